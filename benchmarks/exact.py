@@ -9,10 +9,10 @@ from pathlib import Path
 
 import judge
 from benchmarks.harness import JUDGE, Options, child_cpu, options, qqwing_cpu, show
+from judge.config import Settings
 from judge.discovery import discover
-from judge.settings import Settings
-from judge.solving.solver import Solver, split_spec
-from judge.sudoku.symmetry import shuffled
+from judge.problems.sudoku.symmetry import shuffled
+from judge.solvers.solver import Solver, split_spec
 
 
 def main() -> None:

@@ -11,7 +11,7 @@ from unittest.mock import patch
 
 import judge
 from benchmarks.harness import ROOT, options, show
-from judge.contest.machine import usable_cores
+from judge.engine.machine import usable_cores
 from judge.sandbox import Host, Job, Outcome
 
 EXAMPLES = ROOT / "examples/class/submissions"

@@ -11,7 +11,7 @@ import numpy as np
 
 import judge
 from benchmarks.harness import ROOT, Options, child_cpu, options, qqwing_cpu, show
-from judge.sudoku.symmetry import shuffled
+from judge.problems.sudoku.symmetry import shuffled
 
 SUBMISSIONS = ROOT / "submissions"
 # Each set, the shuffles of each puzzle in one batch, and the target as a multiple of qqwing's speed.

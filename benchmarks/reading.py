@@ -13,8 +13,8 @@ from benchmarks.harness import options, show
 _READER = """
 import re, sys, time
 from judge.discovery import discover
-from judge.settings import Settings
-from judge.sudoku.sources import stream_puzzles
+from judge.config import Settings
+from judge.problems.sudoku.sources import stream_puzzles
 
 settings = Settings().updated(dict(pair.split("=") for pair in sys.argv[2:]))
 registry = discover(settings)

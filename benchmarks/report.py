@@ -13,11 +13,10 @@ from rich.console import Console
 
 import judge
 from benchmarks.harness import JUDGE, child_cpu, options, show
+from judge.config import Settings
+from judge.model.run import Entry, Run, Verdict, compact_json
 from judge.reports.terminal import print_results
-from judge.results.records import Entry, Run, compact_json
 from judge.results.store import Store
-from judge.settings import Settings
-from judge.verdicts import Verdict
 
 # Solvers, puzzles, repeats, and the side of a box.
 SHAPES = ((1, 100_000, 1, 3), (10, 10_000, 1, 3), (200, 500, 1, 3), (10_000, 10, 1, 3), (10, 10, 1000, 5))

@@ -10,19 +10,19 @@ from typing import Any
 
 import judge
 from judge import bundled
-from judge.entrants.origins import Origin, explain_failure, hooks_of, origins_in, solvers_of
+from judge.config import Settings
 from judge.errors import JudgeError
 from judge.registry import Registry
-from judge.settings import Settings
+from judge.solvers.origins import Origin, explain_failure, hooks_of, origins_in, solvers_of
 
 log = logging.getLogger(__name__)
 
 BUILT_IN = (
-    "judge.entrants.languages",
-    "judge.sudoku.formats",
-    "judge.sudoku.dialects",
-    "judge.sudoku.kind",
-    "judge.testcases.kind",
+    "judge.languages.definitions",
+    "judge.problems.sudoku.formats",
+    "judge.problems.sudoku.dialects",
+    "judge.problems.sudoku.kind",
+    "judge.problems.standard.kind",
     "judge.results.rules",
     "judge.reports.exports",
     "judge.reports.junit",
@@ -51,11 +51,11 @@ def discover(settings: Settings) -> Registry:
             reason = registry.broken[str(origin)] = explain_failure(error, origin)
             log.warning("the plugin %s did not load: %s", origin, reason)
     if settings.languages:
-        from judge.entrants.languages import configured_languages
+        from judge.languages.definitions import configured_languages
 
         registry.languages.update(configured_languages(settings.languages, registry.languages))
     if settings.dialects:
-        from judge.sudoku.dialects import configured_dialects
+        from judge.problems.sudoku.dialects import configured_dialects
 
         registry.dialects.update(configured_dialects(settings.dialects, registry.dialects))
     return registry

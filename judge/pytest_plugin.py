@@ -15,10 +15,10 @@ import pytest
 
 if TYPE_CHECKING:
     from judge.api.examiner import Examiner
-    from judge.problem import Case
+    from judge.config import Settings
+    from judge.model.case import Case
+    from judge.model.run import Run
     from judge.registry import Registry
-    from judge.results.records import Run
-    from judge.settings import Settings
 
     ExaminerFor = Callable[[Settings, Registry], Examiner]
 
@@ -31,10 +31,10 @@ def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
     if not (mark := metafunc.definition.get_closest_marker("judge")):
         return
     from judge.api.cases import load_cases
+    from judge.config import Settings
+    from judge.config.files import anchored
     from judge.discovery import discover
     from judge.errors import JudgeError
-    from judge.settings import Settings
-    from judge.settings.config import anchored
 
     names = [name for name in ("puzzle", "_judge_case") if name in metafunc.fixturenames]
     try:
@@ -58,9 +58,9 @@ def assert_accepted(
     request: pytest.FixtureRequest, _judge_case: tuple[Case, Settings, Registry], _judge_examiner: ExaminerFor
 ) -> Callable[[str | os.PathLike[str]], Run]:
     """Call it with a SOLVER: the test fails unless that gets AC on the puzzle. Needs `@pytest.mark.judge`."""
+    from judge.config import Settings
+    from judge.config.files import anchored
     from judge.reports.explaining import explanation
-    from judge.settings import Settings
-    from judge.settings.config import anchored
 
     case, settings, registry = _judge_case
 

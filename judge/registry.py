@@ -8,15 +8,15 @@ from typing import TYPE_CHECKING, TypeVar
 from judge.errors import unknown
 
 if TYPE_CHECKING:
-    from judge.entrants.languages import Language
-    from judge.entrants.origins import Origin
-    from judge.problem import ProblemKind
+    from judge.model.case import ProblemKind
+    from judge.model.program import Language
+    from judge.problems.sudoku.dialects import Dialect
+    from judge.problems.sudoku.formats import PuzzleFormat
+    from judge.problems.sudoku.geometry import Variant
     from judge.reports.reporter import Reporter
     from judge.results.ranking import Ranking
-    from judge.solving.solver import Solver
-    from judge.sudoku.dialects import Dialect
-    from judge.sudoku.formats import PuzzleFormat
-    from judge.sudoku.geometry import Variant
+    from judge.solvers.origins import Origin
+    from judge.solvers.solver import Solver
 
 T = TypeVar("T")
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from judge.api.experiments import generated_cases
+from judge.config import Settings
 from judge.errors import JudgeError, unknown
-from judge.problem import Case
+from judge.model.case import Case
 from judge.registry import Registry
-from judge.settings import Settings
 
 NAMES_FOR_SUGGESTIONS = 1000
 

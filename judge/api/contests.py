@@ -14,12 +14,13 @@ from typing import Any
 
 from judge.api.planning import containment_for, plan_contest, with_defaults
 from judge.api.resuming import resolved
-from judge.contest.containment import Containment, ProtectionRecord
+from judge.config import Settings
 from judge.contest.holding import Observer, hold
-from judge.contest.local import Executor, LocalExecutor
-from judge.contest.machine import release_freed_memory, this_machine, usable_cores
-from judge.contest.plan import Contest
 from judge.discovery import discover
+from judge.engine.containment import Containment, ProtectionRecord
+from judge.engine.local import Executor, LocalExecutor
+from judge.engine.machine import release_freed_memory, this_machine, usable_cores
+from judge.engine.plan import Contest
 from judge.errors import JudgeError
 from judge.registry import Registry
 from judge.reports import exporting
@@ -27,7 +28,6 @@ from judge.results.loading import load_results, stored_about
 from judge.results.ranking import Ranking
 from judge.results.results import Results
 from judge.results.store import Store
-from judge.settings import Settings
 from judge.text import counted
 
 log = logging.getLogger(__name__)
@@ -123,6 +123,6 @@ def _executor(
         raise JudgeError(
             "--cluster needs the extra 'cluster': in the project's folder, pip install '.[cluster]'"
         )
-    from judge.contest.cluster.dispatch import ClusterExecutor
+    from judge.engine.cluster.dispatch import ClusterExecutor
 
     return ClusterExecutor(settings.cluster, jobs, containment, note_missing)

@@ -3,14 +3,14 @@
 from typing import Self
 
 from judge.api.planning import containment_for
-from judge.contest.containment import ProtectionRecord
-from judge.contest.plan import Contest, Round, limits_for
-from judge.contest.referee import Referee
-from judge.entrants.roster import Entrant, enrol_one
-from judge.problem import Case
+from judge.config import Settings
+from judge.engine.containment import ProtectionRecord
+from judge.engine.loading import Entrant, enrol_one
+from judge.engine.plan import Contest, Round, limits_for
+from judge.engine.worker import Referee
+from judge.model.case import Case
+from judge.model.run import Run
 from judge.registry import Registry
-from judge.results.records import Run
-from judge.settings import Settings
 
 
 class Examiner:

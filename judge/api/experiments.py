@@ -5,12 +5,12 @@ from itertools import islice, product
 from typing import Any
 
 from judge.api.generation import geometry_for, request_for, stream_generated
+from judge.config import Settings
 from judge.errors import JudgeError, unknown
-from judge.problem import Case
+from judge.model.case import Case
+from judge.problems.sudoku.kind import sudoku_cases
+from judge.problems.sudoku.puzzle import Puzzle
 from judge.registry import Registry
-from judge.settings import Settings
-from judge.sudoku.kind import sudoku_cases
-from judge.sudoku.puzzle import Puzzle
 
 DEFAULT_COUNT = 10
 _GENERATE_KEYS = (

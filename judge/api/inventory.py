@@ -4,9 +4,9 @@ from collections.abc import Mapping
 from typing import Any
 
 from judge import bundled
+from judge.problems.sudoku.sources import bundled_sets
 from judge.registry import Registry
-from judge.solving.solver import Solver
-from judge.sudoku.sources import bundled_sets
+from judge.solvers.solver import Solver
 from judge.text import read_text
 
 SECTIONS = (

@@ -11,15 +11,15 @@ from judge import bundled
 from judge.api.cases import load_cases
 from judge.api.experiments import swept_specs
 from judge.cache import cache_folder
-from judge.contest.containment import Containment
-from judge.contest.machine import usable_cores
-from judge.contest.plan import Contest, Round, limits_for
-from judge.entrants.roster import enrol
+from judge.config import Settings
+from judge.engine.containment import Containment
+from judge.engine.loading import enrol
+from judge.engine.machine import usable_cores
+from judge.engine.plan import Contest, Round, limits_for
 from judge.errors import JudgeError
-from judge.problem import Case
+from judge.model.case import Case
 from judge.registry import Registry
 from judge.results.loading import stored_keys
-from judge.settings import Settings
 
 log = logging.getLogger(__name__)
 

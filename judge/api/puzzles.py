@@ -5,12 +5,12 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import IO, Any
 
+from judge.config import Settings
 from judge.discovery import discover
 from judge.errors import JudgeError
+from judge.problems.sudoku.puzzle import Puzzle
+from judge.problems.sudoku.sources import stream_puzzles
 from judge.registry import Registry
-from judge.settings import Settings
-from judge.sudoku.puzzle import Puzzle
-from judge.sudoku.sources import stream_puzzles
 
 
 def read_puzzles(*paths: str | Path, **settings: Any) -> list[Puzzle]:

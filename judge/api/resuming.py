@@ -7,10 +7,10 @@ from dataclasses import asdict, replace
 from pathlib import Path
 from typing import Any
 
+from judge.config import Settings
+from judge.config.files import anchored, names_in
 from judge.errors import JudgeError
 from judge.results.loading import stored_about
-from judge.settings import Settings
-from judge.settings.config import anchored, names_in
 
 log = logging.getLogger(__name__)
 

@@ -11,21 +11,21 @@ from judge.api.cases import load_cases
 from judge.api.contests import Paths, hold_contest
 from judge.api.planning import containment_for, rounds_for
 from judge.api.resuming import resolved
+from judge.config import Settings
 from judge.contest.holding import Observer, StopEarly
-from judge.contest.plan import Contest, PlannedRun
 from judge.discovery import discover
-from judge.entrants.plugin_files import is_plugin_file
-from judge.entrants.program import Program, read_program
-from judge.entrants.roster import Entrant, enrol_one
+from judge.engine.loading import Entrant, enrol_one
+from judge.engine.plan import Contest, PlannedRun
 from judge.errors import JudgeError
+from judge.languages.reading import read_program
+from judge.model.program import Program
+from judge.model.run import Run, Verdict
+from judge.problems.standard.folders import pairs_under
+from judge.problems.standard.kind import KIND
+from judge.problems.standard.recognition import package_of
 from judge.registry import Registry
-from judge.results.records import Run
 from judge.results.results import Results
-from judge.settings import Settings
-from judge.testcases.folders import pairs_under
-from judge.testcases.kind import KIND
-from judge.testcases.recognition import package_of
-from judge.verdicts import Verdict
+from judge.solvers.plugin_files import is_plugin_file
 
 log = logging.getLogger(__name__)
 

@@ -8,21 +8,21 @@ from typing import Any
 import click
 
 from judge.cli.options import json_option, print_json, settings_options
+from judge.config import Settings
 from judge.discovery import discover
 from judge.errors import JudgeError
-from judge.problem import Judgement
-from judge.settings import Settings
-from judge.sudoku.answers.lines import split_lines
-from judge.sudoku.answers.reading import Answer, answer_in
-from judge.sudoku.answers.sheets import answers_in
-from judge.sudoku.dialects import DEFAULT, Dialect
-from judge.sudoku.drawing import draw
-from judge.sudoku.formats.symbols import parse_alphabet
-from judge.sudoku.judging import judge_answer
-from judge.sudoku.puzzle import Puzzle
-from judge.sudoku.sources import stream_puzzles
+from judge.model.case import Judgement
+from judge.model.run import Verdict
+from judge.problems.sudoku.answers.lines import split_lines
+from judge.problems.sudoku.answers.reading import Answer, answer_in
+from judge.problems.sudoku.answers.sheets import answers_in
+from judge.problems.sudoku.dialects import DEFAULT, Dialect
+from judge.problems.sudoku.drawing import draw
+from judge.problems.sudoku.formats.symbols import parse_alphabet
+from judge.problems.sudoku.judging import judge_answer
+from judge.problems.sudoku.puzzle import Puzzle
+from judge.problems.sudoku.sources import stream_puzzles
 from judge.text import counted, decode, printable
-from judge.verdicts import Verdict
 
 MAX_ANSWER_MB = 256
 GRIDS_DRAWN = 5

@@ -8,11 +8,11 @@ import click
 from judge.api.puzzles import write_stream
 from judge.cli.options import PUZZLE_FILES, settings_options
 from judge.cli.output_file import all_or_nothing
+from judge.config import Settings
 from judge.discovery import discover
 from judge.errors import JudgeError
+from judge.problems.sudoku.sources import stream_puzzles
 from judge.registry import Registry
-from judge.settings import Settings
-from judge.sudoku.sources import stream_puzzles
 
 
 @click.command()

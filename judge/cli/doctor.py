@@ -7,10 +7,10 @@ from textwrap import indent
 import click
 
 from judge.cli.options import json_option, print_json, settings_options
-from judge.contest.machine import usable_cores
+from judge.config import Settings
 from judge.discovery import discover
-from judge.entrants.checkup import Checkup, check_machine
-from judge.settings import Settings
+from judge.engine.checkup import Checkup, check_machine
+from judge.engine.machine import usable_cores
 from judge.text import printable
 
 

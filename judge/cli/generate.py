@@ -8,10 +8,10 @@ from judge.api.generation import geometry_for, request_for, stream_generated
 from judge.api.puzzles import write_stream
 from judge.cli.options import json_option, settings_options
 from judge.cli.output_file import all_or_nothing
+from judge.config import Settings
 from judge.discovery import discover
 from judge.errors import JudgeError
 from judge.registry import Registry
-from judge.settings import Settings
 
 
 @click.command()

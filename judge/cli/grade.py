@@ -7,6 +7,7 @@ import click
 
 from judge.cli import options
 from judge.cli.progress import Progress
+from judge.config import Settings
 from judge.errors import JudgeError
 from judge.grading import exports
 from judge.grading.course import Request, grade_class
@@ -15,7 +16,6 @@ from judge.grading.marks import plain
 from judge.grading.students import Student
 from judge.reports.console import Column, make_console, print_table, print_text
 from judge.reports.figures import percent
-from judge.settings import Settings
 from judge.text import counted, shorten
 
 log = logging.getLogger(__name__)

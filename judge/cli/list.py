@@ -6,10 +6,10 @@ import click
 
 from judge.api.inventory import SECTIONS, inventory
 from judge.cli import options
+from judge.config import Settings
 from judge.discovery import discover
 from judge.errors import unknown
 from judge.reports.console import make_console, print_text
-from judge.settings import Settings
 
 
 @click.command(epilog=f"Sections: {', '.join(SECTIONS)}.")

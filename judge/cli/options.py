@@ -9,7 +9,7 @@ from typing import Any
 
 import click
 
-from judge.settings import Settings, find_config, read_config, values
+from judge.config import Settings, find_config, read_config, values
 
 LIMITS = (
     "time_limit",

@@ -11,11 +11,10 @@ from rich.table import Table
 from rich.text import Text
 
 from judge.contest.holding import Observer
-from judge.contest.plan import Contest, PlannedRun
+from judge.engine.plan import Contest, PlannedRun
+from judge.model.run import Run, Verdict
 from judge.reports.console import VERDICT_STYLES, make_console, print_text
-from judge.results.records import Run
 from judge.text import counted, printable, shorten
-from judge.verdicts import Verdict
 
 PLAIN_INTERVAL_S = 10
 SOLVERS_SHOWN = 15

@@ -6,6 +6,7 @@ import click
 
 from judge.api.contests import read_results
 from judge.cli import options
+from judge.config import Settings
 from judge.discovery import discover
 from judge.errors import JudgeError
 from judge.reports.console import make_console
@@ -14,7 +15,6 @@ from judge.reports.exports import dump_json
 from judge.reports.tables import print_groups
 from judge.reports.terminal import print_results
 from judge.results.groups import group_runs
-from judge.settings import Settings
 
 
 @click.command()

@@ -11,13 +11,13 @@ from judge.api.planning import Estimate, estimate, plan_contest, with_defaults
 from judge.api.resuming import NOT_INHERITED, resolved
 from judge.cli import options
 from judge.cli.progress import Progress, clock
+from judge.config import Settings
 from judge.discovery import discover
 from judge.reports.console import make_console
 from judge.reports.exports import dump_json
 from judge.reports.terminal import print_results
 from judge.results.loading import stored_about
 from judge.results.store import new_dated_folder
-from judge.settings import Settings
 from judge.text import counted
 
 log = logging.getLogger(__name__)

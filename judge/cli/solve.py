@@ -16,13 +16,13 @@ from judge.api.puzzles import write_stream
 from judge.api.solutions import is_trusted, stream_solutions
 from judge.api.solutions.solution import DEFAULT_SECONDS, Solution
 from judge.cli.options import PUZZLE_FILES, given_flags, json_option, settings_options, with_flags
+from judge.config import Settings
 from judge.discovery import discover
 from judge.errors import JudgeError
+from judge.problems.sudoku.formats.text import scan_text
+from judge.problems.sudoku.puzzle import Puzzle, puzzle_on
+from judge.problems.sudoku.sources import stream_puzzles
 from judge.registry import Registry
-from judge.settings import Settings
-from judge.sudoku.formats.text import scan_text
-from judge.sudoku.puzzle import Puzzle, puzzle_on
-from judge.sudoku.sources import stream_puzzles
 from judge.text import printable
 
 log = logging.getLogger(__name__)

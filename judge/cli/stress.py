@@ -4,9 +4,9 @@ from typing import Any
 import click
 
 from judge.cli import options
+from judge.config import Settings
 from judge.reports.console import VERDICT_STYLES, make_console, print_text
 from judge.reports.explaining import explanation
-from judge.settings import Settings
 from judge.stress.finding import Finding
 from judge.stress.search import Search, run_search
 from judge.text import counted, shorten

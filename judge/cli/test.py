@@ -11,15 +11,15 @@ import click
 from judge.api.resuming import resolved
 from judge.api.testing import USUAL_FOLDERS, has_passed, hold_tests, usual_folder
 from judge.cli import options
-from judge.contest.plan import Contest
+from judge.config import Settings
+from judge.engine.plan import Contest
 from judge.errors import JudgeError
+from judge.model.run import Run
+from judge.problems.standard.watching import changes
 from judge.reports import case_lines
 from judge.reports.console import make_console, print_text
 from judge.reports.exports import dump_json
 from judge.reports.junit import export_junit
-from judge.results.records import Run
-from judge.settings import Settings
-from judge.testcases.watching import changes
 
 log = logging.getLogger(__name__)
 

@@ -6,11 +6,11 @@ from pathlib import Path
 import click
 
 from judge.api.resuming import resolved
-from judge.api.verifying import Verification, verify_package
 from judge.cli import options
 from judge.cli.progress import Progress
+from judge.config import Settings
+from judge.problems.standard.verify import Verification, verify_package
 from judge.reports.console import Column, make_console, print_table, print_text, seconds
-from judge.settings import Settings
 
 
 @click.command()

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 from contextlib import suppress
 from typing import Any
 
-from judge.contest.local import Executor
-from judge.contest.plan import Contest, PlannedRun
-from judge.entrants.roster import describe
-from judge.results.records import Entry, Run, compact_json
+from judge.engine.loading import describe
+from judge.engine.local import Executor
+from judge.engine.plan import Contest, PlannedRun
+from judge.model.run import Entry, Run, compact_json
 from judge.results.store import Store
 
 

@@ -9,30 +9,30 @@ from typing import Any
 
 from judge.api.contests import hold_contest
 from judge.api.planning import containment_for
+from judge.config import Settings
 from judge.contest.holding import Observer
-from judge.contest.plan import Contest
 from judge.discovery import discover
-from judge.entrants.roster import Entrant
+from judge.engine.loading import Entrant
+from judge.engine.plan import Contest
 from judge.errors import JudgeError
 from judge.grading.grades import Grades
 from judge.grading.intake.entries import EntryReader
 from judge.grading.marks import mark_class
+from judge.grading.plan import TestPlan, load_syllabus
 from judge.grading.rubric import DEFAULTS, Group, Rubric
 from judge.grading.rubric_file import blaming, read_rubric
 from judge.grading.students import Submission
-from judge.grading.syllabus import Syllabus, load_syllabus
 from judge.registry import Registry
 from judge.results.loading import stored_about
 from judge.results.results import Results
 from judge.sandbox import HostFailed, WarmUpFailed
-from judge.settings import Settings
 
 
 @dataclass(frozen=True)
 class Assignment:
     settings: Settings
     registry: Registry
-    syllabus: Syllabus
+    syllabus: TestPlan
 
     @contextmanager
     def reader(self) -> Iterator[EntryReader]:

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from judge.api.contests import Paths
+from judge.config import values
 from judge.contest.holding import Observer
 from judge.errors import JudgeError, unknown
 from judge.grading.assignment import prepare, rubric_for
@@ -18,7 +19,6 @@ from judge.grading.intake.download import read_class
 from judge.grading.rubric import Rubric
 from judge.grading.similarity import read_starter, similar_pairs
 from judge.grading.students import Submission, folded
-from judge.settings import values
 from judge.text import counted, natural_key
 
 log = logging.getLogger(__name__)

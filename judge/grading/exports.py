@@ -5,7 +5,7 @@ from pathlib import Path
 from judge.grading.feedback import MEANINGS, feedback_for
 from judge.grading.gradebook.filling import Gradebook
 from judge.grading.grades import Grades
-from judge.grading.ledger import Ledger
+from judge.grading.manifest import Manifest
 from judge.grading.summary import summarise
 from judge.text.spreadsheet import write_csv
 
@@ -16,7 +16,7 @@ def write_exports(grades: Grades, gradebook: Gradebook | None, folder: Path) -> 
     from judge.reports.pages import environment
 
     pages = environment("judge.grading")
-    with Ledger(folder) as ledger:
+    with Manifest(folder) as ledger:
         with ledger.writing(GRADES) as path:
             write_csv(path, grades.table())
         if gradebook:

@@ -7,12 +7,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from judge.contest.plan import Round
-from judge.entrants.plugins import ContestantPlugin
-from judge.entrants.program import Program
+from judge.engine.plan import Round
 from judge.grading.marks import CaseMark, GroupMark, Mark
-from judge.grading.syllabus import Syllabus
-from judge.verdicts import Verdict
+from judge.grading.plan import TestPlan
+from judge.model.program import Program
+from judge.model.run import Verdict
+from judge.solvers.plugins import ContestantPlugin
 
 MEANINGS = {
     Verdict.AC: "accepted",
@@ -79,7 +79,7 @@ class Feedback:
     groups: tuple[GroupFeedback, ...] = field(repr=False)
 
 
-def feedback_for(mark: Mark, syllabus: Syllabus) -> Feedback:
+def feedback_for(mark: Mark, syllabus: TestPlan) -> Feedback:
     student, entrant, rubric = mark.submission.student, mark.submission.entrant, syllabus.rubric
     return Feedback(
         title=rubric.title,

@@ -8,9 +8,9 @@ from typing import Any
 
 from judge.digests import digest
 from judge.grading.marks import Mark, plain
+from judge.grading.plan import TestPlan
 from judge.grading.similarity import Pair
 from judge.grading.students import Student, folded
-from judge.grading.syllabus import Syllabus
 from judge.text import printable
 
 FEEDBACK = "feedback"
@@ -20,7 +20,7 @@ _LONGEST_NAME = 50
 @dataclass(frozen=True)
 class Grades:
     marks: tuple[Mark, ...] = field(repr=False)
-    syllabus: Syllabus = field(repr=False)
+    syllabus: TestPlan = field(repr=False)
     seed: int
     sandbox: Mapping[str, Any] = field(repr=False)
     unmatched: tuple[Student, ...] = ()

@@ -6,11 +6,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
 
+from judge.grading.plan import REFERENCE, Section, TestPlan
 from judge.grading.students import Note, Submission
-from judge.grading.syllabus import REFERENCE, Section, Syllabus
-from judge.results.records import Run
+from judge.model.run import Run, Verdict
 from judge.text import counted, shorten
-from judge.verdicts import Verdict
 
 SHORTEST_TIMED_S = 0.05  # below this, a time says more about starting a process than about the solver
 
@@ -50,7 +49,7 @@ class Mark:
         return any(note.review for note in self.notes)
 
 
-def mark_class(submissions: Iterable[Submission], syllabus: Syllabus, runs: Iterable[Run]) -> list[Mark]:
+def mark_class(submissions: Iterable[Submission], syllabus: TestPlan, runs: Iterable[Run]) -> list[Mark]:
     table: dict[str, dict[str, list[Run]]] = defaultdict(lambda: defaultdict(list))
     for run in runs:
         table[run.solver][run.puzzle].append(run)
@@ -69,7 +68,7 @@ def plain(points: float | None) -> float | None:
 
 
 def _mark(
-    submission: Submission, syllabus: Syllabus, runs: Mapping[str, list[Run]], reference: Sequence[GroupMark]
+    submission: Submission, syllabus: TestPlan, runs: Mapping[str, list[Run]], reference: Sequence[GroupMark]
 ) -> Mark:
     notes = [*submission.notes, *([Note("late")] if submission.late else [])]
     if submission.entrant is None:
@@ -124,7 +123,7 @@ def _case_mark(runs: Sequence[Run], pass_share: float, full_score: float | None)
 
 
 def _speed_share(
-    groups: Sequence[GroupMark], reference: Sequence[GroupMark], syllabus: Syllabus, factor: float
+    groups: Sequence[GroupMark], reference: Sequence[GroupMark], syllabus: TestPlan, factor: float
 ) -> float | Note:
     """All of the bonus up to `within` times the reference's time, falling to none at twice that.
 

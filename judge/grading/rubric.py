@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from judge.config import Settings
 from judge.grading.students import Student
-from judge.settings import Settings
 
 DEFAULT_TITLE = "Sudoku"
 DEFAULTS = Settings(shuffle=True, sandbox="require")

@@ -7,11 +7,11 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
+from judge.config import Settings
+from judge.config import values as check
+from judge.config.files import anchored, read_toml
 from judge.errors import JudgeError, unknown
 from judge.grading.rubric import Group, Rubric, SpeedBonus
-from judge.settings import Settings
-from judge.settings import values as check
-from judge.settings.config import anchored, read_toml
 from judge.text import read_text
 
 CASE_SETTINGS = (

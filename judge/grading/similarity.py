@@ -8,13 +8,13 @@ from importlib.util import find_spec
 from itertools import combinations
 from pathlib import Path, PurePosixPath
 
-from judge.entrants.languages import Language
-from judge.entrants.layout import HEADERS
-from judge.entrants.recognition import is_machine_code
 from judge.errors import JudgeError
+from judge.grading.cpu_timeout import limited_patience
 from judge.grading.intake.members import folder_members
-from judge.grading.patience import limited_patience
 from judge.grading.students import Student, Submission
+from judge.languages.layout import HEADERS
+from judge.languages.recognition import is_machine_code
+from judge.model.program import Language
 from judge.text import decode
 
 log = logging.getLogger(__name__)

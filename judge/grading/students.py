@@ -4,7 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-from judge.entrants.roster import Entrant
+from judge.engine.loading import Entrant
 
 
 @dataclass(frozen=True)

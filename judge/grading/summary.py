@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from statistics import fmean, median
 
 from judge.grading.grades import Grades
-from judge.verdicts import Verdict
+from judge.model.run import Verdict
 
 BANDS = 10
 HARDEST_SHOWN = 10

@@ -8,12 +8,11 @@ from typing import Any
 from rich.cells import cell_len
 from rich.console import Console
 
+from judge.model.run import Run, Verdict
+from judge.problems.sudoku.drawing import draw
 from judge.reports.console import VERDICT_STYLES, print_text, seconds
-from judge.results.records import Run
 from judge.results.results import Results
-from judge.sudoku.drawing import draw
 from judge.text import counted, printable, shorten
-from judge.verdicts import Verdict
 
 MOST_STORIES = 5
 MOST_LINES = 30

@@ -8,9 +8,9 @@ from rich.console import Console
 from rich.segment import Segment, Segments
 from rich.text import Text
 
+from judge.model.run import Verdict
 from judge.reports.figures import seconds
 from judge.text import printable
-from judge.verdicts import Verdict
 
 __all__ = ["VERDICT_STYLES", "Column", "make_console", "print_table", "print_text", "seconds"]
 

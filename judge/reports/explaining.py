@@ -3,10 +3,9 @@
 from collections.abc import Mapping
 from typing import Any
 
-from judge.results.records import Run
-from judge.sudoku.drawing import draw
+from judge.model.run import Run, Verdict
+from judge.problems.sudoku.drawing import draw
 from judge.text import shorten
-from judge.verdicts import Verdict
 
 MESSAGE_LINES = 12
 LARGEST_DRAWN = 16

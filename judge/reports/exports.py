@@ -6,10 +6,10 @@ from pathlib import Path
 from typing import Any, TextIO
 
 from judge.hookspecs import Register, hookimpl
+from judge.model.run import RUN_FIELDS, compact_json
 from judge.reports import notes
 from judge.reports.reporter import Reporter
 from judge.results.groups import PUZZLE_TRAITS, Group, puzzle_traits
-from judge.results.records import RUN_FIELDS, compact_json
 from judge.results.results import Results
 from judge.text.files import replacing
 from judge.text.spreadsheet import write_csv

@@ -5,12 +5,11 @@ from collections import Counter
 from pathlib import Path
 
 from judge.hookspecs import Register, hookimpl
+from judge.model.run import Run, Verdict
 from judge.reports.reporter import Reporter
-from judge.results.records import Run
 from judge.results.results import Results
 from judge.text import printable
 from judge.text.files import replacing
-from judge.verdicts import Verdict
 
 _TAGS = dict.fromkeys(Verdict, "failure") | {Verdict.AC: "", Verdict.JE: "error", Verdict.SKIPPED: "skipped"}
 

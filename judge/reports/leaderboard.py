@@ -3,19 +3,18 @@
 from collections import Counter, defaultdict
 from dataclasses import dataclass
 
+from judge.model.run import Run, Verdict
 from judge.reports import figures
-from judge.results.certainty import Assessment, Certainty
+from judge.results.confidence import Assessment, Confidence
 from judge.results.intervals import Interval
 from judge.results.ranking import Ranking, Standing
-from judge.results.records import Run
 from judge.results.results import Results
-from judge.verdicts import Verdict
 
 
 @dataclass(frozen=True)
 class Row:
     standing: Standing
-    certainty: Certainty
+    certainty: Confidence
     judged: int
     slowest: float | None  # of the solved runs
     memory_mb: float
@@ -47,7 +46,7 @@ def interval_text(interval: Interval | None, ranking: Ranking, dash: str = "-") 
     return (" to " if interval[0] < 0 else dash).join(score_text(end, ranking) for end in interval)
 
 
-def _row(standing: Standing, certainty: Certainty, runs: list[Run]) -> Row:
+def _row(standing: Standing, certainty: Confidence, runs: list[Run]) -> Row:
     failures = Counter(run.verdict for run in runs if not run.solved)
     return Row(
         standing,

@@ -2,10 +2,10 @@
 
 from collections import Counter
 
-from judge.results.certainty import FEWEST_PUZZLES, Assessment
+from judge.model.run import Verdict
+from judge.results.confidence import FEWEST_PUZZLES, Assessment
 from judge.results.results import Results
 from judge.text import counted, printable, shorten
-from judge.verdicts import Verdict
 
 _PROCESSORS_NAMED = 4
 

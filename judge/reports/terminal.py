@@ -9,14 +9,13 @@ from pathlib import Path
 
 from rich.console import Console
 
+from judge.model.run import Run, Verdict
 from judge.reports import notes
 from judge.reports.console import VERDICT_STYLES, print_text
 from judge.reports.explaining import explanation
 from judge.reports.tables import print_leaderboard
-from judge.results.records import Run
 from judge.results.results import Results
 from judge.text import counted, printable
-from judge.verdicts import Verdict
 
 MOST_FAILURES = 20
 

@@ -9,12 +9,11 @@ from statistics import fmean, median
 from typing import Any
 
 from judge.errors import JudgeError, unknown
+from judge.model.run import Entry, Run, Verdict
 from judge.results.intervals import Interval, success_interval
-from judge.results.records import Entry, Run
 from judge.results.results import Results
 from judge.results.rules import par2
 from judge.text import natural_key
-from judge.verdicts import Verdict
 
 PUZZLE_TRAITS = ("set", "size", "variant", "givens", "density")
 BEST_COST = "best_cost"

@@ -9,11 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from judge.errors import JudgeError
+from judge.model.run import Entry, Run, Verdict
 from judge.results import schema
 from judge.results.ranking import Ranking
-from judge.results.records import Entry, Run
 from judge.results.results import Results
-from judge.verdicts import Verdict
 
 
 def load_results(folder: Path, ranking_for: Callable[[str], Ranking]) -> Results:

@@ -6,9 +6,8 @@ from collections.abc import Callable, Iterable, Sequence
 from dataclasses import KW_ONLY, dataclass
 
 from judge.errors import JudgeError
-from judge.results.records import Run
+from judge.model.run import Run, Verdict
 from judge.results.subtasks import is_member, shares_of
-from judge.verdicts import Verdict
 
 
 @dataclass(frozen=True)

@@ -6,11 +6,11 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from judge.model.run import Entry, Run
 from judge.results.ranking import Ranking, Standing, rank
-from judge.results.records import Entry, Run
 
 if TYPE_CHECKING:
-    from judge.results.certainty import Assessment
+    from judge.results.confidence import Assessment
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Results:
 
     @cached_property
     def assessment(self) -> "Assessment":
-        from judge.results.certainty import assess
+        from judge.results.confidence import assess
 
         return assess(self)
 

@@ -4,8 +4,8 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from judge.hookspecs import Register, hookimpl
+from judge.model.run import Run
 from judge.results.ranking import Ranking, SubtaskRanking
-from judge.results.records import Run
 
 # Differences below this are the noise of starting a process.
 SHORTEST_TIME = 0.001

@@ -11,8 +11,8 @@ from pathlib import Path
 from typing import Any, Self
 
 from judge.errors import JudgeError
+from judge.model.run import Entry, Run, compact_json
 from judge.results import schema
-from judge.results.records import Entry, Run, compact_json
 
 _INSERT_RUN = (
     f"INSERT INTO runs (key, position, solver_digest, puzzle_digest, {schema.RUN_COLUMNS}) "

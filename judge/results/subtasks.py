@@ -12,7 +12,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
-from judge.results.records import Run, compact_json
+from judge.model.run import Run, compact_json
 
 Place = tuple[int, ...]  # a member's number in each group, from the top
 

@@ -7,14 +7,14 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from judge.entrants.layout import HEADERS
 from judge.errors import JudgeError
 from judge.grading.assignment import prepare
 from judge.grading.gradescope.autograding import check_for_gradescope
 from judge.grading.rubric import Rubric
 from judge.grading.rubric_file import read_rubric
+from judge.languages.layout import HEADERS
+from judge.problems.standard.recognition import package_of
 from judge.starters.wheel import files_under, own_wheel, zipped
-from judge.testcases.recognition import package_of
 
 _TEMPLATES = Path(__file__).parent
 _FOLDER = "assignment"

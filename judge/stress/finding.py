@@ -8,8 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from judge.errors import JudgeError
-from judge.results.records import Run
-from judge.verdicts import Verdict
+from judge.model.run import Run, Verdict
 
 
 @dataclass(frozen=True)

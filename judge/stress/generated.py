@@ -8,15 +8,16 @@ from pathlib import Path
 
 from judge.api.cases import load_cases
 from judge.api.examiner import Examiner
-from judge.contest.failures import failure_of
-from judge.entrants.program import Program
-from judge.entrants.workshop import CompileError, MissingToolchain
+from judge.engine.failures import failure_of
 from judge.errors import JudgeError
-from judge.problem import Feed
+from judge.languages.executor import CompileError
+from judge.languages.toolchains import MissingToolchain
+from judge.model.case import Feed
+from judge.model.program import Program
+from judge.model.run import Verdict
 from judge.sandbox import Capture, HostFailed, Limits
 from judge.stress.finding import Finding, trusted, unused_path
 from judge.text import counted, decode
-from judge.verdicts import Verdict
 
 log = logging.getLogger(__name__)
 
@@ -62,7 +63,7 @@ def _run_tool(examiner: Examiner, role: str, spec: str, feed: Feed, seed: int) -
     if not isinstance(tool := examiner.entrant(spec), Program):
         raise JudgeError(f"{spec}: the {role} must be a program")
     try:
-        outcome = examiner.referee.workshop.execute(tool, feed, TOOL_LIMITS)
+        outcome = examiner.referee.executor.execute(tool, feed, TOOL_LIMITS)
     except (CompileError, HostFailed, MissingToolchain) as error:
         raise JudgeError(f"{spec}: the {role} cannot run: {error}") from None
     if failure := failure_of(outcome, TOOL_LIMITS):

@@ -6,9 +6,9 @@ from contextlib import suppress
 import numpy as np
 
 from judge.errors import JudgeError
-from judge.sudoku.generator import Request, make_puzzle
-from judge.sudoku.geometry import Geometry, Grid
-from judge.sudoku.puzzle import Puzzle
+from judge.problems.sudoku.generator import Request, make_puzzle
+from judge.problems.sudoku.geometry import Geometry, Grid
+from judge.problems.sudoku.puzzle import Puzzle
 
 # Above this size, puzzles with one solution and few givens take too long to make by the dozen.
 LARGEST_GRADED = 12

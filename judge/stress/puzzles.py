@@ -7,18 +7,17 @@ from time import monotonic
 
 from judge.api.examiner import Examiner
 from judge.api.puzzles import write_stream
-from judge.results.records import Run
+from judge.model.run import Run, Verdict
+from judge.problems.sudoku.case import SudokuCase
+from judge.problems.sudoku.dialects import DEFAULT
+from judge.problems.sudoku.geometry import Geometry
+from judge.problems.sudoku.kind import sudoku_cases
+from judge.problems.sudoku.puzzle import Puzzle
 from judge.stress.finding import Finding, trusted, unused_path
 from judge.stress.ladder import ladder
 from judge.stress.shrinking import shrink
-from judge.sudoku.case import SudokuCase
-from judge.sudoku.dialects import DEFAULT
-from judge.sudoku.geometry import Geometry
-from judge.sudoku.kind import sudoku_cases
-from judge.sudoku.puzzle import Puzzle
 from judge.text import counted
 from judge.text.files import replacing
-from judge.verdicts import Verdict
 
 log = logging.getLogger(__name__)
 

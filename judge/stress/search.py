@@ -8,9 +8,9 @@ from typing import Any
 from judge.api.examiner import Examiner
 from judge.api.generation import geometry_for
 from judge.api.resuming import resolved
+from judge.config import Settings
 from judge.discovery import discover
 from judge.errors import JudgeError
-from judge.settings import Settings
 from judge.stress.finding import Finding
 from judge.stress.generated import stress_on_generated
 from judge.stress.puzzles import stress_on_puzzles

@@ -5,9 +5,9 @@ from contextlib import suppress
 
 import numpy as np
 
-from judge.sudoku.geometry import Grid
-from judge.sudoku.puzzle import Puzzle
-from judge.sudoku.reference import Undecided, find_solution
+from judge.problems.sudoku.geometry import Grid
+from judge.problems.sudoku.puzzle import Puzzle
+from judge.problems.sudoku.reference import Undecided, find_solution
 
 
 def shrink(puzzle: Puzzle, still_fails: Callable[[Puzzle], bool]) -> Puzzle:

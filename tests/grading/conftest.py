@@ -4,12 +4,12 @@ import zipfile
 
 import pytest
 
+from judge.config import Settings
 from judge.discovery import discover
 from judge.grading.intake.download import read_class
 from judge.grading.intake.entries import EntryReader
 from judge.grading.rubric import Rubric
 from judge.sandbox import Host, probe_protections
-from judge.settings import Settings
 
 
 @pytest.fixture(scope="session")

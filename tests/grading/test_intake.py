@@ -179,7 +179,7 @@ def test_links_and_pipes_give_nothing(tmp_path, write, intake, zipped):
 
 
 def test_a_source_that_takes_too_long_to_read_costs_only_its_owner(download, monkeypatch):
-    monkeypatch.setattr("judge.grading.patience.CPU_S", 0.1)
+    monkeypatch.setattr("judge.grading.cpu_timeout.CPU_S", 0.1)
     found = download({"ann.py": "".join(f"import m{n}\n" for n in range(50_000)), "bob.py": PROGRAM})
     assert "took more than 0.1 s" in reasons(found["ann"])
     assert found["bob"].entrant

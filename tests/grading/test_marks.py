@@ -5,17 +5,18 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from judge import Puzzle, Verdict
-from judge.contest.plan import Round
-from judge.entrants.plugins import ContestantPlugin
+from judge.engine.plan import Round
+from judge.grading import plan
 from judge.grading.feedback import feedback_for
 from judge.grading.grades import Grades
 from judge.grading.marks import mark_class
+from judge.grading.plan import REFERENCE, Section
 from judge.grading.rubric import Group, Rubric, SpeedBonus
 from judge.grading.students import Note, Student, Submission
-from judge.grading.syllabus import REFERENCE, Section, Syllabus
-from judge.results.records import Run
+from judge.model.run import Run
+from judge.problems.sudoku.case import SudokuCase
 from judge.sandbox import Limits
-from judge.sudoku.case import SudokuCase
+from judge.solvers.plugins import ContestantPlugin
 
 SOLVER = ContestantPlugin("ann", "a.py", {}, ())
 BONUS = SpeedBonus("dlx", points=4, within=2)
@@ -36,7 +37,7 @@ def marked(cases, *, late=False, cpu_s=1.0, reference="AC", group=None, **rubric
         Round(SudokuCase(f"case{n}", puzzle, None), Limits(cpu_s=9, wall_s=9, memory_mb=9))
         for n in range(len(cases.split()))
     )
-    syllabus = Syllabus(
+    syllabus = plan.TestPlan(
         Rubric((group,), **rubric), (Section(group, rounds),), {}, replace(SOLVER, name=REFERENCE)
     )
     runs = runs_of("ann", cases, cpu_s) + runs_of(REFERENCE, reference, 1.0)

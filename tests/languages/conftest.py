@@ -2,10 +2,11 @@ from pathlib import Path
 
 import pytest
 
-from judge.entrants.languages import register_languages
-from judge.entrants.program import read_program
-from judge.entrants.workshop import MissingToolchain, Workshop
-from judge.problem import Feed
+from judge.languages.definitions import register_languages
+from judge.languages.executor import ProgramExecutor
+from judge.languages.reading import read_program
+from judge.languages.toolchains import MissingToolchain
+from judge.model.case import Feed
 from judge.sandbox import Host, Limits
 
 
@@ -17,9 +18,9 @@ def languages():
 
 
 @pytest.fixture(scope="session")
-def workshop():
+def executor():
     with Host() as host:
-        yield Workshop(host)
+        yield ProgramExecutor(host)
 
 
 @pytest.fixture(scope="session")
@@ -41,14 +42,14 @@ def write(tmp_path):
 
 
 @pytest.fixture
-def execute(languages, workshop, limits):
+def execute(languages, executor, limits):
     """Run a program or a path; the test is skipped where the toolchain is missing."""
 
     def run(program, stdin=b"", *, files=None, collect=(), limits=limits, **options):
         if isinstance(program, Path):
             program = read_program(program, languages, **options)
         try:
-            return workshop.execute(program, Feed(stdin, files=files or {}, collect=collect), limits)
+            return executor.execute(program, Feed(stdin, files=files or {}, collect=collect), limits)
         except MissingToolchain as error:
             pytest.skip(str(error))
 

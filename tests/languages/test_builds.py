@@ -7,11 +7,12 @@ from dataclasses import replace
 import pytest
 
 from judge.cache import cache_folder
-from judge.entrants import compiling
-from judge.entrants.languages import Language
-from judge.entrants.program import Program, read_program
-from judge.entrants.workshop import CompileError, MissingToolchain, Workshop
-from judge.problem import Feed
+from judge.languages import compiling
+from judge.languages.executor import CompileError, ProgramExecutor
+from judge.languages.reading import read_program
+from judge.languages.toolchains import MissingToolchain
+from judge.model.case import Feed
+from judge.model.program import Language, Program
 from judge.sandbox import Host, probe_protections
 
 needs_confinement = pytest.mark.skipif(bool(probe_protections().missing), reason="protections are missing")
@@ -33,7 +34,9 @@ def stamp_of(limits):
         program = Program("a", language, "a.sh", {"a.sh": source.encode()})
         with Host() as host:
             try:
-                return Workshop(host).execute(program, Feed(), limits).stdout.head(100).decode().strip()
+                return (
+                    ProgramExecutor(host).execute(program, Feed(), limits).stdout.head(100).decode().strip()
+                )
             except CompileError as error:
                 return f"error: {error}"
 
@@ -99,12 +102,12 @@ def test_programs_build_without_a_usable_cache(stamp_of, write):
     assert stamp_of().isdigit()
 
 
-def test_a_missing_toolchain_says_what_to_install(write, languages, workshop, monkeypatch, tmp_path):
+def test_a_missing_toolchain_says_what_to_install(write, languages, executor, monkeypatch, tmp_path):
     monkeypatch.setenv("PATH", str(tmp_path))
     with pytest.raises(MissingToolchain, match=r"Java needs java.*install a JDK"):
-        workshop.build(read_program(write({"A.java": "class Absent {}"}), languages))
+        executor.build(read_program(write({"A.java": "class Absent {}"}), languages))
     with pytest.raises(MissingToolchain, match="needs lua"):
-        workshop.build(read_program(write({"a": "#!/usr/bin/lua"}), languages))
+        executor.build(read_program(write({"a": "#!/usr/bin/lua"}), languages))
 
 
 def test_a_compiler_that_cannot_start_is_not_the_programs_fault(write, stamp_of):
@@ -114,14 +117,14 @@ def test_a_compiler_that_cannot_start_is_not_the_programs_fault(write, stamp_of)
         stamp_of("", replace(STAMPED, compile=[str(compiler)]))
 
 
-def test_a_shim_is_resolved_before_the_run(write, workshop, limits, monkeypatch, tmp_path):
+def test_a_shim_is_resolved_before_the_run(write, executor, limits, monkeypatch, tmp_path):
     real = tmp_path / ".toolenv/versions/1/bin/tool"
     scripts = {real: "echo real", ".toolenv/shims/tool": "echo shim", ".toolenv/bin/toolenv": f"echo {real}"}
     for name, line in scripts.items():
         write({name: f"#!/bin/sh\n{line}"}).chmod(0o755)
     monkeypatch.setenv("PATH", str(tmp_path / ".toolenv/shims"))
     program = Program("a", Language("tool", run="tool {main}"), "a", {"a": b""})
-    assert workshop.execute(program, Feed(), limits).stdout.head(100) == b"real\n"
+    assert executor.execute(program, Feed(), limits).stdout.head(100) == b"real\n"
 
 
 @needs_confinement
@@ -137,7 +140,7 @@ def test_a_private_include_compiles_only_without_the_sandbox(write, languages, e
     program = read_program(write({name: source % secret}), languages)
     with Host(confined=False) as host:
         try:
-            assert Workshop(host).execute(program, Feed(), limits).exit_code == 42
+            assert ProgramExecutor(host).execute(program, Feed(), limits).exit_code == 42
         except MissingToolchain as error:
             pytest.skip(str(error))
     with pytest.raises(CompileError, match="Permission denied"):
@@ -150,10 +153,10 @@ def test_another_program_and_its_build_are_out_of_reach(write, languages, limits
     other = read_program(write({"other.py": "answer = 42"}), languages)
     reader = read_program(write({"reader.py": "import sys\nopen(sys.argv[1], 'rb').read()"}), languages)
     with Host(confined=confined) as host:
-        workshop = Workshop(host)
-        copy = workshop.job(other, Feed(), limits).argv[-1]
+        executor = ProgramExecutor(host)
+        copy = executor.job(other, Feed(), limits).argv[-1]
         (archive,) = cache_folder("builds").glob("*.zip")
         for target in (copy, str(archive)):
-            outcome = workshop.execute(reader, Feed(args=(target,)), limits)
+            outcome = executor.execute(reader, Feed(args=(target,)), limits)
             assert (b"PermissionError" in outcome.stderr.head(1000)) == confined
             assert outcome.exit_code == int(confined)

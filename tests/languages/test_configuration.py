@@ -4,9 +4,10 @@ import pickle
 
 import pytest
 
-from judge.entrants.languages import configured_languages
-from judge.entrants.program import language_of, read_program
 from judge.errors import JudgeError
+from judge.languages.definitions import configured_languages
+from judge.languages.reading import read_program
+from judge.languages.recognition import language_of
 
 
 def test_a_new_language_needs_two_fields(write, languages, output_of):

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import pytest
 
-from judge.entrants.program import read_program
-from judge.entrants.workshop import CompileError
+from judge.languages.executor import CompileError
+from judge.languages.reading import read_program
 
 PROGRAMS = Path(__file__).parent / "programs"
 SUFFIXES = {
@@ -50,12 +50,12 @@ def test_input_and_output_lie_beside_the_program(tasks, execute):
 
 
 @pytest.mark.parametrize("language", SUFFIXES)
-def test_a_syntax_error_is_reported_with_the_file_name(write, execute, language, workshop):
+def test_a_syntax_error_is_reported_with_the_file_name(write, execute, language, executor):
     name = f"Broken.{SUFFIXES[language]}"
     source = "package main\nfunc ) {" if language == "go" else "public class Broken { ) ("
     with pytest.raises(CompileError, match=name) as raised:
         execute(write({name: source}), language=language)
-    assert str(workshop.host.scratch) not in str(raised.value)
+    assert str(executor.host.scratch) not in str(raised.value)
 
 
 @pytest.mark.parametrize(

@@ -7,10 +7,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from judge.entrants.java_sources import read_java
-from judge.entrants.program import language_of, main_candidates, read_program
-from judge.entrants.source_text import clean_source
 from judge.errors import JudgeError
+from judge.languages.java_sources import read_java
+from judge.languages.reading import main_candidates, read_program
+from judge.languages.recognition import language_of
+from judge.languages.source_text import clean_source
 
 C = '#include <stdio.h>\nint main() { puts("ok"); }\n'
 JAVA = "public class %s { public static void main(String[] a) { System.out.println(%s); } }\n"

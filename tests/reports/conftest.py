@@ -5,14 +5,13 @@ from dataclasses import asdict
 import pytest
 from rich.console import Console
 
+from judge.config import Settings
+from judge.model.run import Entry, Run, Verdict, compact_json
 from judge.reports.terminal import print_results
 from judge.results import rules
 from judge.results.loading import load_results
-from judge.results.records import Entry, Run, compact_json
 from judge.results.results import Results
 from judge.results.store import Store
-from judge.settings import Settings
-from judge.verdicts import Verdict
 
 RULES = []
 rules.register_rankings(RULES.append)

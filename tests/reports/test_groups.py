@@ -3,10 +3,10 @@ from pytest import approx
 
 from judge import JudgeError
 from judge.api.experiments import generated_cases
+from judge.config import Settings
 from judge.discovery import discover
 from judge.results.groups import group_runs
 from judge.results.intervals import wilson
-from judge.settings import Settings
 
 
 def test_a_group_keeps_its_failures_and_leaves_out_the_judges(made):

@@ -6,14 +6,14 @@ import pytest
 from pytest import approx
 
 from judge import generate
+from judge.problems.sudoku.answers.reading import Answer
+from judge.problems.sudoku.judging import judge_answer
 from judge.reports.html import verdict_table, write_html
 from judge.reports.html.charts import line_charts
 from judge.reports.html.density import banded
-from judge.reports.html.duels import Duel, duels
-from judge.results.certainty import assess
+from judge.reports.html.head_to_head import HeadToHead, duels
+from judge.results.confidence import assess
 from judge.results.groups import puzzle_traits
-from judge.sudoku.answers.reading import Answer
-from judge.sudoku.judging import judge_answer
 
 
 @pytest.fixture
@@ -56,7 +56,10 @@ def test_convergence_is_the_median_and_keeps_finished_runs(made):
 
 def test_head_to_head_skips_the_judges_failures(made):
     results = made.results(made.table(a=[0.1, 1.9, "WA", "TLE", "JE"], b=[0.2, "RE", 0.5, "WA", 0.1]))
-    assert duels(assess(results), "ab", results.ranking) == [[None, Duel(2, 1, 1)], [Duel(1, 1, 2), None]]
+    assert duels(assess(results), "ab", results.ranking) == [
+        [None, HeadToHead(2, 1, 1)],
+        [HeadToHead(1, 1, 2), None],
+    ]
 
 
 def test_a_large_contest_is_summarised_but_keeps_a_rare_failure(made, page_of):

@@ -9,7 +9,7 @@ from pathlib import Path
 import pytest
 
 import judge
-from judge.reports.repeating import RepeatCommands
+from judge.reports.rerun_command import RerunCommands
 
 # Its message shows everything that the run was given.
 TELLTALE = """import os, sys
@@ -20,7 +20,7 @@ PUZZLES = "1.....1..1......\n2.....2..2......\n3.....3..3......\n"
 
 def repeated(results, run, folder):
     path = f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
-    command = RepeatCommands(results).of(run) + " --json"
+    command = RerunCommands(results).of(run) + " --json"
     done = subprocess.run(
         ["bash", "-c", command], cwd=folder, env={**os.environ, "PATH": path}, capture_output=True, text=True
     )
@@ -56,7 +56,7 @@ def test_the_command_repeats_the_run(cli, tmp_path, config, arguments):
 @pytest.mark.parametrize("name", ["a\nb\x1b'$(x)`y`", "-*", "数独 #1"])
 def test_any_name_survives_the_shell(made, name):
     results = made.results([made.run("a", name)])
-    script = "judge() { printf '%s\\0' \"$@\"; }; " + RepeatCommands(results).of(results.runs[0])
+    script = "judge() { printf '%s\\0' \"$@\"; }; " + RerunCommands(results).of(results.runs[0])
     words = (
         subprocess.run(["bash", "-c", script], capture_output=True, check=True).stdout.decode().split("\0")
     )
@@ -65,4 +65,4 @@ def test_any_name_survives_the_shell(made, name):
 
 def test_tables_that_no_file_holds_are_owned_up_to(made):
     results = made.results([made.run("a", 0)], settings={"generate": ({"size": 4},)})
-    assert RepeatCommands(results).of(results.runs[0]).endswith("generate tables in judge.toml")
+    assert RerunCommands(results).of(results.runs[0]).endswith("generate tables in judge.toml")

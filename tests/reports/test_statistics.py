@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 
 from judge import Ranking
-from judge.results.certainty import assess
+from judge.results.confidence import assess
 from judge.results.intervals import student_t, success_interval, widened_tail, wilson
 from judge.results.resampling import Resampler
 

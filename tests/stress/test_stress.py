@@ -6,10 +6,10 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import judge
+from judge.problems.sudoku.geometry import geometry_of
+from judge.problems.sudoku.rules import clashing_givens
 from judge.stress.ladder import ladder
 from judge.stress.shrinking import shrink
-from judge.sudoku.geometry import geometry_of
-from judge.sudoku.rules import clashing_givens
 
 # Takes the first value that fits and never looks back.
 GREEDY = """

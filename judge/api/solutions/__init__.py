@@ -13,12 +13,12 @@ from numpy.typing import ArrayLike
 
 from judge.api.solutions.solution import Solution
 from judge.api.solutions.trusted import solve_here, with_counts
+from judge.config import Settings
 from judge.discovery import discover
 from judge.errors import JudgeError
+from judge.problems.sudoku.formats.inference import find_variant
+from judge.problems.sudoku.puzzle import Puzzle
 from judge.registry import Registry
-from judge.settings import Settings
-from judge.sudoku.formats.settling import find_variant
-from judge.sudoku.puzzle import Puzzle
 
 log = logging.getLogger(__name__)
 

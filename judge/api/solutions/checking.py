@@ -7,10 +7,10 @@ import numpy as np
 
 from judge.api.solutions.solution import Solution
 from judge.errors import JudgeError
-from judge.solving.reply import Reply
-from judge.sudoku.puzzle import Puzzle
-from judge.sudoku.reference import Undecided, find_solution
-from judge.sudoku.rules import as_grid, check, summarise
+from judge.model.reply import Reply
+from judge.problems.sudoku.puzzle import Puzzle
+from judge.problems.sudoku.reference import Undecided, find_solution
+from judge.problems.sudoku.rules import as_grid, check, summarise
 
 
 def checked(puzzles: Sequence[Puzzle], spec: str, replies: Sequence[Reply]) -> list[Solution]:

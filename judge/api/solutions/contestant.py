@@ -8,15 +8,14 @@ import numpy as np
 from judge.api.contests import hold_contest
 from judge.api.planning import containment_for, rounds_for
 from judge.api.solutions.solution import DEFAULT_SECONDS, Solution
-from judge.contest.plan import Contest
-from judge.entrants.roster import enrol_one
+from judge.config import Settings
+from judge.engine.loading import enrol_one
+from judge.engine.plan import Contest
 from judge.errors import JudgeError
+from judge.model.run import Run, Verdict
+from judge.problems.sudoku.kind import sudoku_cases
+from judge.problems.sudoku.puzzle import Puzzle
 from judge.registry import Registry
-from judge.results.records import Run
-from judge.settings import Settings
-from judge.sudoku.kind import sudoku_cases
-from judge.sudoku.puzzle import Puzzle
-from judge.verdicts import Verdict
 
 
 def solve_in_sandbox(

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal
 
-from judge.sudoku.geometry import Grid
-from judge.sudoku.puzzle import Puzzle
+from judge.problems.sudoku.geometry import Grid
+from judge.problems.sudoku.puzzle import Puzzle
 
 DEFAULT_SECONDS = 10.0  # for solvers that might never finish: metaheuristics and contestants
 

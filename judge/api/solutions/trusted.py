@@ -10,18 +10,18 @@ from typing import Any, TypeVar
 
 from judge.api.solutions.checking import checked, with_claim_checked
 from judge.api.solutions.solution import DEFAULT_SECONDS, Solution
+from judge.config import Settings
 from judge.digests import derive_seed
-from judge.entrants.origins import explain_failure
-from judge.entrants.plugins import SolverCard
 from judge.errors import JudgeError
+from judge.model.reply import Reply
+from judge.problems.sudoku.counting import count_solutions
+from judge.problems.sudoku.puzzle import Puzzle
 from judge.registry import Registry
-from judge.settings import Settings
-from judge.solving.deadline import Limited
-from judge.solving.reply import Reply, call_solver
-from judge.solving.search import Search
-from judge.solving.solver import split_spec
-from judge.sudoku.counting import count_solutions
-from judge.sudoku.puzzle import Puzzle
+from judge.solvers.deadline import Limited
+from judge.solvers.origins import explain_failure
+from judge.solvers.plugins import SolverCard
+from judge.solvers.search import Search, call_solver
+from judge.solvers.solver import split_spec
 
 _BATCH = 512
 _GRACE = 0.1  # seconds, so that a solver that is conceding just inside the limit is heard

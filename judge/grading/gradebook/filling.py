@@ -9,7 +9,7 @@ from functools import cached_property
 from pathlib import Path
 
 from judge.errors import JudgeError
-from judge.grading.gradebook.layouts import Layout, Seat, find_layout, number
+from judge.grading.gradebook.layouts import Layout, StudentRow, find_layout, number
 from judge.grading.gradebook.sheet import Sheet, read_sheet
 from judge.grading.marks import Mark, plain, rounded
 from judge.grading.students import Note, Student, Submission, folded, name_words
@@ -27,7 +27,7 @@ class Gradebook:
     sheet: Sheet
     layout: Layout
     title: str
-    seats: Mapping[str, Seat]  # by the key of the student who handed something in
+    seats: Mapping[str, StudentRow]  # by the key of the student who handed something in
     unmatched: tuple[Student, ...]  # handed in, but not in the sheet
     absent: tuple[Student, ...]  # in the sheet, but handed nothing in
 
@@ -120,7 +120,7 @@ def _unused(key: str, taken: set[str]) -> str:
     return _unused(key + "_", taken) if key in taken else key
 
 
-def _seats_of(student: Student, seats: Sequence[Seat]) -> list[Seat]:
+def _seats_of(student: Student, seats: Sequence[StudentRow]) -> list[StudentRow]:
     if student.id:
         return [seat for seat in seats if seat.id.lstrip("0") == student.id.lstrip("0")]
     label, words = folded(student.name), name_words(student.name)

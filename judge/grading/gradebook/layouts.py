@@ -22,7 +22,7 @@ _LATE = re.compile(
 
 
 @dataclass(frozen=True)
-class Seat:
+class StudentRow:
     """One student's row."""
 
     row: Row
@@ -36,7 +36,7 @@ class Seat:
 class Layout:
     system: str
     header: Row
-    seats: tuple[Seat, ...]
+    seats: tuple[StudentRow, ...]
     column: int  # past the header's end if it has to be added
     maximum: float | None = None
     maximum_row: Row | None = None  # Canvas's Points Possible
@@ -94,7 +94,7 @@ def _moodle(sheet: Sheet, header: Row, body: list[Row], first: int, wanted: str 
     # Where marking is anonymous there are no names, and the status, which recurs, comes second.
     name = first + (len(ids) < 4 or 2 * len({row[first + 1] for row in ids}) > len(ids))
     seats = (
-        Seat(row, id, row[name], tuple(about := row.cells[name + 1 : column]), _is_late(about))
+        StudentRow(row, id, row[name], tuple(about := row.cells[name + 1 : column]), _is_late(about))
         for row, id in ids.items()
     )
     return Layout("Moodle", header, tuple(seats), column, maxima.get(column))
@@ -110,7 +110,7 @@ def _canvas(sheet: Sheet, header: Row, body: list[Row], first: int, wanted: str 
     logins = [column for column, name in enumerate(names) if re.search(r"\bsis\b|login|mail", name)]
     name_columns = [names.index("student")] if "student" in names else range(first, at) or [at + 1]
     seats = tuple(
-        Seat(
+        StudentRow(
             row,
             re.sub(r"[.,]0+$", "", row[at]),
             ", ".join(row[column] for column in name_columns),
@@ -127,7 +127,7 @@ def _canvas(sheet: Sheet, header: Row, body: list[Row], first: int, wanted: str 
     return Layout("Canvas", header, seats, column, (points and number(points[column])) or None, points)
 
 
-def _assignment(sheet: Sheet, header: Row, seats: tuple[Seat, ...], after: int, title: str) -> int:
+def _assignment(sheet: Sheet, header: Row, seats: tuple[StudentRow, ...], after: int, title: str) -> int:
     """The column called like the rubric; else the only empty one; else, if there is none, a new one."""
     headings = {column: cell for column, cell in enumerate(header.cells) if cell and column > after}
     if len(titled := _columns_called(header, title)) == 1:

@@ -24,7 +24,7 @@ _RESUBMITTED = re.compile(r"(-[0-9]+| ?\([0-9]+\))+(?=(\.tar)?\.\w+$)")
 
 
 @dataclass(frozen=True)
-class HandIn:
+class Upload:
     student: Student
     members: tuple[Member, ...]  # under the names that the student gave them
     late: bool = False
@@ -38,7 +38,7 @@ class _Upload:
     late: bool = False
 
 
-def hand_ins(members: Sequence[Member], *, zipped: bool) -> list[HandIn]:
+def hand_ins(members: Sequence[Member], *, zipped: bool) -> list[Upload]:
     uploads: dict[Student, list[_Upload]] = defaultdict(list)
     members = _unwrapped(members, zipped)
     may_be_canvas = not _only_looks_like_canvas({member.parts[0] for member in members})
@@ -101,7 +101,7 @@ def _stem(name: str) -> str:
     return ARCHIVE.sub("", name) if ARCHIVE.search(name) else posixpath.splitext(name)[0]
 
 
-def _latest(student: Student, uploads: Sequence[_Upload]) -> HandIn:
+def _latest(student: Student, uploads: Sequence[_Upload]) -> Upload:
     """Canvas calls a second solver.py solver-1.py, and gives it a higher number."""
     versions: dict[str, list[_Upload]] = defaultdict(list)
     for upload in uploads:
@@ -116,4 +116,4 @@ def _latest(student: Student, uploads: Sequence[_Upload]) -> HandIn:
     members = tuple(upload.member for upload in kept if upload.member.parts)
     if not student.system and _are_of_several_students(members):
         notes.append(Note("holds several students' downloads; grade it as a class of its own", review=True))
-    return HandIn(student, members, any(upload.late for upload in kept), tuple(notes))
+    return Upload(student, members, any(upload.late for upload in kept), tuple(notes))

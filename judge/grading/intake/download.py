@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 from judge.errors import JudgeError
-from judge.grading.intake.course_systems import HandIn, hand_ins
+from judge.grading.intake.course_systems import Upload, hand_ins
 from judge.grading.intake.entries import EntryReader
 from judge.grading.intake.members import ARCHIVE, Member, folder_members, read_start, zip_members
 from judge.grading.students import Student, Submission
@@ -27,7 +27,7 @@ def read_class(path: Path, reader: EntryReader, teachers_own: Collection[str] = 
 def read_one(path: Path, reader: EntryReader, student: Student, late: bool) -> Submission:
     """Everything at this path is one student's."""
     with ExitStack() as stack:
-        return reader.read(HandIn(student, tuple(_members(path, stack, ())[0]), late))
+        return reader.read(Upload(student, tuple(_members(path, stack, ())[0]), late))
 
 
 def _members(path: Path, stack: ExitStack, teachers_own: Collection[str]) -> tuple[list[Member], bool]:

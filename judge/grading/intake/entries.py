@@ -6,18 +6,19 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from judge.entrants.languages import EXECUTABLE, Language
-from judge.entrants.plugin_files import is_plugin_file, read_plugin_file
-from judge.entrants.plugins import ContestantPlugin
-from judge.entrants.program import Program, language_of, main_candidates, read_program
 from judge.errors import JudgeError
-from judge.grading.intake.course_systems import HandIn
+from judge.grading.cpu_timeout import limited_patience
+from judge.grading.intake.course_systems import Upload
 from judge.grading.intake.imports import outside_imports
 from judge.grading.intake.unpacking import Unpacker
-from judge.grading.patience import limited_patience
 from judge.grading.rubric import Rubric
 from judge.grading.students import Note, Submission
+from judge.languages.reading import main_candidates, read_program
+from judge.languages.recognition import language_of
+from judge.model.program import EXECUTABLE, Language, Program
 from judge.sandbox import Host
+from judge.solvers.plugin_files import is_plugin_file, read_plugin_file
+from judge.solvers.plugins import ContestantPlugin
 from judge.text import read_text, shorten
 
 MAX_SOURCE_MB = 1
@@ -32,7 +33,7 @@ class EntryReader:
     languages: Mapping[str, Language]
     host: Host
 
-    def read(self, hand_in: HandIn) -> Submission:
+    def read(self, hand_in: Upload) -> Submission:
         """Whatever is wrong with the files becomes a note on this student alone."""
         entrant: Program | ContestantPlugin | None = None
         with TemporaryDirectory(prefix="judge-submission-") as folder:
@@ -48,7 +49,7 @@ class EntryReader:
                 notes = [Note(shorten(failure, 500), review=True, private=True)]
         return Submission(hand_in.student, entrant, hand_in.late, (*hand_in.notes, *unpacker.notes, *notes))
 
-    def _entrant(self, hand_in: HandIn, unpacker: Unpacker) -> tuple[Program | ContestantPlugin, list[Note]]:
+    def _entrant(self, hand_in: Upload, unpacker: Unpacker) -> tuple[Program | ContestantPlugin, list[Note]]:
         files, key = sorted(unpacker.files), hand_in.student.key
         main, notes = self._main(hand_in, files, unpacker)
         helpers = [path for path in files if path != main]
@@ -69,7 +70,7 @@ class EntryReader:
             notes.append(Note(f"imports {_listed(imports)}", review=True, private=True))
         return entrant, notes
 
-    def _main(self, hand_in: HandIn, files: Sequence[Path], unpacker: Unpacker) -> tuple[Path, list[Note]]:
+    def _main(self, hand_in: Upload, files: Sequence[Path], unpacker: Unpacker) -> tuple[Path, list[Note]]:
         def named(path: Path) -> str:
             return str(path.relative_to(unpacker.folder))
 

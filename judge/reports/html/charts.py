@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from judge.model.run import Run
 from judge.reports.html.axes import (
     SHORTEST_TIME,
     Axis,
@@ -19,9 +20,8 @@ from judge.reports.html.axes import (
     time_axis,
 )
 from judge.reports.html.density import banded, unsolvable_puzzles
-from judge.results.certainty import Assessment, best_runs
+from judge.results.confidence import Assessment, best_runs
 from judge.results.groups import BEST_COST, capped_time
-from judge.results.records import Run
 from judge.results.results import Results
 from judge.text import counted, shorten
 

@@ -10,7 +10,7 @@ from markupsafe import Markup
 
 from judge.reports import notes
 from judge.reports.html.charts import MOST_LINES, line_charts
-from judge.reports.html.duels import duels
+from judge.reports.html.head_to_head import duels
 from judge.reports.html.verdict_table import verdict_table
 from judge.reports.leaderboard import interval_text, leaderboard, score_text
 from judge.reports.pages import environment

@@ -7,13 +7,12 @@ from typing import Any
 
 from markupsafe import Markup, escape
 
+from judge.model.run import Run, Verdict
 from judge.reports.grid import draw_grid
 from judge.reports.pages import environment
-from judge.reports.repeating import RepeatCommands
-from judge.results.records import Run
+from judge.reports.rerun_command import RerunCommands
 from judge.results.results import Results
 from judge.text import printable
-from judge.verdicts import Verdict
 
 MOST_CELLS = 6000
 MOST_PUZZLES = 400
@@ -85,7 +84,7 @@ def _most_telling_first(runs: Sequence[Run], solvers: set[str]) -> list[Run]:
 def _details(results: Results, runs: Sequence[Run]) -> dict[tuple[str, str], dict[int, Markup]]:
     """By solver and puzzle, then by repeat."""
     draw_run = vars(environment().get_template("run.html").module)["draw_run"]
-    commands = RepeatCommands(results)
+    commands = RerunCommands(results)
     puzzles: dict[str, tuple[dict[str, Any], Markup | None]] = {}
     details: dict[tuple[str, str], dict[int, Markup]] = defaultdict(dict)
     room = DETAIL_BYTES

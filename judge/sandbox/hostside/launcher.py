@@ -9,7 +9,7 @@ import resource
 import time
 
 from . import kernel, landlock, policy, processes, vfork, wire
-from .lifeline import Lifeline
+from .parent_death import ParentDeathPipe
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -44,7 +44,7 @@ class Launcher:
         self.confined: bool = settings["confined"]
         self.refereed = self.confined and features.listener_flags != 0
         self.strangers = set(processes.children(os.getpid())) if features.proc else set()
-        self.lifelines = Lifeline(), Lifeline()
+        self.lifelines = ParentDeathPipe(), ParentDeathPipe()
         self._enter_call = enter_call
         self._spawner = vfork.Spawner() if features.vfork and not enter_call else None
         self._pid = os.getpid()

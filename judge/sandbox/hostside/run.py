@@ -7,10 +7,10 @@ import select
 import stat
 import time
 
-from . import disk, hoards, processes, wire
-from .family import MAXRSS_UNIT, Family
+from . import disk, memory, processes, wire
 from .launcher import STARTED
-from .referee import MAX_THREADS, Referee
+from .process_tree import MAXRSS_UNIT, ProcessTree
+from .supervisor import MAX_THREADS, SyscallSupervisor
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -50,8 +50,8 @@ class Run:
         self.next_look = self._start + min(_GLANCE_S, order.wall_s)
         self._next_survey = self._start + _SURVEY_S
         launcher.strangers.add(pid)
-        self.family = Family(pid, self._features, launcher.strangers, alone=launcher.refereed)
-        self._referee = Referee(order, self.family)
+        self.family = ProcessTree(pid, self._features, launcher.strangers, alone=launcher.refereed)
+        self._referee = SyscallSupervisor(order, self.family)
         self._pidfd = os.pidfd_open(pid) if self._features.pidfd else None
         self.watched = {self._control.fileno()} | ({self._pidfd} if self._pidfd else set())
         if order.processes or not launcher.refereed:
@@ -181,7 +181,7 @@ class Run:
     def _survey(self, members: list[processes.Process]) -> None:
         if disk.overfull(self._order.scratch, self._order.disk, members):
             self._exceeded.add("scratch")
-        unseen = hoards.unseen_memory(members, self._referee.shared_sizes, self._order.memory)
+        unseen = memory.unseen_memory(members, self._referee.shared_sizes, self._order.memory)
         if unseen > self._order.memory + self._inherited_memory and self._greeted:
             self.family.peak_memory = max(self.family.peak_memory, unseen)
         self._note_waits()

@@ -1,0 +1,198 @@
+"""Carrying out one planned run and giving it a verdict."""
+
+import pickle
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+from judge.engine.failures import failure_of, with_refusal, with_stderr
+from judge.engine.machine import this_machine
+from judge.engine.plan import PlannedRun
+from judge.engine.timing import MachineTooBusy, run_fairly
+from judge.errors import JudgeError
+from judge.languages.executor import CompileError, ProgramExecutor
+from judge.languages.toolchains import MissingToolchain
+from judge.model.case import Feed, Interactor, Judgement, Output, Unsupported
+from judge.model.program import Program
+from judge.model.reply import Reply
+from judge.model.run import Run, Verdict, compact_json
+from judge.sandbox import Dialogue, Host, HostFailed, Limits, Outcome, WarmUpFailed
+from judge.solvers.plugin_files import load_failure
+from judge.solvers.plugins import ContestantPlugin, Plugin
+from judge.text import decode, printable, shorten
+
+MAX_MESSAGE = 4000
+KEPT_OUTPUT = 2000
+
+
+class _CheckerFailed(Exception):
+    """A program of the problem's own did not build; the contestant is not to blame."""
+
+
+@dataclass
+class _Notes:
+    """What is known of a run so far. It is recorded even when judging then fails."""
+
+    outcome: Outcome | None = None
+    attempts: int = 1
+    dialect: str = ""
+    reply: Reply = field(default_factory=lambda: Reply("gave_up"))
+
+
+class Referee:
+    """One worker's judge. It never raises for a run: whatever goes wrong is a verdict."""
+
+    def __init__(self, host: Host) -> None:
+        self.host = host
+        self.executor = ProgramExecutor(host)
+        self.dismissed = False
+        self._load_failures: dict[str, Exception] = {}
+
+    def dismiss(self) -> None:
+        """Stop for good, from any thread. The result of a run in progress means nothing."""
+        self.dismissed = True
+        self.host.close()
+
+    def judge(self, planned: PlannedRun) -> Run:
+        notes = _Notes()
+        try:
+            try:
+                judgement = self._decide(planned, notes)
+            except HostFailed:
+                if self.dismissed:
+                    raise
+                judgement = self._decide(planned, notes)
+        except Unsupported as reason:
+            judgement = Judgement(Verdict.SKIPPED, str(reason))
+        except CompileError as error:
+            judgement = Judgement(Verdict.CE, str(error))
+        except MachineTooBusy as error:
+            judgement = Judgement(Verdict.JE, f"the machine was too busy to time this run: {error}")
+        except HostFailed as error:
+            judgement = Judgement(Verdict.JE, f"the host process failed twice: {error}")
+        except (JudgeError, MissingToolchain, _CheckerFailed) as error:
+            judgement = Judgement(Verdict.JE, str(error))
+        except Exception as error:
+            judgement = Judgement(Verdict.JE, f"the judge failed: {error!r}")
+        return _record(planned, judgement, notes)
+
+    def _decide(self, planned: PlannedRun, notes: _Notes) -> Judgement:
+        if isinstance(planned.entrant, Program):
+            return self._program(planned.entrant, planned, notes)
+        return self._plugin(planned.entrant, planned, notes)
+
+    def _program(self, program: Program, planned: PlannedRun, notes: _Notes) -> Judgement:
+        case, limits = planned.case, planned.limits
+        notes.dialect = case.dialect_for(program, self.executor, limits)
+        feed = case.feed(notes.dialect)
+        feed = Feed(feed.stdin, feed.args, {**_environment(planned), **feed.env}, feed.files, feed.collect)
+        if interactor := case.interactor(limits):
+            return self._dialogue(program, feed, interactor, planned, notes)
+        outcome, notes.attempts = run_fairly(
+            lambda allowed: self.executor.execute(program, feed, allowed), limits
+        )
+        notes.outcome = outcome
+        if failure := failure_of(outcome, limits):
+            return failure
+        try:
+            return case.judge(Output(outcome.stdout, outcome.files, notes.dialect), self.executor)
+        except CompileError as error:
+            raise _CheckerFailed(f"the checker did not compile:\n{error}") from None
+
+    def _dialogue(
+        self, program: Program, feed: Feed, interactor: Interactor, planned: PlannedRun, notes: _Notes
+    ) -> Judgement:
+        self.executor.build(program)
+        dialogues: list[Dialogue] = []
+
+        def attempt(allowed: Limits) -> Outcome:
+            # The interactor must outlast a program whose wall limit was stretched on a busy machine.
+            wall_s = interactor.limits.wall_s + allowed.wall_s - planned.limits.wall_s
+            other = self.executor.job(
+                interactor.program, interactor.feed, replace(interactor.limits, wall_s=wall_s)
+            )
+            dialogues.append(self.host.interact(self.executor.job(program, feed, allowed), other))
+            return self.executor.detect_out_of_memory(program, dialogues[-1].program)
+
+        try:
+            notes.outcome, notes.attempts = run_fairly(attempt, planned.limits)
+            failure = failure_of(notes.outcome, planned.limits)
+            return planned.case.judge_dialogue(dialogues[-1], failure, self.executor)
+        except CompileError as error:
+            raise _CheckerFailed(f"the interactor or checker did not compile:\n{error}") from None
+
+    def _plugin(self, plugin: Plugin, planned: PlannedRun, notes: _Notes) -> Judgement:
+        puzzle, limits = planned.case.argument(), planned.limits
+        if reason := plugin.card.declines(puzzle):
+            raise Unsupported(reason)
+        if isinstance(plugin, ContestantPlugin) and plugin.failure:
+            raise CompileError(plugin.failure)
+        if plugin.digest in self._load_failures:
+            raise self._load_failures[plugin.digest].with_traceback(None)
+        request = pickle.dumps((puzzle, dict(plugin.card.parameters), planned.seed, limits.cpu_s))
+
+        def attempt(allowed: Limits) -> Outcome:
+            try:
+                outcome = self.host.call(plugin.call(request, allowed, _environment(planned), self.host))
+            except WarmUpFailed as error:
+                problem = _warm_up_failure(str(error))
+            else:
+                if outcome.prepared or outcome.exceeded == "memory":
+                    return outcome
+                problem = CompileError(load_failure(outcome))
+            # A load that hangs would otherwise cost its whole allowance on every run.
+            self._load_failures[plugin.digest] = problem
+            raise problem
+
+        outcome, notes.attempts = run_fairly(attempt, limits)
+        notes.outcome = outcome
+        if failure := failure_of(outcome, limits):
+            return failure
+        if not outcome.reply:
+            return Judgement(Verdict.RE, with_stderr("the solver exited instead of returning", outcome))
+        try:
+            notes.reply = Reply.decode(outcome.reply)
+        except ValueError as error:
+            return Judgement(Verdict.PE, f"what the solver returned cannot be read: {error}")
+        return planned.case.judge_reply(notes.reply)
+
+
+def _warm_up_failure(reason: str) -> Exception:
+    """The judge itself has imported the plugin, so a module that is missing now is the worker's fault."""
+    cause = reason.strip().rpartition("\n")[2]
+    if cause.startswith("ModuleNotFoundError"):
+        return JudgeError(f"{this_machine().name} cannot import the plugin: {cause}")
+    return CompileError(reason)
+
+
+def _environment(planned: PlannedRun) -> dict[str, str]:
+    return {"JUDGE_SEED": str(planned.seed), "JUDGE_TIME_LIMIT": f"{planned.limits.cpu_s:g}"}
+
+
+def _record(planned: PlannedRun, judgement: Judgement, notes: _Notes) -> Run:
+    outcome, message, accepted = notes.outcome, judgement.message, judgement.verdict is Verdict.AC
+    detail: dict[str, Any] = dict(judgement.detail)
+    if notes.reply.trace:
+        detail["trace"] = notes.reply.trace
+    if outcome and not accepted:
+        message = with_refusal(message, outcome)
+        ends = {"stdout": outcome.stdout.head(KEPT_OUTPUT), "stderr": outcome.stderr.tail(KEPT_OUTPUT)}
+        detail = {name: printable(decode(data)) for name, data in ends.items() if data} | detail
+    return Run(
+        solver=planned.entrant.name,
+        puzzle=planned.case.name,
+        repeat=planned.repeat,
+        seed=planned.seed,
+        verdict=judgement.verdict,
+        cpu_s=round(outcome.cpu_s, 6) if outcome else 0.0,
+        wall_s=round(outcome.wall_s, 6) if outcome else 0.0,
+        memory_mb=round(outcome.memory_mb, 2) if outcome else 0.0,
+        message=shorten(printable(message), MAX_MESSAGE),
+        stats=notes.reply.stats,
+        time_limit=planned.limits.cpu_s,
+        points=float(accepted) if judgement.points is None else judgement.points,
+        dialect=notes.dialect,
+        attempts=notes.attempts,
+        machine=this_machine().name,
+        processor=this_machine().processor,
+        detail_json=compact_json(detail),
+    )

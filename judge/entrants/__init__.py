@@ -1,1 +1,0 @@
-"""What competes: plugins and programs, how they are found, and how they are built."""

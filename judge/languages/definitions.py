@@ -1,0 +1,51 @@
+"""Languages as data: the built-in ones, and those that `judge.toml` adds or changes."""
+
+import tomllib
+from collections.abc import Mapping
+from dataclasses import fields, replace
+from pathlib import Path
+from typing import Any
+
+from judge.errors import JudgeError, unknown
+from judge.hookspecs import Register, hookimpl
+from judge.model.program import Language
+
+
+@hookimpl
+def register_languages(register: Register) -> None:
+    for name, table in tomllib.loads(Path(__file__).with_name("languages.toml").read_text("utf-8")).items():
+        register(Language(name, **table))
+
+
+def configured_languages(
+    tables: Mapping[str, Mapping[str, Any]], known: Mapping[str, Language]
+) -> dict[str, Language]:
+    """The languages that `[languages.NAME]` tables add or change, to update `known` with."""
+    languages = dict(known)
+    for spelt, table in tables.items():
+        name = spelt if spelt in known else spelt.lower()
+        try:
+            given = _fields_of(table)
+            language = replace(known[name], **given) if name in known else Language(name, **given)
+        except JudgeError as error:
+            raise JudgeError(f"[languages.{spelt}]: {error}") from None
+        languages[name] = language
+        if "extensions" in given:
+            # A changed language keeps its place in the order, so those after it must give way.
+            for later in list(languages.values())[list(languages).index(name) + 1 :]:
+                kept = [suffix for suffix in later.extensions if suffix not in language.extensions]
+                languages[later.name] = replace(later, extensions=kept)
+    return {name: language for name, language in languages.items() if language != known.get(name)}
+
+
+def _fields_of(table: Mapping[str, Any]) -> dict[str, Any]:
+    allowed = [entry.name for entry in fields(Language) if entry.name != "name"]
+    given = {}
+    for spelt, value in table.items():
+        key = spelt.lower().replace("-", "_")
+        if key not in allowed:
+            raise unknown("field", spelt, allowed)
+        if key in given:
+            raise JudgeError(f"{key} is set twice")
+        given[key] = value
+    return given

@@ -1,0 +1,126 @@
+"""One worker's programs: built once, laid out in its private folder, and run in its sandbox."""
+
+import fcntl
+import os
+import re
+import tempfile
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+
+from judge.languages.commands import BUILD
+from judge.languages.compiling import build_program
+from judge.languages.invocation import job_for
+from judge.languages.reading import RUN_FILES
+from judge.languages.recognition import shebang
+from judge.languages.toolchains import MissingToolchain, Tool, find_tool, tool_for
+from judge.model.case import Feed
+from judge.model.program import Program
+from judge.sandbox import Capture, Host, HostFailed, Job, Limits, Outcome
+
+_LAST_WORDS = 16384  # V8 prints a native stack trace after its message
+
+
+class CompileError(Exception):
+    """The program did not compile; the message is the compiler's."""
+
+
+@dataclass(frozen=True)
+class _Installed:
+    folder: Path
+    command: tuple[str, ...]
+    tool: Tool | None
+    jobs: dict[tuple[int, int | None], Job] = field(default_factory=dict)  # by memory and stack limit
+
+
+class ProgramExecutor:
+    def __init__(self, host: Host) -> None:
+        self.host = host
+        self._installed: dict[str, _Installed] = {}
+        # Even a time-out is kept for this worker's life, or each case would wait for it again.
+        self._errors: dict[str, str] = {}
+
+    def build(self, program: Program) -> None:
+        """Make the program ready to run. Raises CompileError or MissingToolchain."""
+        self._install(program)
+
+    def job(self, program: Program, feed: Feed, limits: Limits) -> Job:
+        installed = self._installed.get(program.digest) or self._install(program)
+        sizes = limits.memory_mb, limits.stack_mb
+        if (bare := installed.jobs.get(sizes)) is None:
+            folder = str(installed.folder)
+            bare = job_for(program, installed.command, installed.tool, folder, limits, here=False)
+            bare = installed.jobs[sizes] = replace(bare, readable=(folder, *bare.readable))
+        env = {**bare.env, **feed.env}
+        return Job(bare.argv + feed.args, limits, feed.stdin, env, bare.readable, feed.files, feed.collect)
+
+    def execute(self, program: Program, feed: Feed, limits: Limits) -> Outcome:
+        """Build once and run. Raises CompileError or MissingToolchain."""
+        return self.detect_out_of_memory(program, self.host.run(self.job(program, feed, limits)))
+
+    def detect_out_of_memory(self, program: Program, outcome: Outcome) -> Outcome:
+        """Read a failure's stderr: a runtime that died at its own heap cap went over the memory limit."""
+        if outcome.exit_code == 0 or outcome.exceeded:
+            return outcome
+        pattern, last_words = program.language.out_of_memory, outcome.stderr.tail(_LAST_WORDS)
+        if pattern and re.search(pattern, last_words.decode(errors="replace"), re.MULTILINE):
+            return replace(outcome, exceeded="memory")
+        if (installed := self._installed.get(program.digest)) and outcome.stderr.size <= _LAST_WORDS:
+            # A traceback should name the user's file, not our copy of it.
+            return replace(outcome, stderr=Capture(last_words.replace(bytes(installed.folder) + b"/", b"")))
+        return outcome
+
+    def _install(self, program: Program) -> _Installed:
+        key = program.digest
+        if key not in self._installed and key not in self._errors:
+            command, tool = _run_command(program)
+            if tool is None and os.statvfs(self.host.private).f_flag & getattr(os, "ST_NOEXEC", 0):
+                raise HostFailed(f"{tempfile.gettempdir()} is mounted noexec; set TMPDIR to another folder")
+            build = build_program(program, self.host)
+            if build.error:
+                self._errors[key] = build.error
+            else:
+                folder = self._lay_out({**program.files, **build.files}, program.main)
+                self._installed[key] = _Installed(folder, command, tool)
+        if key in self._errors:
+            raise CompileError(self._errors[key])
+        return self._installed[key]
+
+    def _lay_out(self, files: Mapping[str, bytes], main: str) -> Path:
+        try:
+            folder = Path(tempfile.mkdtemp(prefix="program-", dir=self.host.private))
+            (folder / BUILD).mkdir()
+            for name, data in files.items():
+                _write_executable(folder / name, data)
+            for place in {folder, folder / BUILD, (folder / main).parent}:
+                for name in RUN_FILES:
+                    (place / name).unlink(missing_ok=True)
+                    (place / name).symlink_to(self.host.scratch / name)
+        except OSError as error:
+            raise HostFailed(
+                f"could not copy the program to {self.host.private}: {error.strerror}"
+            ) from error
+        return folder
+
+
+def _run_command(program: Program) -> tuple[tuple[str, ...], Tool | None]:
+    command = tuple(program.language.run)
+    if command[0] != "{main}" or not (words := shebang(program.files[program.main])):
+        return command, tool_for(command, program.language)
+    # The contestant wrote this line, so it may only choose among the tools on the judge's PATH.
+    name = os.path.basename(words[0])
+    if not (tool := find_tool(name)):
+        raise MissingToolchain(f"the #! line of {program.main} needs {name}, which was not found; install it")
+    return (name, *(word for word in words[1:] if "{" not in word), *command), tool
+
+
+def _write_executable(path: Path, data: bytes) -> None:
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("wb") as file:
+        file.write(data)
+        os.fchmod(file.fileno(), 0o500)
+        fcntl.flock(file, fcntl.LOCK_EX)
+    # A process that another thread is just starting may still hold the file open, and executing it would
+    # fail with "Text file busy". The lock lasts exactly as long.
+    with path.open("rb") as reopened:
+        fcntl.flock(reopened, fcntl.LOCK_SH)

@@ -1,0 +1,126 @@
+"""What the contest needs from a kind of problem: the input for a case, and the judgement of an output."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, Protocol
+
+from judge.model.run import Verdict
+from judge.sandbox import Capture, Data, Dialogue, Limits, Outcome
+
+if TYPE_CHECKING:
+    from judge.config import Settings
+    from judge.model.program import Program
+    from judge.model.reply import Reply
+    from judge.registry import Registry
+
+
+class Unsupported(Exception):
+    """The case cannot be put to this entrant; the run is SKIPPED with this message."""
+
+
+@dataclass(frozen=True)
+class Feed:
+    """What one run of a program is given."""
+
+    stdin: Data = b""
+    args: tuple[str, ...] = ()
+    env: Mapping[str, str] = field(default_factory=dict)
+    files: Mapping[str, Data] = field(default_factory=dict)
+    collect: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Output:
+    """What a program that ended normally left behind."""
+
+    stdout: Capture
+    files: Mapping[str, Capture] = field(default_factory=dict)
+    dialect: str = ""
+
+
+@dataclass(frozen=True)
+class Judgement:
+    verdict: Verdict
+    message: str = ""
+    detail: Mapping[str, Any] = field(default_factory=dict)  # small JSON, stored for the reports
+    points: float | None = None  # None: 1 for AC, else 0
+
+
+@dataclass(frozen=True)
+class Interactor:
+    """The other side of an interactive problem."""
+
+    program: Program
+    feed: Feed
+    limits: Limits
+
+
+class Runner(Protocol):
+    """Runs programs in the worker's sandbox: a case's checker, or a probe of the entrant."""
+
+    def execute(self, program: Program, feed: Feed, limits: Limits) -> Outcome:
+        """Build once and run. Raises CompileError or MissingToolchain."""
+
+
+class Case(ABC):
+    """One input, and the means to judge an answer to it.
+
+    Cases are pickled to reach a cluster's workers, and every `Path` that one holds travels with it.
+    """
+
+    name: str  # unique in a contest
+    group: str = ""  # the set that it belongs to
+    time_limit: float | None = None  # the problem's own limits; settings win over them
+    memory_limit: int | None = None
+    output_limit: float | None = None
+
+    @property
+    @abstractmethod
+    def digest(self) -> str:
+        """A hash of everything that bears on the verdict; `--resume` reruns a case when it changes."""
+
+    def describe(self) -> Mapping[str, Any]:
+        """Small JSON for the reports, which never see the case itself."""
+        return {}
+
+    def dialect_for(self, program: Program, runner: Runner, limits: Limits) -> str:
+        """The name of the form in which this program takes its input. Asked before each run."""
+        return ""
+
+    @abstractmethod
+    def feed(self, dialect: str) -> Feed:
+        """The input for a program. May raise Unsupported."""
+
+    @abstractmethod
+    def judge(self, output: Output, runner: Runner) -> Judgement:
+        """Judge a program that kept to its limits and exited with status 0."""
+
+    def interactor(self, limits: Limits) -> Interactor | None:
+        """Who talks to a program that has these limits, if the problem is interactive."""
+        return None
+
+    def judge_dialogue(self, dialogue: Dialogue, failure: Judgement | None, runner: Runner) -> Judgement:
+        """Judge an interactive run. `failure` is the program's crash or broken limit, if it had one."""
+        return Judgement(Verdict.JE, f"{type(self).__name__} cannot judge a dialogue")
+
+    def argument(self) -> Any:
+        """The first argument of a plugin's solver. It is pickled."""
+        raise Unsupported("this problem is for programs, not plugins")
+
+    def judge_reply(self, reply: Reply) -> Judgement:
+        """Judge what a plugin's solver returned; a case that has an `argument` overrides this."""
+        return Judgement(Verdict.JE, f"{type(self).__name__} cannot judge a plugin")
+
+
+@dataclass(frozen=True)
+class ProblemKind:
+    """Turns the paths given with `--puzzles` into cases. The last registered kind is asked first."""
+
+    name: str
+    recognises: Callable[[Path], bool]
+    load: Callable[[Sequence[Path], Settings, Registry], Iterable[Case]]
+    description: str = ""

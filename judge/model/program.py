@@ -1,0 +1,108 @@
+"""A program as a value: its files, and the language that says how to build and run them."""
+
+import re
+import shlex
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from judge.digests import digest
+from judge.errors import JudgeError, unknown
+
+EXECUTABLE = "executable"
+
+_NAMES = ("main", "sources", "class", "folder", "build", "binary", "python")
+_SIZES = ("memory", "stack")
+PLACEHOLDER = re.compile(r"(?<!\$)\{([a-z_]+)(?:([-*/])([1-9][0-9]{0,8}))?\}")
+
+
+@dataclass(frozen=True)
+class Language:
+    """How to build and run a source file. A command is a list of words, or one string to split."""
+
+    name: str
+    title: str = ""
+    extensions: Sequence[str] = ()
+    compile: Sequence[str] = ()
+    run: Sequence[str] = ("{binary}",)
+    debug: Sequence[str] = ()  # added to `compile` by --debug
+    env: Mapping[str, str] = field(default_factory=dict, hash=False)
+    readable: Sequence[str] = ()  # what the toolchain needs outside its own folders
+    out_of_memory: str = ""  # a pattern in the stderr of a runtime that ran out of memory
+    install: str = ""  # finishes the sentence "install ..."
+    echo: str = ""  # a program that copies one line, for `judge doctor`
+
+    def __post_init__(self) -> None:
+        for key in ("name", "title", "out_of_memory", "install", "echo"):
+            if not isinstance(getattr(self, key), str):
+                raise JudgeError(f"{key} must be text")
+        tidied = {
+            "title": self.title or self.name,
+            "extensions": tuple(map(_extension, _words("extensions", self.extensions))),
+            "readable": _words(
+                "readable", [self.readable] if isinstance(self.readable, str) else self.readable
+            ),
+            "env": _variables(self.env),
+            **{key: _words(key, getattr(self, key)) for key in ("compile", "run", "debug")},
+        }
+        for key, value in tidied.items():
+            object.__setattr__(self, key, value)
+        _check_placeholders([*self.compile, *self.run, *self.debug, *self.env.values()])
+        if not self.run or (self.run[0] == "{binary}" and not self.compile):
+            raise JudgeError('it needs a command, such as run = "ruby {main}", or a compile command')
+        try:
+            re.compile(self.out_of_memory)
+        except re.error as error:
+            raise JudgeError(f"out_of_memory is not a regular expression: {error}") from None
+
+
+@dataclass(frozen=True)
+class Program:
+    name: str
+    language: Language
+    main: str
+    files: Mapping[str, bytes] = field(repr=False, hash=False)  # by relative path, with / between folders
+    sources: tuple[str, ...] = ()  # the files handed to the compiler; none means the main one
+
+    @cached_property
+    def digest(self) -> str:
+        language = self.language
+        return digest(
+            repr((language.compile, language.run, sorted(language.env.items()), language.readable)),
+            repr((language.out_of_memory, self.main, self.sources)),
+            *(part for name in sorted(self.files) for part in (name, self.files[name])),
+        )
+
+
+def _check_placeholders(words: Iterable[str]) -> None:
+    for word in words:
+        for found in PLACEHOLDER.finditer(word):
+            if found[1] not in (*_NAMES, *_SIZES):
+                raise unknown("placeholder", found[1], (*_NAMES, *_SIZES))
+            if found[2] and found[1] not in _SIZES:
+                raise JudgeError(f"{found[0]}: only memory and stack are numbers")
+
+
+def _words(key: str, value: object) -> tuple[str, ...]:
+    try:
+        words = shlex.split(value) if isinstance(value, str) else value
+    except ValueError as error:
+        raise JudgeError(f"{key}: {str(error).lower()}") from None
+    if not isinstance(words, list | tuple) or not all(isinstance(w, str) and "\0" not in w for w in words):
+        raise JudgeError(f"{key} must be text or a list of texts")
+    return tuple(words)
+
+
+def _extension(spelt: str) -> str:
+    if not (found := re.fullmatch(r"\s*\*?\.?([^\s./*,]+),?\s*", spelt)):
+        raise JudgeError(f'{spelt!r} is not an extension such as ".rb"')
+    return "." + found[1].lower()
+
+
+def _variables(table: object) -> dict[str, str]:
+    if not isinstance(table, Mapping) or not all(
+        re.fullmatch(r"\w+", str(name)) and type(value) in (str, int, float) and "\0" not in str(value)
+        for name, value in table.items()
+    ):
+        raise JudgeError('env must be a table such as { NAME = "value" }')
+    return {str(name): str(value) for name, value in table.items()}

@@ -1,0 +1,203 @@
+"""The grids in a run of rows that look alike.
+
+A run may hold an echo of the puzzle, column labels and log lines as well as the answer. The givens show
+where a grid starts; failing that, the edges of the run and its gaps do. With hardly any givens, rows that
+hold each value once stand in for them.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from judge.problems.sudoku.answers.rows import Piece
+from judge.problems.sudoku.answers.symbols import readings
+from judge.problems.sudoku.dialects import Dialect
+from judge.problems.sudoku.geometry import Grid
+from judge.problems.sudoku.puzzle import Puzzle
+
+GIVENS_KEPT = 2 / 3
+ENOUGH_GIVENS = 8  # fewer are often kept by chance
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    piece: Piece
+    line: int
+    after_gap: bool  # an empty line or a rule comes before its line
+
+    def holding(self, cells: tuple[str, ...]) -> "Row":
+        return Row(Piece(cells, self.piece.style, self.piece.wordy), self.line, self.after_gap)
+
+
+@dataclass(frozen=True)
+class Found:
+    cells: list[int]
+    lines: range
+    doubtful: bool = False  # it may be a table of statistics: it counts only if nothing else does
+
+
+@dataclass(frozen=True)
+class Misshapen:
+    problem: str
+
+
+def grids_in(run: Sequence[Row], puzzle: Puzzle, dialect: Dialect) -> Iterator[Found | Misshapen]:
+    """The last first."""
+    size = puzzle.size
+    if run[0].piece.style == "stream":
+        return _Block(_cut(run, 1), puzzle, dialect).grids()
+    width = len(run[0].piece.cells)
+    if size < width <= size + 2:
+        return _Block(_without_labels(run, size), puzzle, dialect).grids()
+    if width == 2 * size and len(run) >= size:  # the puzzle and the answer side by side
+        halves = (
+            [Row(Piece(row.piece.cells[side], "spaced", True), row.line, False) for row in run]
+            for side in (slice(size, None), slice(size))
+        )
+        return (grid for half in halves for grid in _Block(half, puzzle, dialect).grids())
+    return _Block(_cut(run, size), puzzle, dialect).grids()
+
+
+class _Block:
+    """Rows of one width: N cells, or one."""
+
+    def __init__(self, rows: Sequence[Row], puzzle: Puzzle, dialect: Dialect) -> None:
+        self.rows, self.size = rows, puzzle.size
+        self.width = len(rows[0].piece.cells) if rows else 1
+        self.height = self.size**2 // self.width
+        if len(rows) < self.height:
+            return
+        symbols = [cell for row in rows for cell in row.piece.cells]
+        options = [(self._kept(cells, puzzle), cells) for cells in readings(symbols, self.size, dialect)]
+        kept, cells = max(options, key=lambda option: option[0].max())
+        self.table = cells.reshape(-1, self.width)
+        in_range = np.cumsum([0, *((self.table >= -1) & (self.table <= self.size)).sum(axis=1)])
+        self.plausible = 2 * (in_range[self.height :] - in_range[: -self.height]) > self.size**2
+        givens = np.count_nonzero(puzzle.cells)
+        aligned = self.plausible & (kept >= GIVENS_KEPT * givens)
+        self.sparse = givens < min(self.size, ENOUGH_GIVENS)
+        self.aligned = np.flatnonzero(aligned & self._has_whole_rows(cells) if self.sparse else aligned)
+
+    def grids(self) -> Iterator[Found | Misshapen]:
+        end = len(self.rows)
+        if end == self.height + 2 and self._is_heading(0) and self._is_heading(end - 1):
+            end -= 1  # column labels above and below
+        while end >= self.height:
+            place = int(np.searchsorted(self.aligned, end - self.height, side="right"))
+            aligned = int(self.aligned[place - 1]) if place else None
+            first = 0 if aligned is None or self.sparse else aligned + self.height
+            start = self._last_bounded(first, end)
+            if (aligned, start) == (0, 1):  # the first row only looks like column labels
+                start = None
+            if start is not None and (aligned is None or aligned < start + self.height):
+                yield self._found(start)
+            elif (start := aligned) is not None:
+                yield self._too_tall(start, end) or self._found(start)
+            else:
+                if end == self.height and self._is_bare(0):
+                    yield self._found(0, doubtful=True)
+                return
+            end = start
+
+    def _kept(self, cells: Grid, puzzle: Puzzle) -> Grid:
+        """For each starting row, how many givens the grid that starts there keeps."""
+        starts = len(self.rows) - self.height + 1
+        givens = puzzle.cells.ravel()
+        kept = np.zeros(starts, dtype=np.int64)
+        for cell in np.flatnonzero(givens).tolist():
+            kept += cells[cell :: self.width][:starts] == givens[cell]
+        return kept
+
+    def _has_whole_rows(self, cells: Grid) -> NDArray[np.bool_]:
+        """For each starting row, whether every row of the grid that starts there holds each value once."""
+        size, starts = self.size, len(self.rows) - self.height + 1
+        bits = np.cumsum(np.r_[0, 1 << np.clip(cells, 0, size + 1)])
+        whole = bits[size:] - bits[:-size] == (2 << size) - 2
+        return np.asarray(np.all([whole[row * size :: self.width][:starts] for row in range(size)], axis=0))
+
+    def _last_bounded(self, first: int, end: int) -> int | None:
+        """The start of the last grid that has clear edges, whatever it holds."""
+        if self.width == 1:
+            return None
+        for start in range(end - self.height, first - 1, -1):
+            stop = start + self.height
+            opens = (start - first) % self.height == 0 or self._is_break(start) or self._is_heading(start - 1)
+            closes = stop == end or self._is_break(stop)
+            if opens and closes and self.plausible[start] and self._is_bare(start):
+                return start
+        return None
+
+    def _too_tall(self, start: int, end: int) -> Misshapen | None:
+        stop = start + self.height
+        if self.width == 1:
+            extra = self.table[stop : min(end, stop + self.size)]
+            if len(extra) == self.size and sorted(extra.ravel()) == list(range(1, self.size + 1)):
+                return Misshapen(f"the grid has more than {self.height} cells")
+            return None
+        continues = stop < end and not self._is_break(stop)
+        below = continues and (self._is_grid_row(stop) or not self.table[stop].any())
+        above = 0 < start < self.height and not self._is_break(start) and self._is_grid_row(start - 1)
+        if below or (above and not self._is_heading(start - 1)):
+            return Misshapen(f"the grid has more than {self.size} rows")
+        return None
+
+    def _found(self, start: int, doubtful: bool = False) -> Found:
+        stop = start + self.height
+        lines = range(self.rows[start].line, self.rows[stop - 1].line + 1)
+        return Found(self.table[start:stop].ravel().tolist(), lines, doubtful)
+
+    def _is_bare(self, start: int) -> bool:
+        """A prompt may share the first line and a timing the last, but log lines have words on each."""
+        first, last = self.rows[start].line, self.rows[start + self.height - 1].line
+        return not any(
+            row.piece.wordy and first < row.line < last for row in self.rows[start : start + self.height]
+        )
+
+    def _is_break(self, index: int) -> bool:
+        """Whether something divides this row from the one before."""
+        row, before = self.rows[index], self.rows[index - 1]
+        return row.line != before.line and (row.after_gap or row.piece.wordy or before.piece.wordy)
+
+    def _is_heading(self, index: int) -> bool:
+        return self.width > 1 and _counts_up(self.rows[index].piece.cells)
+
+    def _is_grid_row(self, index: int) -> bool:
+        return set(self.table[index].tolist()) == set(range(1, self.size + 1))
+
+
+def _cut(run: Sequence[Row], width: int) -> Sequence[Row]:
+    if all(len(row.piece.cells) == width for row in run):
+        return run
+    return [
+        row.holding(row.piece.cells[at : at + width])
+        for row in run
+        for at in range(0, len(row.piece.cells), width)
+    ]
+
+
+def _without_labels(run: Sequence[Row], size: int) -> list[Row]:
+    """The groups of N rows whose extra columns only number the rows."""
+    rows: list[Row] = []
+    extra = len(run[0].piece.cells) - size
+    start = 0
+    while start + size <= len(run):
+        group = run[start : start + size]
+        left, right = (_counts_up([row.piece.cells[side] for row in group]) for side in (0, -1))
+        if left + right < extra:
+            start += 1
+            continue
+        rows += [row.holding(row.piece.cells[left:][:size]) for row in group]
+        start += size
+    return rows
+
+
+def _counts_up(labels: Sequence[str]) -> bool:
+    """1 2 3, 0 1 2, A B C or 8 9 A B, or the same counting down, as on a chess board."""
+    try:
+        values = [int(label, 36 if len(label) == 1 else 10) for label in labels]
+    except ValueError:
+        return False
+    ordered = list(range(min(values), min(values) + len(values)))
+    return ordered[0] in (0, 1, 10) and values in (ordered, ordered[::-1])

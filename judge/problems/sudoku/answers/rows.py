@@ -1,0 +1,172 @@
+"""The cells on one line of output, without their decoration."""
+
+import re
+from dataclasses import dataclass
+from functools import lru_cache
+from typing import Literal
+
+from judge.problems.sudoku.answers.symbols import BLANK_MARKS, BLANK_WORDS, alphabets
+from judge.problems.sudoku.dialects import Dialect
+
+LONGEST_NUMBER = 18
+
+_NUMBER = re.compile(rf"[*_]*(-?[0-9]{{1,{LONGEST_NUMBER}}})(?:\.0*)?[*_]*")
+_WORD = re.compile(r"[^\W\d_]{2}")
+_ONLY_NUMBERS = re.compile(rf"(?:\s*+[0-9]{{1,{LONGEST_NUMBER}}}\b)+\s*")
+_TOUCHING_WORD = re.compile("(?<=[0-9A-Z])(?=[A-Z][a-z]{2})")  # "1 7 9Done"
+_PROMPT_END = re.compile("[:=>%]")
+_ARROW = re.compile("(?:-{1,4}|={1,4}|>{1,3})>")
+
+Style = Literal["spaced", "packed", "stream"]
+
+
+@dataclass(frozen=True, slots=True)
+class Piece:
+    """Cells that stand together on a line: one row, perhaps with labels; several rows; or a lone value."""
+
+    cells: tuple[str, ...]
+    style: Style
+    wordy: bool  # the line has words too, so it may be a log line
+
+    @property
+    def form(self) -> tuple[Style, int]:
+        return self.style, len(self.cells)
+
+
+class RowReader:
+    def __init__(self, size: int, dialect: Dialect) -> None:
+        self.size = size
+        symbols = "".join(
+            {symbol for table in alphabets(size, dialect) for symbol in table if len(symbol) == 1}
+        )
+        # A separator such as "-" must not be taken for a blank.
+        self._separator = dialect.separator.strip()
+        self._blanks = {*BLANK_MARKS, *BLANK_WORDS, dialect.blank.strip()} - {""}
+        self._symbols = frozenset(symbols + "0123456789")
+        self._own = frozenset(dialect.symbols[:size])
+        self._marked_value = re.compile(f"[^\\W_]|[{re.escape(dialect.symbols[:size] or '0')}]")
+        self._token = re.compile(f"[\\w{re.escape(symbols)}]+")
+        self._hyphenated = re.compile(f"[0-9]{{1,2}}(?:-[0-9]{{1,2}}){{{size - 1}}}")
+        # A prompt may touch the first cell, as in "Solving...5 3 4".
+        self._prompt = re.compile(r"^[A-Z][a-z]{2,}[.?*_-]*" if size > 9 else r"^[^\W\d_]{2,}[.?*_-]*")
+
+    def pieces(self, line: str) -> list[Piece]:
+        if self._separator and self._separator in self._symbols:
+            line = line.replace(self._separator, " ")
+        if _ONLY_NUMBERS.fullmatch(line) and len(cells := line.split()) == self.size > len(cells[0]):
+            return [Piece(tuple(cells), "spaced", False)]
+        if len(line) >= self.size:
+            if ">" in line and (pair := self._across_arrow(line)):
+                return [pair]
+            parts = _PROMPT_END.split(line)
+            if found := self._rows_in(parts) or (len(parts) > 1 and self._rows_in([line])):
+                return found
+        tokens = self._tokens(line)
+        if len(tokens) == 1 and (cell := self._cell(tokens[0])) and self._marked_value.search(cell):
+            return [Piece((cell,), "stream", False)]
+        if len(tokens) > 1 and not self._cell(tokens[-2]) and (cell := self._cell(tokens[-1])):
+            return [Piece((cell,), "stream", True)] if self._marked_value.search(cell) else []
+        return []
+
+    def is_rule(self, line: str) -> bool:
+        """Whether a line has no word or value: it is empty, or part of a frame."""
+        return not self._marked_value.search(line)
+
+    def width(self, line: str) -> int:
+        """How many cells a line of nothing but cells has, to explain a grid of the wrong shape."""
+        tokens = self._tokens(line)
+        if all(map(self._cell, tokens)) and len(tokens) > self.size // 2:
+            return len(tokens)
+        is_sentence = len(tokens) > 1 and _WORD.search(line)
+        return sum(map(len, tokens)) if all(map(self._is_packed, tokens)) and not is_sentence else 0
+
+    def _across_arrow(self, line: str) -> Piece | None:
+        """Two rows with an arrow between them, as they would be read without it."""
+        sides = _ARROW.split(line)
+        rows = [row for side in sides for row in self._rows_in([side])] if len(sides) == 2 else []
+        if [len(row.cells) for row in rows] != [self.size] * 2:
+            return None
+        return next(iter(self._rows_in([" ".join(sides)])), None)
+
+    def _tokens(self, text: str) -> list[str]:
+        tokens: list[str] = []
+        for token in self._token.findall(_TOUCHING_WORD.sub(" ", text)):
+            if self._hyphenated.fullmatch(token):
+                tokens += token.split("-")
+                continue
+            if len(token) == self.size**2 + 1:
+                token = token.removesuffix(".")  # the end of a sentence
+            prompt = None if token in self._blanks or self._is_packed(token) else self._prompt.match(token)
+            tokens += filter(None, [prompt[0], token[prompt.end() :]]) if prompt else [token]
+        return tokens
+
+    def _cell(self, token: str) -> str:
+        if token in self._blanks or (len(token) == 1 and token in self._symbols):
+            return token
+        number = _NUMBER.fullmatch(token)
+        return number[1] if number else ""
+
+    def _is_packed(self, token: str) -> bool:
+        return self._own.issuperset(token) or (
+            self._symbols.issuperset(token) and token in (token.upper(), token.lower())
+        )
+
+    def _rows_in(self, parts: list[str]) -> list[Piece]:
+        tokens = [self._tokens(part) for part in parts]
+        found = [reading for part in tokens for reading in self._readings(part)]
+        if not found:
+            return []
+        used = " ".join("".join(cells) for _, cells in found)
+        words = {
+            token.lower() for part in tokens for token in part if _WORD.search(token) and token not in used
+        }
+        wordy = bool(words) and "row" not in words
+        return [Piece(tuple(cells), style, wordy) for style, cells in found]
+
+    def _readings(self, tokens: list[str]) -> list[tuple[Style, list[str]]]:
+        size = self.size
+        if whole := [token for token in tokens if len(token) == size * size and self._is_packed(token)]:
+            return [("packed", list(token)) for token in whole]
+        if len(tokens) == size and all(len(token) == size and self._is_packed(token) for token in tokens):
+            return [("packed", list("".join(tokens)))]
+        found: list[tuple[Style, list[str]]] = []
+        for cells in _stretches([self._cell(token) for token in tokens]):
+            values = [cell for cell in cells if cell == "0" or cell not in self._blanks]
+            beside_blank_row = len(cells) == 2 * size and values in (cells[:size], cells[size:])
+            if len(values) == size <= len(cells) - 2 and not beside_blank_row:  # a frame drawn with * or -
+                cells = values
+            if size <= len(cells) <= size + 2 or (len(cells) % size == 0 and len(cells) <= 2 * size * size):
+                found.append(("spaced", cells))
+            elif size * size < len(cells) <= size * size + 2:
+                found.append(("stream", cells))
+        if found:
+            return found
+        for groups in _stretches([token if self._is_packed(token) else "" for token in tokens]):
+            if row := self._packed_row(groups):
+                found.append(("packed", row))
+        return found
+
+    def _packed_row(self, groups: list[str]) -> list[str]:
+        size = self.size
+        for body in (groups, groups[1:] if len(groups[0]) <= 2 else []):  # the second without a label
+            cells = "".join(body)
+            if len(cells) in (size, size * size) and len(set(map(len, body))) == 1 and len(body[0]) > 1:
+                return list(cells)
+        rows = [group for group in groups if len(group) == size]
+        return list(rows[-1]) if rows and len(groups) <= 3 else []
+
+
+@lru_cache(maxsize=64)
+def row_reader(size: int, dialect: Dialect) -> RowReader:
+    return RowReader(size, dialect)
+
+
+def _stretches(items: list[str]) -> list[list[str]]:
+    """The stretches between empty items."""
+    stretches: list[list[str]] = [[]]
+    for item in items:
+        if item:
+            stretches[-1].append(item)
+        elif stretches[-1]:
+            stretches.append([])
+    return [stretch for stretch in stretches if stretch]

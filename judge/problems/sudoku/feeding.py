@@ -1,0 +1,51 @@
+"""What a program is given for one puzzle, and how its dialect is chosen."""
+
+from dataclasses import astuple, dataclass, replace
+from functools import cached_property, lru_cache
+from typing import Any
+
+from judge.digests import digest
+from judge.model.case import Feed
+from judge.problems.sudoku.answers.reading import OUTPUT_FILE
+from judge.problems.sudoku.dialects import Dialect
+from judge.problems.sudoku.puzzle import Puzzle
+
+INPUT_FILE = "input.txt"
+
+
+@dataclass(frozen=True)
+class Conventions:
+    """`--format` and `--strict`. The cases of a contest share one of these."""
+
+    dialects: tuple[Dialect, ...]  # in the order of probing; the first is used when none is detected
+    strict: bool = False
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _shared, (self._rows, self.strict)
+
+    @cached_property
+    def _rows(self) -> tuple[tuple[Any, ...], ...]:
+        return tuple(astuple(replace(dialect, description="")) for dialect in self.dialects)
+
+    @cached_property
+    def digest(self) -> str:
+        return digest(self.strict, repr(self.dialects))
+
+    def dialect(self, name: str) -> Dialect:
+        for dialect in self.dialects:
+            if dialect.name == name:
+                return dialect
+        return self.dialects[0]
+
+
+@lru_cache(maxsize=16)
+def _shared(rows: tuple[tuple[Any, ...], ...], strict: bool) -> Conventions:
+    """Cases that travel one by one share their conventions again on arrival."""
+    return Conventions(tuple(Dialect(*row) for row in rows), strict)
+
+
+def feed_for(puzzle: Puzzle, dialect: Dialect) -> Feed:
+    rows, columns = box = puzzle.box
+    text = dialect.write_puzzle(puzzle.cells.ravel().tolist(), box).encode()
+    env = {"JUDGE_VARIANT": puzzle.variant, "JUDGE_SIZE": str(puzzle.size), "JUDGE_BOX": f"{rows}x{columns}"}
+    return Feed(text, env=env, files={INPUT_FILE: text}, collect=(OUTPUT_FILE,))

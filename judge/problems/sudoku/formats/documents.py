@@ -1,0 +1,206 @@
+"""Finding the puzzles in JSON, JSON Lines and printed lists."""
+
+import re
+from collections.abc import Iterable, Iterator
+from itertools import chain, groupby, islice
+
+from judge.problems.sudoku.formats.fields import cells_in
+from judge.problems.sudoku.formats.keys import names_puzzles, names_solutions, simplified
+from judge.problems.sudoku.formats.literals import Items, Parser, Record, Text, Value, Word
+from judge.problems.sudoku.formats.lookalikes import are_whole_puzzles
+from judge.problems.sudoku.formats.model import NOTHING_STATED, Entry, NoPuzzles, Source, Stated, Unreadable
+from judge.problems.sudoku.formats.nodes import (
+    cells_of,
+    holds_puzzles,
+    is_row,
+    is_scrap,
+    is_single_grid,
+    rules_in,
+    text_of,
+)
+from judge.problems.sudoku.formats.rows import looks_like_cells, parse_row, plain, why_not_cells, wrong_length
+from judge.problems.sudoku.formats.statements import after_comment, overridden
+from judge.problems.sudoku.formats.symbols import is_full, is_whole_grid, joined
+from judge.problems.sudoku.geometry import MAX_SIZE
+
+_PREFIX = r"(?:[A-Za-z][^\n=:]{0,80}[=:]\s*)?(?:new int(?:\[\])+\s*)?"  # `board = `, `int grid[9][9] = `
+_OPENING = (
+    r"(?:[A-Za-z_][\w.]{0,40}\(\s*)?"
+    r"""(?:[\[{(]\s*+(?:[\[{("'“#/]|\Z|[\w.]+\(|(?:[-\w.]++[,\s]++){3}[-\d.Nn])|\{\s*+(?:\}|\w+\s*:)|\[\s*+\])"""
+)
+_DOCUMENT = re.compile(f"{_PREFIX}(?={_OPENING})")
+_LONG_LIST = re.compile(r"""\[\s*+(?:\{\s*+["']|\[\s*+\[|"[^"\n]{37}|\[(?:[^\[\],]++,){37})""")
+_WHOLE_STRING = re.compile(r'"[^"\n]*"(?=[ \t,]*(?:\n|\Z))')
+_REST_OF_LINE = re.compile(r"[^\n]*")
+_PUNCTUATION = re.compile("[,;\x1a]")
+
+
+def is_document(start: str) -> bool:
+    """Whether brackets come before any plain row of cells."""
+    for found in islice(re.finditer(r"(?m)^[^\S\n]*+(?![#/])(\S.{0,2000})", start), 200):
+        if _DOCUMENT.match(start, found.start(1)):
+            return True
+        try:
+            row = parse_row(0, plain(found[1]))
+        except Unreadable:
+            return False
+        if (row and not row.may_be_rule) or looks_like_cells(found[1]):
+            return False
+    return False
+
+
+def scan_document(source: Source) -> Iterator[Entry]:
+    stated = NOTHING_STATED
+    for line, text in enumerate(source.start.split("\n", 50)[:50], 1):
+        stated = after_comment(stated, text, line) or stated
+    return _Walker(source).top_level(stated)
+
+
+class _Walker:
+    def __init__(self, source: Source) -> None:
+        self.source, self.found = source, 0
+        self.answer_line = 0  # a solution is read only when it is all that the file holds
+        self.puzzleless: Unreadable | None = None  # the first record that held none
+
+    def top_level(self, stated: Stated) -> Iterator[Entry]:
+        for entry in self._sequence(self._documents(), stated, bracketed=False):
+            self.found += 1
+            if self.answer_line and self.found > 1:
+                cause = "this object holds no puzzle, only a solution; --column takes that instead"
+                raise Unreadable(self.answer_line, cause)
+            if self.puzzleless:
+                raise self.puzzleless
+            yield entry
+        if self.puzzleless:
+            raise self.puzzleless if self.found else NoPuzzles(str(self.puzzleless))
+
+    def _documents(self) -> Iterator[Value]:
+        parser, after_a_value = Parser(self.source.chunks), False
+        while parser.peek():
+            prefix = parser.take(_DOCUMENT)
+            if prefix and after_a_value and names_solutions(prefix[0]):
+                self.source.warn_once(parser.line, "left out the solution")
+                parser.whole_value()
+            elif prefix or parser.sees(_WHOLE_STRING):
+                after_a_value = True
+                yield from parser.streamed_items() if parser.sees(_LONG_LIST) else [parser.whole_value()]
+            elif not parser.take(_PUNCTUATION) and (words := parser.take(_REST_OF_LINE)):
+                text = plain(words[0][:2000])
+                row = parse_row(parser.line, text)
+                if (
+                    looks_like_cells(text)
+                    or (row and not row.may_be_rule)
+                    or re.search(r'[\[{"]\s*[\d"]', text)
+                ):
+                    raise Unreadable(parser.line, f"outside the brackets, {why_not_cells(text)}")
+
+    def _sequence(self, values: Iterable[Value], stated: Stated, *, bracketed: bool) -> Iterator[Entry]:
+        for are_rows, run in groupby(values, key=is_row):
+            if not are_rows:
+                for value in run:
+                    yield from self._value(value, stated)
+                continue
+            rows = [value for value in run if isinstance(value, Items | Text)]
+            yield from self._rows(rows, stated, one_grid=bracketed)
+
+    def _value(self, value: Value, stated: Stated, name: str = "") -> Iterator[Entry]:
+        alphabet = self.source.flags.alphabet or stated.alphabet
+        if isinstance(value, Record):
+            yield from self._record(value, stated, name)
+        elif isinstance(value, Word) or not holds_puzzles(value):
+            if not (isinstance(value, Items) and not value.values):
+                self._lacks_puzzle(getattr(value, "line", 1), "this item is not a puzzle")
+        elif isinstance(value, Text):
+            yield Entry(value.line, cells_in(value.text, value.line, alphabet), stated, name)
+        elif all(isinstance(item, Word) or len(text_of(item) or "...") < 3 for item in value.values):
+            if not is_whole_grid(len(value.values)):
+                raise Unreadable(value.line, wrong_length(len(value.values)))
+            yield Entry(value.line, cells_of(value), stated, name)
+        elif is_single_grid(value):
+            entries = list(self._rows(value.values, stated, one_grid=True))
+            yield from [entries[0]._replace(name=name)] if len(entries) == 1 else entries
+        elif len(value.values) == 2 and (pair := self._puzzle_and_solution(value, stated)):
+            yield pair
+        else:
+            yield from self._sequence(value.values, stated, bracketed=True)
+
+    def _puzzle_and_solution(self, pair: Items, stated: Stated) -> Entry | None:
+        if not all(isinstance(item, Text) and len(item.text) > MAX_SIZE for item in pair.values):
+            return None
+        puzzle, solution = (next(self._value(item, stated), None) for item in pair.values)
+        if not puzzle or not solution or is_full(puzzle.cells) or not is_full(solution.cells):
+            return None
+        self.source.warn_once(pair.line, "took the full grid that is paired with a puzzle for its solution")
+        return puzzle
+
+    def _rows(self, values: Iterable[Value], stated: Stated, *, one_grid: bool) -> Iterator[Entry]:
+        told, values = overridden(stated, self.source.flags), list(values)
+        rows = [cells_of(value, told.alphabet) for value in values]
+        lines = [getattr(value, "line", 1) for value in values]
+        widths = [len(row) for row in rows]
+        width = max(dict.fromkeys(widths), key=widths.count)
+        for index, row in enumerate(rows):
+            if len(row) != width:
+                raise Unreadable(
+                    lines[index], f"row {index + 1} has {len(row)} cells; the others have {width}"
+                )
+        if are_whole_puzzles(rows, lines[0], told, packed=len(rows) % max(width, 1) != 0):
+            yield from (Entry(line, row, stated) for line, row in zip(lines, rows, strict=True))
+            return
+        if not width or len(rows) % width or (one_grid and len(rows) != width):
+            raise Unreadable(lines[0], f"the grid has {len(rows)} rows of {width} cells; it must be square")
+        for first in range(0, len(rows), width):
+            cells = list(chain.from_iterable(rows[first : first + width]))
+            as_symbols = any(isinstance(row, str) for row in rows[first : first + width])
+            own_lines = lines[first : first + width]
+            yield Entry(lines[first], joined(cells) if as_symbols else cells, stated, row_lines=own_lines)
+
+    def _record(self, record: Record, stated: Stated, name: str) -> Iterator[Entry]:
+        stated = rules_in(record, stated)
+        own = {simplified(key): value for key, value in record.values.items()}
+        name = text_of(own.get("name")) or text_of(own.get("title")) or name
+        keys = self._puzzle_keys(record)
+        for key in keys:
+            value = record.values[key]
+            label = name if len(keys) == 1 and (name or names_puzzles(key) or self.source.column) else key
+            if isinstance(value, Text):  # it may be as short as a row
+                yield Entry(value.line, cells_in(value.text, value.line, stated.alphabet), stated, label)
+            else:
+                yield from self._value(value, stated, "" if names_solutions(key) and not name else label)
+
+    def _puzzle_keys(self, record: Record) -> list[str]:
+        holding = [key for key, value in record.values.items() if holds_puzzles(value)]
+        if wanted := self.source.column:
+            keys = [key for key in record.values if simplified(key) == simplified(wanted)]
+            keys = keys or [key for key in holding if not is_single_grid(record.values[key])]
+            return keys or self._lacks_puzzle(record.line, f"this object has no key {wanted!r}")
+        keys = [key for key in holding if not names_solutions(key)]
+        named = [key for key in keys if names_puzzles(key)]
+        single = [key for key in keys if is_single_grid(record.values[key])]
+        if len(named) == 1 and named[0] in single:
+            for key in keys:
+                if key != named[0]:
+                    self.source.warn_once(record.line, f"read {named[0]!r}, not {key!r}; --column chooses")
+            return named
+        if len(single) > 1 and (named or len(keys) < len(record.values)):
+            choices = ", ".join(map(repr, single[:5]))
+            cause = f"cannot tell which of the keys {choices} holds the puzzle; say --column KEY"
+            if named:
+                raise Unreadable(record.line, cause)
+            return self._lacks_puzzle(record.line, cause)
+        if keys:
+            return keys
+        for key, value in record.values.items():
+            if simplified(key) in ("puzzle", "grid", "board") and is_scrap(value):
+                raise Unreadable(record.line, f"{key!r} has too few cells to be a puzzle")
+        if len(holding) == len(record.values) == 1 and not self.found:
+            self.answer_line = record.line
+            return holding
+        return self._lacks_puzzle(record.line, "this object holds no puzzle")
+
+    def _lacks_puzzle(self, line: int, cause: str) -> list[str]:
+        """An error in a file of puzzles; in any other, a sign that it is not one."""
+        self.puzzleless = self.puzzleless or Unreadable(line, cause)
+        if self.found:
+            raise self.puzzleless
+        return []

@@ -1,0 +1,196 @@
+"""Entries to puzzles: settle the alphabet, the box shape and the variant, a batch at a time."""
+
+import logging
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from itertools import groupby, islice
+from math import isqrt
+from pathlib import PurePath
+
+import numpy as np
+from numpy.typing import NDArray
+
+from judge.errors import JudgeError, unknown
+from judge.problems.sudoku.formats import symbols
+from judge.problems.sudoku.formats.model import Entry, Source, Stated, Unreadable
+from judge.problems.sudoku.geometry import CLASSIC, MAX_SIZE, MIN_SIZE, Box, Geometry, Variant, X, geometry_of
+from judge.problems.sudoku.puzzle import Puzzle, puzzle_on
+from judge.problems.sudoku.rules import clashing_givens, summarise
+
+log = logging.getLogger(__name__)
+
+BATCH = 512
+
+_BOX_IN_NAME = re.compile(r"box[-_ ]?(\d\d?)r?x(\d\d?)c?", re.IGNORECASE)
+_OTHER_NAMES = {"standard": "classic", "normal": "classic", "diagonal": "x", "sudokux": "x", "xsudoku": "x"}
+
+Values = NDArray[np.uint8]  # one row of cells per puzzle
+
+
+def find_variant(name: str, registered: Mapping[str, Variant]) -> Variant:
+    variants = {CLASSIC.name: CLASSIC, X.name: X, **registered}
+    for spelling in (name, name.lower(), _OTHER_NAMES.get(re.sub(r"[-_ ]", "", name.lower()))):
+        if spelling in variants:
+            return variants[spelling]
+    raise unknown("variant", name, variants)
+
+
+class Inference:
+    """Holds what the first puzzles of one file have shown about the rest."""
+
+    def __init__(self, source: Source, variants: Mapping[str, Variant]) -> None:
+        self._source, self._variants = source, variants
+        self._alphabets: dict[int, str] = {}
+        self._boxes: dict[int, Box] = {}
+        self._sizes: Counter[int] = Counter()
+        self._last_lines: dict[int, int] = {}
+        self._stated_box: Box | None = None
+        self._clashes, self._first_clash = 0, (0, "")
+
+    def puzzles(self, entries: Iterator[Entry]) -> Iterator[Puzzle]:
+        """Each has its own name, or none."""
+        try:
+            for batch in _batches(entries):
+                for _, run in groupby(batch, lambda entry: (len(entry.cells), entry.stated, entry.drawn_box)):
+                    yield from self._alike(list(run))
+            self._warn_of_a_stray_size()
+        finally:
+            if self._clashes:
+                more = f" here and in {self._clashes - 1:,} more" if self._clashes > 1 else ""
+                line, cause = self._first_clash
+                log.warning(
+                    "%s:%d: the givens clash%s, so there is no solution: %s",
+                    self._source.name,
+                    line,
+                    more,
+                    cause,
+                )
+
+    def _warn_of_a_stray_size(self) -> None:
+        """A line cut short at 16, 36 or 64 cells is a smaller puzzle in its own right."""
+        size = min(self._sizes, default=0)
+        if len(self._sizes) == 2 and self._sizes[size] == 1 and self._sizes.total() > 3:
+            message = f"this is the file's only {size}x{size} puzzle; check that it was not cut short"
+            self._source.warn_once(self._last_lines[size], message)
+
+    def _alike(self, entries: list[Entry]) -> Iterator[Puzzle]:
+        first = entries[0]
+        size = isqrt(len(first.cells))
+        if not MIN_SIZE <= size <= MAX_SIZE:
+            raise Unreadable(
+                first.line, f"a {size}x{size} grid is outside the sizes {MIN_SIZE} to {MAX_SIZE}"
+            )
+        self._sizes[size] += len(entries)
+        self._last_lines[size] = first.line
+        values = np.frombuffer(self._values(entries, size), np.uint8).reshape(len(entries), -1)
+        try:
+            geometry = self._geometry(first, size, values)
+        except JudgeError as error:
+            raise Unreadable(first.line, str(error)) from None
+        grids, clashing = values.astype(np.int64), (_clashing_units(values, geometry) > 0).tolist()
+        for entry, grid, clashes in zip(entries, grids, clashing, strict=True):
+            puzzle = puzzle_on(geometry, grid, entry.name)
+            if clashes:
+                self._clashes += 1
+                if self._clashes == 1:
+                    self._first_clash = entry.line, _explain_clash(puzzle)
+            yield puzzle
+
+    def _values(self, entries: list[Entry], size: int) -> bytes:
+        alphabet = self._told_alphabet(entries[0], size)
+        texts = [entry.cells for entry in entries if isinstance(entry.cells, str)]
+        if size <= 9 and not alphabet and len(texts) == len(entries):
+            text = "".join(texts)
+            values = text.encode("ascii", "replace").translate(symbols.table_for(symbols.FROM_ONE[:size]))
+            if symbols.OUT_OF_RANGE not in values and not ("0" in text and "." in text):
+                return values
+        if not alphabet and size not in self._alphabets:
+            certain = {choices[0] for text in texts if len(choices := symbols.alphabets_for(text)[0]) == 1}
+            if len(certain) == 1:
+                self._alphabets[size] = certain.pop()
+        return b"".join(
+            symbols.symbol_values(entry, alphabet or self._alphabet(entry, entry.cells, size))
+            if isinstance(entry.cells, str)
+            else symbols.number_values(entry, alphabet)
+            for entry in entries
+        )
+
+    def _told_alphabet(self, entry: Entry, size: int) -> str | None:
+        flag = self._source.flags.alphabet
+        if flag and len(flag) != size and size > 9 and isinstance(entry.cells, str):
+            raise Unreadable(
+                entry.line, f"--alphabet has {len(flag)} symbols, but this grid is {size}x{size}"
+            )
+        return next((told for told in (flag, entry.stated.alphabet) if told and len(told) == size), None)
+
+    def _alphabet(self, entry: Entry, cells: str, size: int) -> str:
+        choices, default = symbols.alphabets_for(cells)
+        chosen = self._alphabets[size] if self._alphabets.get(size) in choices else default
+        if chosen is None:
+            raise symbols.ambiguous(entry, [symbols.spell_alphabet(choice) for choice in choices])
+        return chosen
+
+    def _geometry(self, entry: Entry, size: int, values: Values) -> Geometry:
+        flags, stated = self._source.flags, entry.stated
+        variant = find_variant(flags.variant or stated.variant or CLASSIC.name, self._variants)
+        box = flags.box or self._box_in_file(stated, size) or entry.drawn_box or self._box_in_name(size)
+        if box is None and size not in self._boxes:
+            self._boxes[size] = self._likelier_box(entry, geometry_of(size), values)
+        return geometry_of(size, box or self._boxes[size], variant)
+
+    def _box_in_file(self, stated: Stated, size: int) -> Box | None:
+        """A stated box must fit the first puzzle under it. Later puzzles of other sizes are left alone."""
+        is_new, self._stated_box = stated.box != self._stated_box, stated.box
+        return stated.box if stated.box and (is_new or stated.box[0] * stated.box[1] == size) else None
+
+    def _box_in_name(self, size: int) -> Box | None:
+        found = _BOX_IN_NAME.search(PurePath(self._source.name).name)
+        return (int(found[1]), int(found[2])) if found and int(found[1]) * int(found[2]) == size else None
+
+    def _likelier_box(self, entry: Entry, usual: Geometry, values: Values) -> Box:
+        """The usual shape, unless it breaks several boxes and its transpose breaks none."""
+        height, width = usual.box
+        if height == width or _clashing_units(values, usual).sum() < 2:
+            return usual.box
+        if _clashing_units(values, geometry_of(usual.size, (width, height))).any():
+            return usual.box
+        self._source.warn_once(
+            entry.line,
+            f"read with {width}x{height} boxes, since the givens clash in the usual {height}x{width};"
+            " --box settles it",
+        )
+        return width, height
+
+
+def _batches(entries: Iterator[Entry]) -> Iterator[list[Entry]]:
+    """A fault is raised in its turn, so that --limit does not depend on what lies beyond it."""
+    while True:
+        batch: list[Entry] = []
+        try:
+            batch.extend(islice(entries, BATCH))
+        except JudgeError:
+            yield batch
+            raise
+        if not batch:
+            return
+        yield batch
+
+
+def _clashing_units(values: Values, geometry: Geometry) -> NDArray[np.intp]:
+    """For each puzzle, how many units repeat a value: those where adding the values' bits makes a carry."""
+    kind = np.uint16 if geometry.size <= 12 else np.uint64
+    bits = np.array([0, *(1 << n for n in range(geometry.size))], kind)[values.T][geometry.units.T]
+    counts: NDArray[np.intp] = (bits.sum(axis=0, dtype=kind) != np.bitwise_or.reduce(bits, axis=0)).sum(
+        axis=0
+    )
+    return counts
+
+
+def _explain_clash(puzzle: Puzzle) -> str:
+    cause, (height, width) = summarise(clashing_givens(puzzle)), puzzle.box
+    if height != width and puzzle.variant == CLASSIC.name:
+        turned = puzzle_on(geometry_of(puzzle.size, (width, height)), puzzle.cells)
+        if not clashing_givens(turned):
+            return f"{cause}; they do not clash with --box {width}x{height}"
+    return cause

@@ -1,0 +1,218 @@
+"""One line of text: a row of cells, a whole puzzle, a drawn rule, or words."""
+
+import re
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+from string import ascii_uppercase
+
+from judge.problems.sudoku.formats.model import Cells, Unreadable
+from judge.problems.sudoku.formats.symbols import BLANKS, cell_of, is_full, is_whole_grid, joined, symbols_of
+from judge.problems.sudoku.geometry import MAX_SIZE, MIN_SIZE
+from judge.text import shorten
+
+_LOOK_ALIKES = {
+    **dict.fromkeys(range(0x2500, 0x2580), "+"),
+    **dict.fromkeys(map(ord, "│┃║┆┇┊┋╎╏¦"), "|"),
+    **dict.fromkeys(map(ord, "─━═┄┅┈┉╌╍"), "="),
+    **dict.fromkeys(map(ord, "‐‑‒–—―−"), "-"),
+    **dict.fromkeys(map(ord, "·•∙⋅・□☐"), "."),
+    **dict.fromkeys(map(ord, "“”„"), '"'),
+    **dict.fromkeys(map(ord, "‘’"), "'"),
+    **dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\xad")),
+}
+_COMMENT = re.compile(r"(?:^|\s)(?:#(?!N/A)|//)")
+_RULE = re.compile(r"(?=.*[-=~+|])[-=+*_~:.'`|!/\\ \t]+")
+_RULE_STROKE = re.compile(r"[=~+]|--|- -|__")
+_DATE_OR_SIZE = re.compile(
+    r"(?:19|20)\d\d([-./])\d\d?\1\d\d?(?:[ T][\d:.+Z-]{4,21})?"
+    r"|\d\d?([-./])\d\d?\2(?:19|20)\d\d(?: [\d:]{4,8})?"
+    r"|(1[0268]|2[05]|36) ?[xX, ] ?\3"
+)
+_PACKED = re.compile(r"[0-9A-Za-z.\-_*?]+")
+_FIELD = re.compile(r"""[^\s,;|:="'()\[\]#]+""")
+_BARS = re.compile(r"[|!:/]|(?<!e)\+")
+
+
+@dataclass(frozen=True, slots=True)
+class Row:
+    line: int
+    cells: Cells
+    blank: str = ""  # the mark it uses for blank cells; "," stands for an empty field
+    group: int = 0  # the cells between two drawn bars
+    packed: bool = False
+    margins: tuple[int, int] = (0, 0)  # the empty fields at each end
+    beside_solution: bool = False
+
+    @property
+    def may_be_rule(self) -> bool:
+        """All blank, in a mark that people also draw lines with."""
+        return self.blank in ("-", "_", "*", ",") and self.cells.count(".") == len(self.cells)
+
+
+def plain(text: str) -> str:
+    """The ASCII that was meant by what word processors and box drawing put in its place."""
+    if not text.isascii():
+        text = unicodedata.normalize("NFKC", text).translate(_LOOK_ALIKES)
+    return text.strip("\x1a\0")
+
+
+def without_comment(text: str) -> str:
+    found = _COMMENT.search(text)
+    return text[: found.start()] if found else text
+
+
+def is_rule(text: str) -> bool:
+    return bool(_RULE.fullmatch(text.strip(',;" \t')))
+
+
+def parse_row(line: int, text: str, alphabet: str = "") -> Row | None:
+    """The cells on a plain line that has no comment, or None for anything else."""
+    if _DATE_OR_SIZE.fullmatch(text.strip(',;" \t')):
+        return None
+    if row := _delimited(line, text):
+        return row
+    text = text.strip(",;\"' \t")
+    if not text or (_RULE.fullmatch(text) and _RULE_STROKE.search(text) and not _only_blanks(text)):
+        return None
+    return _labelled(line, text, alphabet) or _undelimited(line, text, alphabet)
+
+
+def looks_like_cells(text: str) -> bool:
+    """Too much like a puzzle to pass over as a title."""
+    if _is_spoilt_row(text):
+        return True
+    fields = _FIELD.findall(text)
+    cells = sum(len(field) <= 2 and not field.isalpha() and cell_of(field) is not None for field in fields)
+    return cells >= max(12, 0.7 * len(fields)) or any(map(_is_long_run, fields))
+
+
+def share_of_cells(text: str) -> float:
+    marks = sum(map(text.count, "0123456789."))
+    return marks / len("".join(text.split())) if marks >= MIN_SIZE else 0
+
+
+def why_not_cells(text: str) -> str:
+    fields = _FIELD.findall(text)
+    longest = max(fields, key=len, default="")
+    if re.fullmatch(r"[0-9]([.,][0-9]+)?E\+[0-9]+", longest, re.IGNORECASE):
+        return f"a spreadsheet has rounded this puzzle to {longest}; keep the column as text"
+    if len(longest) > 12:
+        odd = re.search(r"[^0-9.\-_*?]" if len(longest) < 100 else r"[^0-9A-Za-z.\-_*?]", longest)
+        if odd:
+            return f"{odd[0]!r}, character {odd.start() + 1} of the puzzle, is neither a value nor a blank"
+        return wrong_length(len(longest))
+    return f"cannot read {shorten(text.strip(), 60)!r} as a row of cells"
+
+
+def wrong_length(count: int) -> str:
+    size = min((4, 6, 8, 9, 10, 12, 16, 20, 25, 36), key=lambda size: abs(size * size - count))
+    return f"the puzzle has {count:,} cells; a {size}x{size} grid has {size * size:,}"
+
+
+def _is_spoilt_row(text: str) -> bool:
+    """Delimited cells, but for one. A title may have a number after it, and padding."""
+    fields = [field.strip() for field in text.split(max(",;\t", key=text.count))]
+    cells = [cell_of(field) for field in fields if field]
+    is_title = len(cells) == 1 or (len(cells) == 2 and cell_of(fields[0]) is None and bool(fields[1]))
+    return len(fields) >= MIN_SIZE and cells.count(None) == 1 and not is_title
+
+
+def _only_blanks(text: str) -> bool:
+    return len(set(text) - set("|! \t")) == 1 and not set(text) & set("=~+")
+
+
+def _is_long_run(field: str) -> bool:
+    marks = sum(map(field.count, "0123456789" + BLANKS))
+    if len(field) < 14 or not any(map(str.isalnum, field)) or _DATE_OR_SIZE.match(field):
+        return False
+    return marks >= 0.75 * len(field) or (len(field) > 100 and marks >= 0.25 * len(field))
+
+
+def _blank_mark(tokens: Sequence[str]) -> str:
+    return next((mark for mark in (*BLANKS, "-1", "0") if mark in tokens), "")
+
+
+def _delimited(line: int, text: str) -> Row | None:
+    delimiter = max(",;\t", key=text.count)
+    if text.count(delimiter) >= MIN_SIZE - 1:
+        parts = text.strip("; ").split(";") if delimiter == "," else [text]
+        if len({part.count(delimiter) for part in parts}) > 1:
+            return None
+        return _fields(line, delimiter.join(parts).split(delimiter))
+    if text.count("|") > MIN_SIZE and re.search(r"\| +\|", text):  # a table with a bar after every cell
+        return _fields(line, re.split(r"\|+", text.strip().strip("|")))
+    return None
+
+
+def _fields(line: int, fields: list[str]) -> Row | None:
+    fields = [field.strip(" \t\"'") for field in fields]
+    cells = [cell for field in fields if (cell := cell_of(field)) is not None]
+    filled = [index for index, field in enumerate(fields) if field]
+    if len(cells) < len(fields) or (len(filled) == 1 and len(fields[filled[0]]) > 5):
+        return None
+    if not filled:
+        return Row(line, "." * len(fields), ",")
+    has_holes = filled[-1] - filled[0] >= len(filled)
+    margins = filled[0], len(fields) - 1 - filled[-1]
+    return Row(line, joined(cells), "," if has_holes else _blank_mark(fields), margins=margins)
+
+
+def _labelled(line: int, text: str, alphabet: str) -> Row | None:
+    """A whole puzzle in one field, among labels, ratings and perhaps its solution."""
+    fields = _FIELD.findall(text)
+    grids = [field for field in fields if is_whole_grid(len(field)) and _are_symbols(field, alphabet)]
+    if not grids or fields == [text] or len(grids) == len(grids[0]):
+        return None
+    length = max(map(len, grids))
+    grids = [field for field in grids if len(field) == length]
+    for field in fields:
+        if field not in grids and len(field) > length * 0.6 and _is_long_run(field):
+            raise Unreadable(line, why_not_cells(field))
+    puzzles = [field for field in dict.fromkeys(grids) if not is_full(symbols_of(field))] or grids[:1]
+    if len(puzzles) > 1:
+        raise Unreadable(line, "the line holds several puzzles; choose one with --column, such as --column 1")
+    return Row(line, symbols_of(puzzles[0]), _blank_mark(puzzles[0]), 0, True, (0, 0), len(grids) > 1)
+
+
+def _undelimited(line: int, text: str, alphabet: str) -> Row | None:
+    tokens = _BARS.sub(" ", text).split()
+    lengths = {len(token) for token in tokens}
+    # `12|34|56|78` is eight cells in groups, `01 12 00 ...` is numbers, and so are `-1` and `5.0`.
+    grouped = len(lengths) == 1 and (min(lengths) > 2 or (min(lengths) == 2 and len(tokens) < 9))
+    numbers = all(
+        re.fullmatch(r"-1|-?\d\d?\.0(?:0*e\+00)?|\d\.\d+e\+0\d|(?i:nan|none|null)", t) for t in tokens
+    )
+    if len(tokens) >= MIN_SIZE and (not grouped or (numbers and not _BARS.search(text))):
+        cells = [cell for token in tokens if (cell := cell_of(token)) is not None]
+        letters = "".join(filter(str.isalpha, cells))
+        if len(cells) == len(tokens) and _letters_fit(letters, len(cells), alphabet):
+            parts = _BARS.split(text) if _BARS.search(text) else re.split(r"\s{2,}", text)
+            return Row(line, joined(cells), _blank_mark(tokens), _common([len(p.split()) for p in parts]))
+    packed = "".join(tokens)
+    if len(packed) < MIN_SIZE or not _are_symbols(packed, alphabet):
+        return None
+    if len(lengths) > 1 and not (len(packed) <= MAX_SIZE and share_of_cells(packed) == 1 and ":" not in text):
+        return None
+    return Row(line, symbols_of(packed), _blank_mark(packed), _common(list(map(len, tokens))), packed=True)
+
+
+def _common(counts: list[int]) -> int:
+    different = set(counts) - {0}
+    return different.pop() if len(different) == 1 else 0
+
+
+def _are_symbols(packed: str, alphabet: str) -> bool:
+    if not _PACKED.fullmatch(packed):
+        return False
+    letters = re.sub("[^A-Z]", "", packed.upper())
+    if len(packed) > MAX_SIZE:
+        return _letters_fit(letters, round(len(packed) ** 0.5), alphabet)
+    is_word = (
+        packed.isalpha() and set(letters) != {"X"} and (len(set(letters)) < len(letters) or len(packed) < 9)
+    )
+    return (not is_word or set(letters) <= set(alphabet)) and _letters_fit(letters, len(packed), alphabet)
+
+
+def _letters_fit(letters: str, size: int, alphabet: str) -> bool:
+    return set(letters) <= {*ascii_uppercase[:size], *alphabet, "X"}

@@ -1,0 +1,48 @@
+"""How a file states its rules: in comments, JSON keys or CSV columns."""
+
+import re
+from dataclasses import replace
+
+from judge.config import values
+from judge.errors import JudgeError
+from judge.problems.sudoku.formats.model import Stated, Unreadable
+from judge.problems.sudoku.formats.symbols import parse_alphabet
+
+RULE_KEYS = ("variant", "box", "alphabet")
+
+_COMMENT = re.compile(
+    r"""["\s]*(?:#|//)\s*(variant|box|alphabet|layout)\s*[:=]\s*([\w-]+(?: ?[x×] ?\d+)?)[\s,;"]*(?:#.*)?""",
+    re.IGNORECASE,
+)
+
+
+def with_statement(stated: Stated, key: str, value: object, line: int) -> Stated:
+    if value is None or value == "":
+        return stated
+    try:
+        if key == "box":
+            is_side = str(value) in ("2", "3", "4", "5", "6")
+            return replace(stated, box=values.box([value, value] if is_side else value))
+        if key == "alphabet":
+            return replace(stated, alphabet=parse_alphabet(str(value)))
+    except ValueError as error:
+        raise Unreadable(line, f"box must be {error}") from None
+    except JudgeError as error:
+        raise Unreadable(line, str(error)) from None
+    name = str(value).strip()
+    return replace(stated, variant=name) if key == "variant" else replace(stated, layout=name.lower())
+
+
+def after_comment(stated: Stated, text: str, line: int) -> Stated | None:
+    """What is stated after a comment such as `# box: 3x2`. None if this is no such comment."""
+    found = _COMMENT.fullmatch(text)
+    return with_statement(stated, found[1].lower(), found[2], line) if found else None
+
+
+def overridden(stated: Stated, flags: Stated) -> Stated:
+    return Stated(
+        flags.variant or stated.variant,
+        flags.box or stated.box,
+        flags.alphabet or stated.alphabet,
+        flags.layout or stated.layout,
+    )

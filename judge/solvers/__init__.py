@@ -1,0 +1,1 @@
+"""Solver plugins, whatever the problem: loading, parameters and compiled kernels."""

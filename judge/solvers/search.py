@@ -1,0 +1,67 @@
+"""What a solver is handed beside the case, and the call itself."""
+
+import math
+import time
+from collections.abc import Callable, Mapping
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from judge.model.reply import MAX_TRACE_POINTS, Reply
+
+
+class Unsolvable(Exception):
+    """Raised by a solver that has proved that the puzzle has no solution."""
+
+
+class Search:
+    """The seed, the clock and the notebook of one run."""
+
+    def __init__(self, seed: int = 0, time_limit: float = math.inf) -> None:
+        self.seed = seed
+        self._started = time.process_time()
+        # The margin covers the solver's last step and handing the answer back.
+        self._allowed = time_limit - min(0.02 + 0.03 * time_limit, 0.3 * time_limit, 0.4)
+        self._counters: dict[str, float] = {}
+        self._trace: list[tuple[float, float]] = []
+        self._best_grid: np.ndarray | None = None
+
+    @cached_property
+    def rng(self) -> np.random.Generator:
+        return np.random.default_rng(self.seed)
+
+    def time_left(self) -> float:
+        """CPU seconds until the solver should stop, which is just inside the time limit."""
+        return max(0.0, self._allowed - (time.process_time() - self._started))
+
+    def count(self, name: str, amount: float = 1) -> None:
+        """Add to a counter, which appears in the run's `stats`."""
+        if isinstance(amount, np.generic):
+            amount = amount.item()
+        self._counters[name] = self._counters.get(name, 0) + amount
+
+    def record(self, cost: float, grid: ArrayLike | None = None) -> None:
+        """Note a cost reached, and its grid. Only improvements are kept, as (time, best cost) points."""
+        if isinstance(cost, np.generic):
+            cost = cost.item()
+        if math.isnan(cost) or (self._trace and cost >= self._trace[-1][1]):
+            return
+        if len(self._trace) == MAX_TRACE_POINTS:
+            del self._trace[1::2]
+        self._trace.append((round(time.process_time() - self._started, 6), cost))
+        self._counters["best_cost"] = cost
+        self._best_grid = None if grid is None else np.array(grid)
+
+
+def call_solver(
+    solve: Callable[..., Any], puzzle: Any, search: Search, parameters: Mapping[str, Any]
+) -> Reply:
+    try:
+        grid = solve(puzzle, search, **parameters)
+    except Unsolvable:
+        return Reply("unsolvable", None, search._counters, tuple(search._trace))
+    if grid is None:
+        return Reply("gave_up", search._best_grid, search._counters, tuple(search._trace))
+    return Reply("solved", grid, search._counters, tuple(search._trace))

@@ -1,1 +1,0 @@
-"""What a solver plugin is, whatever the problem: its parameters, its search context and its reply."""

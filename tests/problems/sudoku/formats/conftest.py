@@ -1,0 +1,30 @@
+import pytest
+
+from judge.config import Settings
+from judge.discovery import discover
+from judge.problems.sudoku.sources import stream_puzzles
+
+
+@pytest.fixture(scope="session")
+def registry():
+    return discover(Settings())
+
+
+@pytest.fixture
+def stream(registry):
+    def run(*paths, **settings):
+        return stream_puzzles(paths, Settings().updated(settings), registry)
+
+    return run
+
+
+@pytest.fixture
+def read(tmp_path, stream):
+    """The puzzles in some text or bytes, once they are saved as a file."""
+
+    def run(content, name="file.txt", **settings):
+        path = tmp_path / name
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return [puzzle for _, puzzle in stream(path, **settings)]
+
+    return run
