@@ -7,7 +7,7 @@ from judge.grading.gradebook.filling import Gradebook
 from judge.grading.grades import Grades
 from judge.grading.manifest import Manifest
 from judge.grading.summary import summarise
-from judge.text.spreadsheet import write_csv
+from judge.text.files import write_csv
 
 GRADES, GRADEBOOK, SUMMARY = "grades.csv", "gradebook.csv", "summary.html"
 

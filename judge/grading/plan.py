@@ -38,8 +38,8 @@ class Section:
 
     def full_score(self, case: Case) -> float | None:
         """What a perfect answer scores. None: its package sets no bound, and neither does the rubric."""
-        stake = case.stake if isinstance(case, FileCase) else None
-        return self.group.full_score or (stake.worth if stake else 1.0)
+        scoring = case.scoring if isinstance(case, FileCase) else None
+        return self.group.full_score or (scoring.worth if scoring else 1.0)
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,12 @@
-"""Source code as every compiler takes it, however the editor saved it."""
+"""Cleaning source code, so that every compiler reads it however the editor saved it."""
 
 import codecs
 import re
 from contextlib import suppress
 
-from judge.text.decoding import detect_encoding
+from judge.text.decoding import decode_source, unix_lines
 
 _DECLARATION = re.compile(r"\A((?:[ \t]*(?:#.*)?\n)??[ \t]*#.*?coding[:=][ \t]*)([-\w.]+)")
-_PUNCTUATION = re.compile("[!-/:-?\n]")  # never the second half of a character in a legacy encoding
 _COMMENT_OR_LITERAL = re.compile(
     r'''//[^\n]*|/\*.*?(?:\*/|\Z)|""".*?(?:"""|\Z)|`[^`]*`|"(?:\\.|[^"\\\n])*+"?|'(?:\\.[^'\n]{0,8}|[^'\\\n])\'''',
     re.DOTALL,
@@ -16,7 +15,8 @@ _COMMENT_OR_LITERAL = re.compile(
 
 def clean_source(data: bytes) -> bytes:
     """UTF-8 with LF line ends, without a byte-order mark or a DOS end-of-file mark."""
-    text = _unix_lines(_decoded(data)).lstrip("\ufeff").rstrip("\x1a")
+    declared = _declared_encoding(unix_lines(data.decode("latin-1")))
+    text = unix_lines(decode_source(data, declared)).lstrip("\ufeff").rstrip("\x1a")
     if _declared_encoding(text) not in (None, "utf-8"):
         text = _DECLARATION.sub(r"\1utf-8", text)
     return text.encode(errors="replace")
@@ -27,30 +27,9 @@ def bare_code(source: bytes) -> str:
     return _COMMENT_OR_LITERAL.sub(" ", source.decode(errors="replace"))
 
 
-def _decoded(data: bytes) -> str:
-    with suppress(UnicodeError):
-        if b"\0" not in data:
-            return data.decode()
-    guess = detect_encoding(data)
-    if guess.startswith("utf"):
-        return data.decode(guess, errors="replace")
-    bytewise = data.decode("latin-1")
-    for encoding in filter(None, [_declared_encoding(_unix_lines(bytewise)), guess]):
-        with suppress(UnicodeError, LookupError):
-            text = data.decode(encoding)
-            # A wrong guess may garble a comment, but must not change the code around it.
-            if _PUNCTUATION.findall(text) == _PUNCTUATION.findall(bytewise):
-                return text
-    return bytewise
-
-
 def _declared_encoding(text: str) -> str | None:
-    """The one in Python's `# coding:` line."""
+    """The encoding named in Python's `# coding:` line."""
     with suppress(LookupError):
         if declared := _DECLARATION.match(text):
             return codecs.lookup(declared[2]).name
     return None
-
-
-def _unix_lines(text: str) -> str:
-    return text.replace("\r\n", "\n").replace("\r", "\n")

@@ -11,8 +11,7 @@ from judge.reports import notes
 from judge.reports.reporter import Reporter
 from judge.results.groups import PUZZLE_TRAITS, Group, puzzle_traits
 from judge.results.results import Results
-from judge.text.files import replacing
-from judge.text.spreadsheet import write_csv
+from judge.text.files import replacing, write_csv
 
 # Spreadsheets end at 16,384 columns, and a solver can name new counters in every run.
 MOST_COUNTER_COLUMNS = 1000

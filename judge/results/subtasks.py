@@ -33,25 +33,26 @@ class Subtask:
     requires: Sequence[str] = ()  # earlier groups in which every case must be accepted
 
     def to_json(self) -> dict[str, Any]:
-        values = {
-            one.name: value for one in fields(self) if (value := getattr(self, one.name)) != one.default
-        }
+        values = {}
+        for attribute in fields(self):
+            if getattr(self, attribute.name) != attribute.default:
+                values[attribute.name] = getattr(self, attribute.name)
         return values | {"groups": {str(number): group.to_json() for number, group in self.groups.items()}}
 
     @classmethod
     def from_json(cls, values: Mapping[str, Any]) -> Subtask:
-        known: dict[str, Any] = {one.name: values[one.name] for one in fields(cls) if one.name in values}
-        groups = {int(number): cls.from_json(group) for number, group in values["groups"].items()}
-        known["groups"] = groups
+        names = {attribute.name for attribute in fields(cls)}
+        known = {name: value for name, value in values.items() if name in names}
+        known["groups"] = {int(number): cls.from_json(group) for number, group in values["groups"].items()}
         return cls(**known)
 
 
 @dataclass(frozen=True)
-class Earned:
+class GroupScore:
     passed: bool
-    flawless: bool
+    all_accepted: bool
     score: float
-    shares: Mapping[Place, float]  # how the score is owed to the accepted cases
+    shares: Mapping[Place, float]  # the score, divided among the accepted cases
 
 
 def membership(scheme: Mapping[str, Any], place: Place) -> dict[str, Any]:
@@ -59,27 +60,28 @@ def membership(scheme: Mapping[str, Any], place: Place) -> dict[str, Any]:
     return {_KEY: {"scheme": scheme, "place": place}}
 
 
-def earned_by_group(root: Subtask, runs: Sequence[Run]) -> dict[str, Earned]:
-    """For one solver's runs of one problem and repeat."""
+def earned_by_group(root: Subtask, runs: Sequence[Run]) -> dict[str, GroupScore]:
+    """Score each group, by name, from one submission's runs of one problem and repeat."""
     points = {tuple(run.detail[_KEY]["place"]): run.points for run in runs if is_member(run)}
-    earned: dict[str, Earned] = {}
-    _earn(root, (), points, earned)
+    earned: dict[str, GroupScore] = {}
+    _score_group(root, (), points, earned)
     return earned
 
 
 def shares_of(runs: Sequence[Run]) -> dict[int, float]:
-    """By index, what those of one solver's runs that belong to groups add to its score."""
+    """Return what each of one submission's runs adds to its score, by index. Only runs in groups appear."""
     attempts: dict[tuple[int, str], dict[Place, int]] = defaultdict(dict)
     schemes = {}
     for index, run in enumerate(runs):
         if is_member(run):
-            own = run.detail[_KEY]
-            schemes[key := compact_json(own["scheme"])] = own["scheme"]
-            attempts[run.repeat, key][tuple(own["place"])] = index
+            detail = run.detail[_KEY]
+            key = compact_json(detail["scheme"])
+            schemes[key] = detail["scheme"]
+            attempts[run.repeat, key][tuple(detail["place"])] = index
     shares: dict[int, float] = {}
     for (_, key), indices in attempts.items():
         points = {place: runs[index].points for place, index in indices.items()}
-        total = _earn(Subtask.from_json(schemes[key]), (), points, {})
+        total = _score_group(Subtask.from_json(schemes[key]), (), points, {})
         shares |= {index: total.shares.get(place, 0.0) for place, index in indices.items()}
     return shares
 
@@ -88,37 +90,45 @@ def is_member(run: Run) -> bool:
     return run.solved and f'"{_KEY}":{{' in run.detail_json
 
 
-def _earn(group: Subtask, place: Place, points: Mapping[Place, float], earned: dict[str, Earned]) -> Earned:
-    members: list[Earned] = []
+def _score_group(
+    group: Subtask, place: Place, points: Mapping[Place, float], earned: dict[str, GroupScore]
+) -> GroupScore:
+    members: list[GroupScore] = []
     for number in range(group.size):
         here = (*place, number)
         if inner := group.groups.get(number):
-            member = _earn(inner, here, points, earned)
-            members += [member] if inner.counts else []
+            member = _score_group(inner, here, points, earned)
+            if inner.counts:
+                members.append(member)
         elif here in points:
-            members.append(Earned(True, True, points[here], {here: points[here]}))
+            members.append(GroupScore(True, True, points[here], {here: points[here]}))
         else:
-            members.append(Earned(False, False, group.consolation, {}))
-    allowed = all(earned[name].flawless for name in group.requires if name in earned)
-    flawless = allowed and all(member.flawless for member in members)
-    if group.stops:
-        members = members[: next((n for n, member in enumerate(members, 1) if not member.passed), None)]
+            members.append(GroupScore(False, False, group.consolation, {}))
+    allowed = all(earned[name].all_accepted for name in group.requires if name in earned)
+    all_accepted = allowed and all(member.all_accepted for member in members)
     verdicts = [member.passed for member in members]
+    if group.stops and not all(verdicts):
+        del members[verdicts.index(False) + 1 :]
+        del verdicts[len(members) :]
     passed = allowed and {"all": all(verdicts), "any": any(verdicts), "always": True}[group.passes]
-    score = _combined(group, [member.score for member in members], flawless) if passed and members else 0.0
+    score = (
+        _combined(group, [member.score for member in members], all_accepted) if passed and members else 0.0
+    )
     shares = {case: share for member in members for case, share in member.shares.items()}
     whole = math.fsum(shares.values())
     shares = {case: score * (share / whole if whole else 1 / len(shares)) for case, share in shares.items()}
-    earned[group.name] = Earned(passed, flawless, score, shares)
+    earned[group.name] = GroupScore(passed, all_accepted, score, shares)
     return earned[group.name]
 
 
-def _combined(group: Subtask, scores: Sequence[float], flawless: bool) -> float:
+def _combined(group: Subtask, scores: Sequence[float], all_accepted: bool) -> float:
     match group.combine:
         case "pass-fail":
-            return group.worth if flawless else 0.0
+            return group.worth if all_accepted else 0.0
         case "min":
             return min(scores)
         case "max":
             return max(scores)
-    return math.fsum(scores) / (len(scores) if group.combine == "avg" else 1)
+        case "avg":
+            return math.fsum(scores) / len(scores)
+    return math.fsum(scores)

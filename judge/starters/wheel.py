@@ -12,13 +12,14 @@ from pathlib import Path
 
 import judge
 from judge import bundled
+from judge.text.folders import walk
 
 _WHEEL = "Wheel-Version: 1.0\nGenerator: sudoku-judge\nRoot-Is-Purelib: true\nTag: py3-none-any\n"
 _MADE_WHILE_RUNNING = (".pyc", ".nbi", ".nbc")
 
 
 def own_wheel() -> tuple[str, bytes]:
-    """Its file name and its content."""
+    """Return the wheel's file name and content."""
     installed = distribution("sudoku-judge")
     stem = f"sudoku_judge-{installed.version}"
     files = dict(files_under(Path(judge.__file__).parent, "judge"))
@@ -36,13 +37,10 @@ def own_wheel() -> tuple[str, bytes]:
 
 
 def files_under(folder: Path, prefix: str) -> Iterator[tuple[str, bytes]]:
-    for path in sorted(folder.iterdir()):
-        if path.name.startswith(".") or path.name == "__pycache__" or path.suffix in _MADE_WHILE_RUNNING:
-            continue
-        if path.is_dir():
-            yield from files_under(path, f"{prefix}/{path.name}")
-        elif path.is_file():
-            yield f"{prefix}/{path.name}", path.read_bytes()
+    """Yield the name, starting with `prefix`, and the content of each file that belongs in an archive."""
+    for path in walk(folder, follow_links=True):
+        if path.is_file() and path.suffix not in _MADE_WHILE_RUNNING:
+            yield f"{prefix}/{path.relative_to(folder).as_posix()}", path.read_bytes()
 
 
 def zipped(files: Mapping[str, bytes]) -> bytes:

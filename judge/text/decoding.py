@@ -1,9 +1,10 @@
-"""Bytes to text with LF line ends, however the text was saved. Decoding never fails."""
+"""Guessing how text, source code and file names were encoded, and decoding them. Decoding never fails."""
 
 import codecs
 import io
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import IO
 
@@ -11,12 +12,14 @@ from judge.errors import JudgeError
 
 CHUNK = 1 << 16
 
-_MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF8, "utf-8-sig"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
+# Each byte-order mark has a codec that drops it and a codec that keeps it. UTF-32 comes first, because
+# its little-endian mark begins with that of UTF-16.
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32", "utf-32-le"),
+    (codecs.BOM_UTF32_BE, "utf-32", "utf-32-be"),
+    (codecs.BOM_UTF8, "utf-8-sig", "utf-8"),
+    (codecs.BOM_UTF16_LE, "utf-16", "utf-16-le"),
+    (codecs.BOM_UTF16_BE, "utf-16", "utf-16-be"),
 )
 _CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1255", "cp1256", "cp1257", "cp866")
 _LATIN = ("cp1252", "cp1250", "cp1254", "cp1257")
@@ -38,14 +41,42 @@ _EVERYDAY = {
     "cp949": rb"[\xb0-\xc8][\xa1-\xfe]",
     "gb18030": rb"[\xa1\xa3\xb0-\xd7][\xa1-\xfe]",
 }
+_PUNCTUATION = re.compile("[!-/:-?\n]")  # never the second half of a character in a legacy encoding
+_CYRILLIC = "[А-ЯЁЄІЇ]?[а-яёєії]+|[А-ЯЁЄІЇ]+"
+# File names are too short for statistics. The first code page in which every word looks natural wins.
+_NATURAL_WORDS = (
+    ("cp866", _CYRILLIC),
+    ("shift_jis", "[\u3000-\u30ff\u4e00-\u9fff]+"),
+    ("euc_kr", "[\uac00-\ud7a3]+"),
+    ("cp1251", _CYRILLIC),
+    ("gb2312", "[\u3000-\u303f\u4e00-\u9fff\uff00-\uff5e]+"),
+    ("big5", "[\u3000-\u303f\u4e00-\u9fff]+"),
+    ("gb18030", "[\u3000-\u303f\u4e00-\u9fff\uff00-\uff5e]+"),
+)
+# A lone letter before an ASCII one is more likely half of a two-byte character, so it spoils its word.
+_WORD = re.compile(r"[\u0400-\u04ff][@-^`-~]|[^\0-\x7f]+")
+_ACCENT = re.compile(rb"[A-Za-z][\x80-\xff]|[\x80-\xff][a-z]{2}")
 
 
-def detect_encoding(data: bytes) -> str:
-    """The codec for these bytes, which may be only the start of a file. It keeps a byte-order mark."""
-    for mark, encoding in _MARKS:
+def detect_encoding(data: bytes, *, keep_mark: bool = False) -> str:
+    """Guess the codec of these bytes, which may be only the start of a file.
+
+    With `keep_mark`, the codec reads a byte-order mark as a character, so the text encodes back to `data`.
+    """
+    for mark, dropping, keeping in _MARKS:
         if data.startswith(mark):
-            return encoding
-    return _wide_encoding(data[:4096]) or ("utf-8" if _is_utf8(data) else _code_page(data))
+            return keeping if keep_mark else dropping
+    if wide := _wide_encoding(data[:4096]):
+        return wide
+    return "utf-8" if _is_utf8(data) else _code_page(data)
+
+
+def detect_encoding_or_binary(data: bytes) -> str:
+    """Like `detect_encoding`, but return "binary" if there are zero bytes that no encoding explains."""
+    if b"\0" not in data:
+        return "utf-8" if data.isascii() else detect_encoding(data)
+    encoding = detect_encoding(data)
+    return encoding if encoding.startswith(("utf-16", "utf-32")) else "binary"
 
 
 def doubtful_encoding(data: bytes) -> str | None:
@@ -56,8 +87,42 @@ def doubtful_encoding(data: bytes) -> str | None:
 
 
 def decode(data: bytes) -> str:
-    text = data.decode(detect_encoding(data), errors="replace")
-    return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+    """Return the text with LF line ends and without a byte-order mark."""
+    return unix_lines(data.decode(detect_encoding(data), errors="replace").lstrip("\ufeff"))
+
+
+def unix_lines(text: str) -> str:
+    return text.replace("\r\n", "\n").replace("\r", "\n")
+
+
+def decode_source(data: bytes, declared: str | None) -> str:
+    """Decode source code. A wrong guess may garble a comment, but never changes the code around it."""
+    with suppress(UnicodeError):
+        if b"\0" not in data:
+            return data.decode()
+    guess = detect_encoding(data)
+    if guess.startswith("utf"):
+        return data.decode(guess, errors="replace")
+    bytewise = data.decode("latin-1")
+    for encoding in filter(None, [declared, guess]):
+        with suppress(UnicodeError, LookupError):
+            text = data.decode(encoding)
+            if _PUNCTUATION.findall(text) == _PUNCTUATION.findall(bytewise):
+                return text
+    return bytewise
+
+
+def decoded_names(names: Iterable[bytes]) -> dict[bytes, str]:
+    """Decode file names as UTF-8 where that is valid. The others are taken to share one code page."""
+    decoded: dict[bytes, str] = {}
+    legacy = []
+    for name in names:
+        try:
+            decoded[name] = name.decode()
+        except UnicodeDecodeError:
+            legacy.append(name)
+    codec = _code_page_of_names(b"\n".join(legacy[:1000])) if legacy else ""
+    return decoded | {name: name.decode(codec, "replace") for name in legacy}
 
 
 def read_text(path: Path) -> str:
@@ -125,3 +190,14 @@ def _is_everyday(sample: bytes, encoding: str) -> bool:
 
 def _count_not_ascii(data: bytes) -> int:
     return len(data) - len(data.decode("ascii", "ignore"))
+
+
+def _code_page_of_names(sample: bytes) -> str:
+    if not _ACCENT.search(sample) or re.search(rb"[\x80-\xff]{3}", sample):
+        for codec, natural in _NATURAL_WORDS:
+            with suppress(UnicodeDecodeError):
+                words = _WORD.findall(sample.decode(codec))
+                if all(re.fullmatch(natural, word) for word in words):
+                    return codec
+    # Windows writes zips in its DOS code page, whose accented letters lie lower than Latin-1's.
+    return "cp850" if re.search(rb"[\x80-\xa5]", sample) else "cp1252"

@@ -1,8 +1,9 @@
-"""Writing a text file so that it is either whole or untouched."""
+"""Writing files safely: whole or not at all, and CSV in which no text can become a formula."""
 
+import csv
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import TextIO
@@ -12,11 +13,13 @@ from judge.errors import JudgeError
 
 @contextmanager
 def replacing(path: Path, encoding: str = "utf-8") -> Iterator[TextIO]:
-    """Line ends are written as given."""
+    """Open a draft that replaces `path` when the block ends well. Line ends are written as given."""
     # A device or a pipe, such as /dev/stdout, is written to and never replaced.
     special = path.exists() and not path.is_file()
-    target = path if special else path.resolve()
-    draft = target if special else target.with_name(f".judge-{os.getpid()}-{id(path)}.part")
+    target = draft = path
+    if not special:
+        target = path.resolve()
+        draft = target.with_name(f".judge-{os.getpid()}-{id(path)}.part")
     try:
         target.parent.mkdir(parents=True, exist_ok=True)
         with open(draft, "w", encoding=encoding, errors="backslashreplace", newline="") as file:
@@ -30,3 +33,18 @@ def replacing(path: Path, encoding: str = "utf-8") -> Iterator[TextIO]:
     finally:
         if not special and draft.exists():
             draft.unlink()
+
+
+def inert(cell: object) -> object:
+    """Text that a spreadsheet would evaluate gets a leading apostrophe. Numbers pass unchanged."""
+    if isinstance(cell, str) and (cell.lstrip()[:1] in set("=+-@＝＋－＠") or cell[:1] in set("\t\r\n")):
+        return "'" + cell
+    return cell
+
+
+def write_csv(path: Path, rows: Iterable[Sequence[object]]) -> None:
+    # Without a byte-order mark, Excel reads UTF-8 as a legacy code page. Text is always quoted, so that
+    # a spreadsheet that splits on semicolons finds no cell of its own inside it.
+    with replacing(path, encoding="utf-8-sig") as file:
+        writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
+        writer.writerows([inert(cell) for cell in row] for row in rows)

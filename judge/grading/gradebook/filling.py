@@ -14,7 +14,7 @@ from judge.grading.gradebook.sheet import Sheet, read_sheet
 from judge.grading.marks import Mark, plain, rounded
 from judge.grading.students import Note, Student, Submission, folded, name_words
 from judge.text import counted
-from judge.text.spreadsheet import inert
+from judge.text.files import inert
 
 log = logging.getLogger(__name__)
 

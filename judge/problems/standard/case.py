@@ -8,7 +8,7 @@ from typing import Any
 from judge.digests import digest
 from judge.model.case import Case, Feed, Interactor, Judgement, Output, Runner
 from judge.model.run import Verdict
-from judge.problems.standard.checkers import Checker, CheckerResult, lost_its_partner
+from judge.problems.standard.checkers import Checker, CheckerResult, died_of_closed_pipe
 from judge.problems.standard.comparison import Comparison
 from judge.problems.standard.datafiles import DataFile
 from judge.problems.standard.scoring import CasePoints
@@ -26,12 +26,9 @@ class Rules:
 
     @cached_property
     def digest(self) -> str:
-        return digest(
-            repr(self.comparison),
-            self.needs_answer,
-            self.interactor.digest if self.interactor else None,
-            *(checker.digest for checker in self.checkers),
-        )
+        interactor = self.interactor.digest if self.interactor else None
+        checkers = [checker.digest for checker in self.checkers]
+        return digest(repr(self.comparison), self.needs_answer, interactor, *checkers)
 
 
 @dataclass(frozen=True)
@@ -45,15 +42,22 @@ class FileCase(Case):
     memory_limit: int | None = None
     arguments: tuple[str, ...] = ()
     files: Mapping[str, DataFile] = field(default_factory=dict)  # for the program's working folder
-    stake: CasePoints | None = None
+    scoring: CasePoints | None = None
     output_limit: float | None = None
 
     @cached_property
     def digest(self) -> str:
+        answer = self.answer.sha256 if self.answer else None
+        scoring = self.scoring.digest if self.scoring else None
+        files = [part for name, file in self.files.items() for part in (name, file.sha256)]
         return digest(
-            *(self.input.sha256, self.answer.sha256 if self.answer else None, self.rules.digest),
-            *(self.stake.digest if self.stake else None, len(self.arguments), *self.arguments),
-            *(part for name, file in self.files.items() for part in (name, file.sha256)),
+            self.input.sha256,
+            answer,
+            self.rules.digest,
+            scoring,
+            len(self.arguments),
+            *self.arguments,
+            *files,
         )
 
     def describe(self) -> Mapping[str, Any]:
@@ -67,38 +71,41 @@ class FileCase(Case):
     def judge(self, output: Output, runner: Runner) -> Judgement:
         if self.answer and not self.rules.checkers:
             judgement = self.rules.comparison.judge(output.stdout, self.answer)
-            if not self.stake or judgement.verdict is not Verdict.AC:
+            if not self.scoring or judgement.verdict is not Verdict.AC:
                 return judgement
         return self._scored(self._checked(output.stdout, CheckerResult(Verdict.AC), runner))
 
     def interactor(self, limits: Limits) -> Interactor | None:
-        if not (other := self.rules.interactor):
+        interactor = self.rules.interactor
+        if not interactor:
             return None
-        feed = other.feed(self.input.data(), self._answer_data(), None)
-        return Interactor(other.program, feed, other.interactor_limits(self._data_bytes(), limits))
+        feed = interactor.feed(self.input.data(), self._answer_data(), None)
+        return Interactor(interactor.program, feed, interactor.interactor_limits(self._data_bytes(), limits))
 
     def judge_dialogue(self, dialogue: Dialogue, failure: Judgement | None, runner: Runner) -> Judgement:
-        """The side that went wrong first is to blame: the other's crash may be only its echo."""
+        """Blame the side that went wrong first, because its failure may have made the other side crash."""
         assert self.rules.interactor
-        program, other = dialogue.program, dialogue.interactor
-        ruling = self.rules.interactor.ruling(other, "interactor")
-        if dialogue.interactor_ended_first and ruling.verdict is not Verdict.AC:
-            return ruling.judgement()
-        if program.exceeded == "wall" and other.exceeded:
-            return ruling.judgement()
-        if program.exceeded == "wall" and other.cpu_s > program.wall_s / 2:
-            return Judgement(Verdict.JE, f"the interactor took {other.cpu_s:.1f} s of the program's time")
+        program, interactor = dialogue.program, dialogue.interactor
+        result = self.rules.interactor.result_of(interactor, "interactor")
+        if dialogue.interactor_ended_first and result.verdict is not Verdict.AC:
+            return result.judgement()
+        if program.exceeded == "wall" and interactor.exceeded:
+            return result.judgement()
+        if program.exceeded == "wall" and interactor.cpu_s > program.wall_s / 2:
+            return Judgement(
+                Verdict.JE, f"the interactor took {interactor.cpu_s:.1f} s of the program's time"
+            )
         if failure and program.exceeded == "wall" and not dialogue.interactor_ended_first:
             return replace(failure, message=f"{failure.message}; does it flush its output?")
         if failure:
             return failure
-        if ruling.verdict is Verdict.JE and lost_its_partner(other):
+        if result.verdict is Verdict.JE and died_of_closed_pipe(interactor):
             return Judgement(Verdict.WA, "the program ended while the interactor was still talking")
-        if ruling.verdict is Verdict.AC:
-            ruling = self._checked(other.files.get("case.out", Capture()), ruling, runner)
-        return self._scored(ruling)
+        if result.verdict is Verdict.AC:
+            result = self._checked(interactor.files.get("case.out", Capture()), result, runner)
+        return self._scored(result)
 
-    def _checked(self, output: Capture, ruling: CheckerResult, runner: Runner) -> CheckerResult:
+    def _checked(self, output: Capture, result: CheckerResult, runner: Runner) -> CheckerResult:
         if self.rules.needs_answer and not self.answer:
             return CheckerResult(Verdict.SKIPPED, "no answer file, so the output was not checked")
         for checker in self.rules.checkers:
@@ -106,12 +113,12 @@ class FileCase(Case):
             if latest.verdict is not Verdict.AC:
                 return latest
             if latest.score is None and latest.multiplier is None:
-                latest = replace(latest, score=ruling.score, multiplier=ruling.multiplier)
-            ruling = latest
-        return ruling
+                latest = replace(latest, score=result.score, multiplier=result.multiplier)
+            result = latest
+        return result
 
-    def _scored(self, ruling: CheckerResult) -> Judgement:
-        return self.stake.settle(ruling) if self.stake else ruling.judgement()
+    def _scored(self, result: CheckerResult) -> Judgement:
+        return self.scoring.judgement(result) if self.scoring else result.judgement()
 
     def _answer_data(self) -> Data:
         return self.answer.data() if self.answer else b""

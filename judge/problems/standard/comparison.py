@@ -1,17 +1,19 @@
-"""Comparing an output with an answer file, in bounded memory."""
+"""Comparing an output with an answer file token by token, in bounded memory."""
 
 import decimal
+import hashlib
 import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
+from decimal import Decimal
+from itertools import islice
 from typing import Self
 
 from judge.model.case import Judgement
 from judge.model.run import Verdict
 from judge.problems.standard.datafiles import DataFile, chunks_of, without_crlf
-from judge.problems.standard.tokens import offset_of_token, place_at, token_batches
 from judge.sandbox import Capture
-from judge.text import shorten
+from judge.text import printable, shorten
 
 # Stricter than float(), which also takes nan, inf and 1_000.
 _NUMBER = re.compile(rb"[+-]?+(?:\d++\.?+\d*+|\.\d++)(?:[eE][+-]?+\d++)?+")
@@ -22,6 +24,12 @@ _TOLERANCE_FLAGS = {
     "float_relative_tolerance": ("relative",),
 }
 _ACCEPTED = Judgement(Verdict.AC)
+
+LONGEST_TOKEN = 1 << 16
+_BEFORE, _AFTER = 40, 60  # bytes of a line shown around a place
+_WORDS = re.compile(rb"\S+")
+_WORDS_AND_SPACES = re.compile(rb"\S+|\s+")
+
 
 Chunks = Callable[[], Iterable[bytes]]
 
@@ -42,7 +50,7 @@ class Comparison:
 
     @classmethod
     def of_kattis_flags(cls, flags: Sequence[str]) -> Self:
-        """Raises ValueError."""
+        """Read the flags of Kattis's default validator. Raises ValueError for a bad flag."""
         tolerances: dict[str, float] = {}
         words = iter(flags)
         for word in words:
@@ -61,12 +69,11 @@ class Comparison:
         return self.judge_streams(lambda: without_crlf(chunks_of(output)), answer.chunks)
 
     def judge_streams(self, output: Chunks, answer: Chunks) -> Judgement:
-        if (mismatch := self._first_mismatch(output, answer)) is None:
+        mismatch = self._first_mismatch(output, answer)
+        if mismatch is None:
             return _ACCEPTED
-        found, expected = (
-            place_at(side(), offset_of_token(side(), mismatch.index, spaces=self.spaces))
-            for side in (output, answer)
-        )
+        found = position_at(output(), offset_of_token(output(), mismatch.index, spaces=self.spaces))
+        expected = position_at(answer(), offset_of_token(answer(), mismatch.index, spaces=self.spaces))
         message = self._explain(mismatch, found.line, expected.line)
         if self.spaces and not replace(self, spaces=False)._first_mismatch(output, answer):
             message += " (only the white space differs)"
@@ -80,12 +87,13 @@ class Comparison:
         passed = 0
         while True:
             found, expected = found or next(outputs, []), expected or next(answers, [])
-            if not (count := min(len(found), len(expected))):
+            count = min(len(found), len(expected))
+            if not count:
                 break
             if found[:count] != expected[:count]:
-                for index, (one, other) in enumerate(zip(found, expected, strict=False)):
-                    if one != other and not self._is_close(one, other):
-                        return _Mismatch(passed + index, other, one)
+                for index, (token, wanted) in enumerate(zip(found, expected, strict=False)):
+                    if token != wanted and not self._is_close(token, wanted):
+                        return _Mismatch(passed + index, wanted, token)
             passed, found, expected = passed + count, found[count:], expected[count:]
         if found or expected:
             return _Mismatch(passed, expected[0] if expected else None, found[0] if found else None)
@@ -100,17 +108,16 @@ class Comparison:
         if not (_NUMBER.fullmatch(found) and _NUMBER.fullmatch(expected)):
             return False
         absolute, relative = self.absolute or 0.0, self.relative or 0.0
-        one, other = float(found), float(expected)
-        rounding = 1e-14 * (abs(one) + abs(other)) + 1e-300
-        if abs(one - other) + rounding < max(absolute, relative * abs(other)):
+        actual, target = float(found), float(expected)
+        rounding = 1e-14 * (abs(actual) + abs(target)) + 1e-300
+        if abs(actual - target) + rounding < max(absolute, relative * abs(target)):
             return True
         # Near the edge, or beyond the range or the precision of a float, decimals decide.
         try:
             with decimal.localcontext(_WIDE):
-                value, wanted, most, share = map(
-                    decimal.Decimal, (found.decode(), expected.decode(), repr(absolute), repr(relative))
-                )
-                return abs(value - wanted) <= max(most, share * abs(wanted))
+                value, wanted = Decimal(found.decode()), Decimal(expected.decode())
+                allowed = max(Decimal(repr(absolute)), Decimal(repr(relative)) * abs(wanted))
+                return abs(value - wanted) <= allowed
         except decimal.DecimalException:
             return False
 
@@ -122,7 +129,8 @@ class Comparison:
         message = f"line {line}: expected {_quoted(expected)}, found {_quoted(found)}"
         if expected and expected.lower() == found.lower():
             return f"{message} (upper and lower case differ)"
-        if expected and b"." in expected and Comparison(False, False, 1e-4, 1e-4)._is_close(found, expected):
+        lenient = Comparison(absolute=1e-4, relative=1e-4)
+        if expected and b"." in expected and lenient._is_close(found, expected):
             exact = self.absolute is None and self.relative is None
             return f"{message} (close: see --tolerance)" if exact else f"{message} (outside the tolerance)"
         return message
@@ -132,3 +140,93 @@ def _quoted(token: bytes | None) -> str:
     if token is None:
         return "the end of the output"
     return repr(shorten(token[:100].decode(errors="replace"), 40))
+
+
+@dataclass(frozen=True)
+class TextPosition:
+    line: int
+    before: str  # the line's text up to the place
+    after: str
+
+
+class _UnfinishedToken:
+    """A token that goes on in the next chunk. Of a very long one, only its start and a hash are kept."""
+
+    def __init__(self, start: bytes) -> None:
+        self.is_space = start[:1].isspace()
+        self._start, self._hash = start, hashlib.sha256(start)
+
+    def add(self, more: bytes) -> None:
+        self._hash.update(more)
+        if len(self._start) <= LONGEST_TOKEN:
+            self._start += more
+
+    def finished(self) -> bytes:
+        if len(self._start) <= LONGEST_TOKEN:
+            return self._start
+        return self._start[:100] + b". " + self._hash.digest()  # no real token mixes spaces with the rest
+
+
+def token_batches(chunks: Iterable[bytes], *, spaces: bool) -> Iterator[list[bytes]]:
+    """Yield non-empty lists of tokens. With `spaces`, each run of white space is a token too."""
+    unfinished = None
+    for chunk in _short(chunks):
+        tokens = _WORDS_AND_SPACES.findall(chunk) if spaces else chunk.split()
+        may_go_on = spaces or not chunk[-1:].isspace()
+        if unfinished:
+            if unfinished.is_space == chunk[:1].isspace():
+                unfinished.add(tokens.pop(0))
+                if may_go_on and not tokens:
+                    continue
+            tokens.insert(0, unfinished.finished())
+        unfinished = _UnfinishedToken(tokens.pop()) if may_go_on else None
+        if tokens:
+            yield tokens
+    if unfinished:
+        yield [unfinished.finished()]
+
+
+def offset_of_token(chunks: Iterable[bytes], index: int, *, spaces: bool) -> int:
+    """Return where a token starts or, if there are too few tokens, where the last one ends."""
+    pattern = _WORDS_AND_SPACES if spaces else _WORDS
+    offset, end, last = 0, 0, b""
+    for chunk in _short(chunks):
+        same_sort = bool(last) and last.isspace() == chunk[:1].isspace()
+        if same_sort and (spaces or not last.isspace()):
+            index += 1  # A token that is cut in two is counted twice.
+        count = len(pattern.findall(chunk) if spaces else chunk.split())
+        if index < count:
+            return offset + next(islice(pattern.finditer(chunk), index, None)).start()
+        if count:
+            end = offset + len(chunk if spaces else chunk.rstrip())
+        index, offset, last = index - count, offset + len(chunk), chunk[-1:]
+    return end
+
+
+def position_at(chunks: Iterable[bytes], offset: int) -> TextPosition:
+    line, before, after = 1, b"", b""
+    for chunk in chunks:
+        passed = chunk[:offset]
+        line += passed.count(b"\n")
+        before = (before + passed[-_BEFORE - 1 :])[-_BEFORE - 1 :]
+        after += chunk[offset : offset + _AFTER + 1]
+        offset -= len(passed)
+        if len(after) > _AFTER:
+            break
+    before, after = before.rpartition(b"\n")[2], after.partition(b"\n")[0]
+    if len(before) > _BEFORE:
+        before = b"..." + before[1:]
+    if len(after) > _AFTER:
+        after = after[:_AFTER] + b"..."
+    return TextPosition(line, _shown(before), _shown(after))
+
+
+def _short(chunks: Iterable[bytes]) -> Iterator[bytes]:
+    """Split the chunks, so that a token longer than LONGEST_TOKEN never lies inside a single one."""
+    for chunk in chunks:
+        for start in range(0, len(chunk), LONGEST_TOKEN):
+            yield chunk[start : start + LONGEST_TOKEN]
+
+
+def _shown(text: bytes) -> str:
+    return printable(text.decode(errors="replace"), one_line=True)

@@ -12,11 +12,10 @@ from typing import BinaryIO, Self
 
 from judge.errors import JudgeError
 from judge.sandbox import Capture, Data
-from judge.text.decoding import detect_encoding
+from judge.text.decoding import CHUNK, detect_encoding_or_binary
 
 log = logging.getLogger(__name__)
 
-CHUNK = 1 << 16
 EXCERPT_BYTES = 600
 
 
@@ -36,7 +35,7 @@ class DataFile:
         try:
             with open(path, "rb", buffering=0) as file:
                 head = file.read(CHUNK)
-                encoding = _encoding(head)
+                encoding = detect_encoding_or_binary(head)
                 for chunk in _cleaned(head, file, encoding):
                     hasher.update(chunk)
                     size += len(chunk)
@@ -48,13 +47,15 @@ class DataFile:
             raise JudgeError(f"{path}: the file is damaged: it is not valid {encoding.upper()}") from None
         if encoding != "binary" and not encoding.startswith("utf"):
             log.warning("%s is not UTF-8; its bytes are used as they are", path)
-        excerpt = start.decode(errors="replace") + ("..." if size > len(start) else "")
+        excerpt = start.decode(errors="replace")
+        if size > len(start):
+            excerpt += "..."
         return cls(path, size, hasher.digest(), excerpt, is_clean)
 
     def chunks(self) -> Iterator[bytes]:
         with open(self.path, "rb", buffering=0) as file:
             head = file.read(CHUNK)
-            yield from _cleaned(head, file, _encoding(head))
+            yield from _cleaned(head, file, detect_encoding_or_binary(head))
 
     def data(self) -> Data:
         if self.size <= CHUNK:
@@ -84,15 +85,11 @@ def without_crlf(chunks: Iterable[bytes]) -> Iterator[bytes]:
     for chunk in chunks:
         chunk = held + chunk
         held = b"\r" if chunk.endswith(b"\r") else b""
-        if chunk := chunk.removesuffix(held).replace(b"\r\n", b"\n"):
+        chunk = chunk.removesuffix(held).replace(b"\r\n", b"\n")
+        if chunk:
             yield chunk
     if held:
         yield held
-
-
-def _encoding(head: bytes) -> str:
-    encoding = "utf-8" if head.isascii() and b"\0" not in head else detect_encoding(head)
-    return "binary" if b"\0" in head and not encoding.startswith(("utf-16", "utf-32")) else encoding
 
 
 def _cleaned(head: bytes, rest: BinaryIO, encoding: str) -> Iterator[bytes]:
@@ -120,5 +117,6 @@ def _without_end_mark(chunks: Iterator[bytes]) -> Iterator[bytes]:
     for chunk in chunks:
         yield last
         last = chunk
-    if last := last.removesuffix(b"\x1a"):
+    last = last.removesuffix(b"\x1a")
+    if last:
         yield last

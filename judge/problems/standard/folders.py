@@ -2,27 +2,23 @@
 
 import os
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from judge.errors import JudgeError
 from judge.text import natural_key
+from judge.text.folders import scan
 
 # Windows hides the .txt that Notepad adds.
 _TEST_FILE = re.compile(r"(.+)\.(in|ans|out)(?:\.txt)?", re.IGNORECASE | re.DOTALL)
-_IGNORED = re.compile(r"\..*|__MACOSX|__pycache__|.*~|#.*#|~\$.*", re.DOTALL)
 
 
 @dataclass(frozen=True, slots=True)
-class Pair:
+class FilePair:
     name: str  # the path from the top folder, without its extension
     input: Path | None
     answer: Path | None
-
-
-def is_ignored(name: str) -> bool:
-    return bool(_IGNORED.fullmatch(name))
 
 
 def is_input(path: Path) -> bool:
@@ -30,52 +26,59 @@ def is_input(path: Path) -> bool:
     return bool(found and found[2].lower() == "in")
 
 
-def pairs_under(path: Path) -> Iterator[Pair]:
-    """In no order. A pair lacks one of its files when that file is missing. `path` may be one input file."""
+def pairs_under(path: Path, prefix: str = "") -> Iterator[FilePair]:
+    """Yield the pairs of a folder, or of one input file, in no order. A pair may lack one of its files."""
     if path.is_dir():
-        return _walk(path, "", frozenset())
-    return (pair for pair in _listing(path.parent, "")[0] if pair.input == path)
+        return _pairs_at_any_depth(path, prefix, frozenset())
+    return (pair for pair in _pairs_among(scan(path.parent), path.parent, prefix) if pair.input == path)
 
 
-def complete_pairs(path: Path, prefix: str = "") -> list[Pair]:
-    """In natural order, each with its input."""
-    pairs = list(_walk(path, prefix, frozenset()) if prefix else pairs_under(path))
+def complete_pairs(path: Path, prefix: str = "") -> list[FilePair]:
+    """Return the pairs in natural order. Raises JudgeError for an answer file without an input file."""
+    pairs = list(pairs_under(path, prefix))
     pairs.sort(key=lambda pair: ([natural_key(part) for part in pair.name.split("/")], pair.name))
-    if orphans := [pair for pair in pairs if not pair.input]:
-        more = f" (and {len(orphans) - 1} more)" if len(orphans) > 1 else ""
+    orphans = [pair for pair in pairs if not pair.input]
+    if orphans:
+        files = first_of([pair.answer for pair in orphans])
         wanted = f"{orphans[0].name.rpartition('/')[2]}.in"
-        raise JudgeError(f"{orphans[0].answer}{more}: an answer file without its input file {wanted}")
+        raise JudgeError(f"{files}: an answer file without its input file {wanted}")
     return pairs
 
 
-def _walk(folder: Path, prefix: str, above: frozenset[str]) -> Iterator[Pair]:
-    if (real := os.path.realpath(folder)) not in above:  # a link may lead in a circle
-        pairs, subfolders = _listing(folder, prefix)
-        yield from pairs
-        for name in subfolders:
-            yield from _walk(folder / name, f"{prefix}{name}/", above | {real})
+def first_of(files: Sequence[Path | None]) -> str:
+    """Name the first file, and count the others."""
+    return f"{files[0]} (and {len(files) - 1} more)" if len(files) > 1 else str(files[0])
 
 
-def _listing(folder: Path, prefix: str) -> tuple[list[Pair], list[str]]:
-    files: dict[str, dict[str, Path]] = {}
-    subfolders = []
-    try:
-        entries = [entry for entry in os.scandir(folder) if not is_ignored(entry.name)]
-    except OSError as error:
-        raise JudgeError(f"{folder}: {error.strerror}") from None
-    for entry in entries:
-        if entry.is_dir():
-            subfolders.append(entry.name)
-        elif found := _TEST_FILE.fullmatch(entry.name):
-            if not entry.is_file():
-                raise JudgeError(f"{entry.path}: a broken link, or not an ordinary file")
-            own, role = files.setdefault(found[1], {}), found[2].lower()
-            if role in own:
-                raise JudgeError(f"{entry.path}: {own[role].name} is the same test's file; remove one")
-            own[role] = folder / entry.name
-    if list(files.get("a", ())) == ["out"] and os.access(files["a"]["out"], os.X_OK):
-        del files["a"]  # what a compiler leaves
-    pairs = [
-        Pair(prefix + stem, own.get("in"), own.get("ans") or own.get("out")) for stem, own in files.items()
+def _pairs_at_any_depth(folder: Path, prefix: str, above: frozenset[str]) -> Iterator[FilePair]:
+    # This pairs up one folder at a time with `scan`, because `walk` would sort every file's name.
+    real = os.path.realpath(folder)
+    if real in above:  # a link has led in a circle
+        return
+    members = scan(folder)
+    pairs = _pairs_among(members, folder, prefix)
+    yield from pairs
+    extra_files = {f"{pair.name}.files" for pair in pairs}
+    for member in members:
+        if member.is_dir() and prefix + member.name not in extra_files:
+            yield from _pairs_at_any_depth(folder / member.name, f"{prefix}{member.name}/", above | {real})
+
+
+def _pairs_among(members: Sequence[os.DirEntry[str]], folder: Path, prefix: str) -> list[FilePair]:
+    by_stem: dict[str, dict[str, Path]] = {}
+    for member in members:
+        match = _TEST_FILE.fullmatch(member.name)
+        if not match or member.is_dir():
+            continue
+        if not member.is_file():
+            raise JudgeError(f"{member.path}: a broken link, or not an ordinary file")
+        files, extension = by_stem.setdefault(match[1], {}), match[2].lower()
+        if extension in files:
+            raise JudgeError(f"{member.path}: {files[extension].name} is the same test's file; remove one")
+        files[extension] = folder / member.name
+    if list(by_stem.get("a", ())) == ["out"] and os.access(by_stem["a"]["out"], os.X_OK):
+        del by_stem["a"]  # a.out is what a compiler leaves
+    return [
+        FilePair(prefix + stem, files.get("in"), files.get("ans") or files.get("out"))
+        for stem, files in by_stem.items()
     ]
-    return pairs, [name for name in subfolders if not (name.endswith(".files") and name[:-6] in files)]

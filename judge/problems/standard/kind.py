@@ -6,7 +6,7 @@ from pathlib import Path
 from judge.config import Settings
 from judge.hookspecs import Register, hookimpl
 from judge.model.case import Case, ProblemKind
-from judge.problems.standard.recognition import holds_tests
+from judge.problems.standard.recognition import holds_tests, may_hold_tests
 from judge.registry import Registry
 
 
@@ -16,7 +16,15 @@ def _load(paths: Sequence[Path], settings: Settings, registry: Registry) -> Iter
     return load_test_cases(paths, settings, registry)
 
 
-KIND = ProblemKind("testcases", holds_tests, _load, "NAME.in with NAME.out or NAME.ans, and Kattis packages")
+def _recognises(path: Path) -> bool:
+    if holds_tests(path):
+        return True
+    from judge.problems.sudoku.recognition import looks_like_puzzles
+
+    return may_hold_tests(path) and not looks_like_puzzles(path)
+
+
+KIND = ProblemKind("testcases", _recognises, _load, "NAME.in with NAME.out or NAME.ans, and Kattis packages")
 
 
 @hookimpl

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import logging
 import math
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -12,8 +12,7 @@ from judge.digests import digest
 from judge.model.case import Judgement
 from judge.model.run import Verdict, compact_json
 from judge.problems.standard.checkers import CheckerResult
-from judge.problems.standard.package import Package
-from judge.problems.standard.yaml_files import Table
+from judge.problems.standard.package import Package, YamlTable
 from judge.results.subtasks import Subtask, membership
 
 log = logging.getLogger(__name__)
@@ -21,6 +20,7 @@ log = logging.getLogger(__name__)
 _LEGACY_KEYS = ("accept_score", "reject_score", "grader_flags", "on_reject")
 _CURRENT_KEYS = ("max_score", "score_aggregation", "require_pass", "scoring")
 _SUMS = ("sum", "avg", "min", "max")
+_AGGREGATIONS = ("pass-fail", "sum", "min")
 _VERDICT_MODES = ("worst_error", "first_error", "always_accept")
 
 Tree = dict[str, "Tree | None"]  # by name under data/; None for a case
@@ -39,32 +39,32 @@ class CasePoints:
     def digest(self) -> str:
         return digest(self.worth, self.scored_by_validator, self.capped, compact_json(self.detail))
 
-    def settle(self, ruling: CheckerResult) -> Judgement:
-        if ruling.verdict is not Verdict.AC:
-            return Judgement(ruling.verdict, ruling.message)
+    def judgement(self, result: CheckerResult) -> Judgement:
+        if result.verdict is not Verdict.AC:
+            return Judgement(result.verdict, result.message)
         points = self.worth
-        if self.scored_by_validator and ruling.score is not None:
-            points = ruling.score
-        elif self.scored_by_validator and ruling.multiplier is not None and self.worth is not None:
-            points = ruling.multiplier * self.worth
+        if self.scored_by_validator and result.score is not None:
+            points = result.score
+        elif self.scored_by_validator and result.multiplier is not None and self.worth is not None:
+            points = result.multiplier * self.worth
         if points is None:
             return Judgement(Verdict.JE, "the case has no maximum score, and no score.txt was written")
         if self.capped and self.worth is not None and not 0 <= points <= self.worth * (1 + 1e-6):
             return Judgement(Verdict.JE, f"the validator gave {points:g} of {self.worth:g} points")
-        return Judgement(Verdict.AC, ruling.message, self.detail or {}, points)
+        return Judgement(Verdict.AC, result.message, self.detail or {}, points)
 
 
 class Scheme:
-    """The groups of a scored package, and the stake of each case."""
+    """The groups of a scored package, and the points of each case."""
 
     def __init__(self, package: Package, names: Iterable[str], label: str = "") -> None:
         self._package = package
-        self._stakes: dict[str, tuple[tuple[int, ...], CasePoints]] = {}
+        self._cases: dict[str, tuple[tuple[int, ...], CasePoints]] = {}
         names = list(names)
-        tables = [package.group(group) for group in {"", *(one for name in names for one in _above(name))}]
-        has_legacy, has_current = (
-            any(key in table for table in tables for key in keys) for keys in (_LEGACY_KEYS, _CURRENT_KEYS)
-        )
+        groups = {""} | {group for name in names for group in _above(name)}
+        tables = [package.group(group) for group in groups]
+        has_legacy = any(key in table for table in tables for key in _LEGACY_KEYS)
+        has_current = any(key in table for table in tables for key in _CURRENT_KEYS)
         is_legacy = has_legacy if has_legacy != has_current else package.is_legacy
         if is_legacy:
             self.root = self._legacy("", _tree(names, None), ())
@@ -81,29 +81,31 @@ class Scheme:
             )
         self._scheme = {**self.root.to_json(), "label": label}
 
-    def stake(self, name: str) -> CasePoints:
-        place, stake = self._stakes[name]
-        return replace(stake, detail=membership(self._scheme, place))
+    def points_of(self, name: str) -> CasePoints:
+        place, points = self._cases[name]
+        return replace(points, detail=membership(self._scheme, place))
 
     def _legacy(self, name: str, members: Tree, place: tuple[int, ...]) -> Subtask:
-        def setting(key: str) -> Table:
+        def setting(key: str) -> YamlTable:
             return self._package.nearest(name, key)
 
         flags = setting("grader_flags").words("grader_flags")
         worth = setting("accept_score").number("accept_score", positive=False)
         groups = {}
-        for index, (member, inner) in enumerate(sorted(members.items(), key=lambda item: item[0])):
+        for index, (member, inner) in enumerate(sorted(members.items())):
             if inner is None:
-                self._stakes[member] = (*place, index), CasePoints(1.0 if worth is None else worth)
+                self._cases[member] = (*place, index), CasePoints(1.0 if worth is None else worth)
             else:
                 groups[index] = self._legacy(member, inner, (*place, index))
-        always = [flag for flag in flags if flag in _VERDICT_MODES][-1:] == ["always_accept"]
+        passes = "any" if "accept_if_any_accepted" in flags else "all"
+        if _last_of(flags, _VERDICT_MODES, "worst_error") == "always_accept":
+            passes = "always"
         return Subtask(
             name,
             len(members),
             groups,
-            combine=["sum", *(flag for flag in flags if flag in _SUMS)][-1],
-            passes="always" if always else "any" if "accept_if_any_accepted" in flags else "all",
+            combine=_last_of(flags, _SUMS, "sum"),
+            passes=passes,
             stops="continue" not in setting("on_reject").choices("on_reject", "break", "continue"),
             consolation=setting("reject_score").number("reject_score", positive=False) or 0.0,
             counts=name != "sample" or "ignore_sample" not in self._package.group("").words("grader_flags"),
@@ -111,39 +113,52 @@ class Scheme:
 
     def _current(self, name: str, members: Tree, place: tuple[int, ...], worth: float | None) -> Subtask:
         table, key = self._setting(name, "score_aggregation", "aggregation")
-        usual = "sum" if name in ("", "secret") else "pass-fail"
-        combine = (usual, *table.choices(key, "pass-fail", "sum", "min"))[-1] if name else usual
+        combine = "sum" if name in ("", "secret") else "pass-fail"
+        if name:
+            combine = _last_of(table.choices(key, *_AGGREGATIONS), _AGGREGATIONS, combine)
         if combine == "pass-fail" and worth is None:
             raise table.error("max_score", "is needed for a pass-fail group")
-        stated = {member: self._stated_worth(member) for member, inner in members.items() if inner}
-        fixed = {member: value for member, (is_stated, value) in stated.items() if is_stated}
+        fixed = self._stated_worths(member for member, inner in members.items() if inner)
         share = worth
         if worth is not None and combine != "min" and len(members) > len(fixed):
             share = max(0.0, worth - sum(filter(None, fixed.values()))) / (len(members) - len(fixed))
         groups = {}
-        for index, (member, inner) in enumerate(sorted(members.items(), key=lambda item: item[0])):
+        for index, (member, inner) in enumerate(sorted(members.items())):
             if inner is None:
-                self._stakes[member] = (*place, index), CasePoints(share, combine != "pass-fail", capped=True)
+                self._cases[member] = (*place, index), CasePoints(share, combine != "pass-fail", capped=True)
             else:
                 groups[index] = self._current(member, inner, (*place, index), fixed.get(member, share))
         table, key = self._setting(name, "require_pass", "require_pass")
         for required in table.words(key):
-            if not any(case.startswith(f"{required}/") for case in self._stakes) and required != "sample":
+            if not any(case.startswith(f"{required}/") for case in self._cases) and required != "sample":
                 raise table.error(key, f"names {required}, which is not an earlier group")
         return Subtask(
             name, len(members), groups, combine, "always", worth=worth or 0.0, requires=table.words(key)
         )
 
-    def _stated_worth(self, name: str) -> tuple[bool, float | None]:
-        table, key = self._setting(name, "max_score", "score")
-        if name == "sample" or (name == "secret" and key not in table):
-            return True, 0.0 if name == "sample" else 100.0
-        return key in table, None if table.words(key) == ("unbounded",) else table.number(key, positive=False)
+    def _stated_worths(self, groups: Iterable[str]) -> dict[str, float | None]:
+        """Return the maximum score of those groups that have one. None means unbounded."""
+        worths: dict[str, float | None] = {}
+        for name in groups:
+            table, key = self._setting(name, "max_score", "score")
+            if name == "sample":
+                worths[name] = 0.0
+            elif table.words(key) == ("unbounded",):
+                worths[name] = None
+            elif key in table:
+                worths[name] = table.number(key, positive=False)
+            elif name == "secret":
+                worths[name] = 100.0
+        return worths
 
-    def _setting(self, name: str, key: str, draft_key: str) -> tuple[Table, str]:
+    def _setting(self, name: str, key: str, draft_key: str) -> tuple[YamlTable, str]:
         """Drafts of the current format kept these keys under `scoring`."""
         table = self._package.group(name)
         return (table.table("scoring"), draft_key) if "scoring" in table else (table, key)
+
+
+def _last_of(words: Sequence[str], known: Sequence[str], default: str) -> str:
+    return next((word for word in reversed(words) if word in known), default)
 
 
 def _above(name: str) -> list[str]:
@@ -157,9 +172,10 @@ def _tree(names: Iterable[str], current: Package | None) -> Tree:
     for name in names:
         members = root
         for group in _above(name):
-            plain = group.count("/") > 1 or group.startswith("sample/")
-            if not (current and plain) or any(key in current.group(group) for key in _CURRENT_KEYS):
-                inner = members[group] = members.get(group) or {}
-                members = inner
+            is_inside_group = group.count("/") > 1 or group.startswith("sample/")
+            if current and is_inside_group and not any(key in current.group(group) for key in _CURRENT_KEYS):
+                continue
+            inner = members[group] = members.get(group) or {}
+            members = inner
         members[name] = None
     return root

@@ -1,8 +1,10 @@
-"""A package's example submissions, each ready to run or with the reason why not."""
+"""A package's example submissions, and the verdicts that the package expects of each."""
 
 import os
+import re
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from fnmatch import fnmatchcase
 from pathlib import Path
 
 from judge.errors import JudgeError
@@ -10,67 +12,172 @@ from judge.languages.reading import read_program
 from judge.languages.recognition import language_of, shebang
 from judge.languages.toolchains import MissingToolchain, find_tool, tool_for
 from judge.model.program import EXECUTABLE, Language, Program
-from judge.problems.standard.expected_verdicts import Promise, matches, promises_of
-from judge.problems.standard.folders import is_ignored
-from judge.problems.standard.package import Package
-from judge.problems.standard.yaml_files import Table
-from judge.text import natural_key
+from judge.model.run import Run, Verdict
+from judge.problems.standard.package import Package, YamlTable
+from judge.text.folders import entries, walk
 
+ANY = ("AC", "WA", "TLE", "RTE")
+
+_NOT_GROUPS = ("authors", "entrypoint")
 _STATED = ("language", "entrypoint")
 _NOT_SUBMISSIONS = (".md", ".txt", ".yaml", ".pyc", ".class", ".o", ".bak", ".orig")
 
 
+_KATTIS_NAMES = {
+    Verdict.AC: "AC",
+    Verdict.WA: "WA",
+    Verdict.PE: "WA",
+    Verdict.TLE: "TLE",
+    Verdict.RE: "RTE",
+    Verdict.MLE: "RTE",
+    Verdict.OLE: "RTE",
+}
+
+
 @dataclass(frozen=True)
-class Submission:
+class Expectation:
+    """The verdicts and the score that a package expects of a submission."""
+
+    permitted: tuple[str, ...] = ANY  # every case has one of these
+    required: tuple[str, ...] = ANY  # some case has one of these
+    cases: str = "*"  # a pattern for the cases or groups that are meant
+    score: tuple[float, ...] = ()  # one value, or the least and the most
+    message: str = ""  # in what the validator said of some case
+    partial: bool = False
+    bounds_time: bool = True  # False: a slow run of this submission does not raise an inferred limit
+
+    def covers(self, case: str) -> bool:
+        return matches(self.cases, case)
+
+    def violations(self, runs: Sequence[Run], scores: Mapping[str, float]) -> Iterator[str]:
+        """Describe each way in which the runs differ from this. `scores` is by group; "" is the whole."""
+        runs = [run for run in runs if self.covers(run.puzzle)]
+        where = "" if self.cases == "*" else f" in {self.cases}"
+        bad = next((run for run in runs if _KATTIS_NAMES.get(run.verdict) not in self.permitted), None)
+        if bad:
+            yield f"{bad.verdict} on {bad.puzzle}: {bad.message}".removesuffix(": ")
+        elif not runs:
+            yield f"no case matches {self.cases}"
+        elif not any(_KATTIS_NAMES[run.verdict] in self.required for run in runs):
+            yield f"no case{where} got {' or '.join(self.required)}"
+        if self.message and not any(self.message in run.message for run in runs):
+            yield f"the validator never said {self.message!r}{where}"
+        if not self.score:
+            return
+        for group, score in scores.items():
+            meant = not group if self.cases == "*" else matches(self.cases, group, exactly=True)
+            if meant and not self.score[0] - 1e-6 <= score <= self.score[-1] + 1e-6:
+                yield f"scored {score:g}{where}, not {' to '.join(f'{end:g}' for end in self.score)}"
+
+
+_FOLDERS = {
+    "accepted": Expectation(("AC",)),
+    "partially_accepted": Expectation(partial=True),
+    "wrong_answer": Expectation(("AC", "WA"), ("WA",)),
+    "time_limit_exceeded": Expectation(("AC", "TLE"), ("TLE",)),
+    "run_time_error": Expectation(("AC", "RTE"), ("RTE",)),
+    "rejected": Expectation(ANY, ("WA", "TLE", "RTE")),
+    "brute_force": Expectation(("AC", "TLE", "RTE"), ("TLE", "RTE")),
+}
+_LEGACY_FOLDERS = _FOLDERS | {
+    "wrong_answer": Expectation(("AC", "WA"), ("WA",), bounds_time=False),
+    "time_limit_exceeded": Expectation(("AC", "WA", "TLE"), ("TLE",)),
+    "run_time_error": Expectation(ANY, ("RTE",)),
+}
+
+
+def expectations_of(name: str, package: Package, listed: YamlTable) -> list[Expectation]:
+    """Return what is expected of the submission named FOLDER/FILE. `listed` is submissions.yaml."""
+    folder = name.partition("/")[0]
+    usual = (_LEGACY_FOLDERS if package.is_legacy else _FOLDERS).get(folder)
+    expectations = [usual] if usual and folder not in listed else []
+    for pattern in listed.values:
+        if matches(pattern, name):
+            entry = listed.table(pattern)
+            base = usual if usual and pattern == folder else Expectation()
+            expectations.append(_amended(base, entry))
+            for key, value in entry.values.items():
+                if isinstance(value, dict) and key not in _NOT_GROUPS:
+                    expectations.append(_amended(Expectation(cases=key), entry.table(key)))
+    return [expectation for expectation in expectations if expectation != Expectation()]
+
+
+def matches(pattern: str, name: str, *, exactly: bool = False) -> bool:
+    """Whether the pattern fits the name or a folder above it. It may hold * and {this,that}."""
+    if braces := re.search(r"\{([^{}]*)\}", pattern):
+        head, tail = pattern[: braces.start()], pattern[braces.end() :]
+        return any(matches(head + choice + tail, name, exactly=exactly) for choice in braces[1].split(","))
+    wanted, parts = pattern.strip("/").replace("[", "[[]").split("/"), name.split("/")
+    fits = len(wanted) == len(parts) if exactly else len(wanted) <= len(parts)
+    return fits and all(map(fnmatchcase, parts, wanted))
+
+
+def _amended(expectation: Expectation, entry: YamlTable) -> Expectation:
+    def verdicts(key: str) -> tuple[str, ...]:
+        return tuple(word.upper() for word in entry.choices(key, *map(str.lower, ANY)))
+
+    return replace(
+        expectation,
+        permitted=verdicts("permitted") or expectation.permitted,
+        required=verdicts("required") or expectation.required,
+        score=entry.numbers("score"),
+        message=str(entry.values.get("message", "")),
+        bounds_time=expectation.bounds_time
+        and entry.choices("use_for_time_limit", "true", "false", "lower", "upper") != ("false",),
+    )
+
+
+@dataclass(frozen=True)
+class ExampleSubmission:
     name: str  # FOLDER/FILE
     path: Path
-    promises: Sequence[Promise]
+    expectations: Sequence[Expectation]
     program: Program | None = None
     skipped_because: str = ""
 
     def bounds_time_on(self, case: str) -> bool:
-        """It must not be too slow on this case, so an inferred limit has to leave it room."""
+        """Whether it must be fast enough on this case, so that an inferred limit has to leave it room."""
         return any(
-            promise.bounds_time and "TLE" not in promise.permitted and promise.covers(case)
-            for promise in self.promises
+            expectation.bounds_time and "TLE" not in expectation.permitted and expectation.covers(case)
+            for expectation in self.expectations
         )
 
 
-def submissions_of(package: Package, languages: Mapping[str, Language]) -> Iterator[Submission]:
+def submissions_of(package: Package, languages: Mapping[str, Language]) -> Iterator[ExampleSubmission]:
     top = package.folder / "submissions"
-    listed = Table.read(top / "submissions.yaml")
-    for folder in filter(Path.is_dir, _members(top)):
-        for path in _members(folder):
+    listed = YamlTable.read(top / "submissions.yaml")
+    if not top.is_dir():
+        return
+    for folder in filter(Path.is_dir, entries(top)):
+        for path in entries(folder):
             if path.suffix.lower() in _NOT_SUBMISSIONS:
                 continue
             name = f"{folder.name}/{path.name}"
-            if not (promises := promises_of(name, package, listed)):
-                yield Submission(name, path, (), None, f"{folder.name}/ promises no verdict")
+            expectations = expectations_of(name, package, listed)
+            if not expectations:
+                yield ExampleSubmission(name, path, (), None, f"{folder.name}/ promises no verdict")
                 continue
-            entries = [listed.table(pattern) for pattern in listed.values if matches(pattern, name)]
-            stated = {key: word for one in entries for key in _STATED for word in one.words(key)}
+            tables = [listed.table(pattern) for pattern in listed.values if matches(pattern, name)]
+            stated = {key: word for table in tables for key in _STATED for word in table.words(key)}
             try:
                 program = package.filled_in(_program(path, name, stated, languages))
             except MissingToolchain as reason:
-                yield Submission(name, path, promises, None, str(reason))
+                yield ExampleSubmission(name, path, expectations, None, str(reason))
             else:
-                yield Submission(name, path, promises, program)
-
-
-def _members(folder: Path) -> list[Path]:
-    paths = [path for path in folder.glob("*") if not is_ignored(path.name)]
-    return sorted(paths, key=lambda path: natural_key(path.name))
+                yield ExampleSubmission(name, path, expectations, program)
 
 
 def _program(path: Path, name: str, stated: Mapping[str, str], languages: Mapping[str, Language]) -> Program:
-    """Raises MissingToolchain."""
+    """Read a submission. Raises MissingToolchain if it cannot run on this machine."""
     if not path.exists():
         raise JudgeError(f"{path}: a broken link")
     language = stated.get("language", "").replace("python3", "python") or None
-    files = [file for file in path.rglob("*") if file.is_file()] if path.is_dir() else [path]
-    if not (language in languages if language else any(language_of(file, languages) for file in files)):
+    files = list(filter(Path.is_file, walk(path, keep_litter=True))) if path.is_dir() else [path]
+    is_known = language in languages if language else any(language_of(file, languages) for file in files)
+    if not is_known:
         raise MissingToolchain(f"its language ({language or path.suffix or 'unknown'}) is not set up here")
-    if "entrypoint" in stated and (main := path / stated["entrypoint"]) in files:
+    if "entrypoint" in stated and path / stated["entrypoint"] in files:
+        main = path / stated["entrypoint"]
         program = read_program(main, languages, name=name, language=language, root=path, helpers=files)
     else:
         program = read_program(path, languages, name=name, language=language)

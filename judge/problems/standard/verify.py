@@ -22,7 +22,7 @@ from judge.problems.standard.loading import load_test_cases, package_pairs
 from judge.problems.standard.package import Package
 from judge.problems.standard.recognition import package_of
 from judge.problems.standard.scoring import Scheme
-from judge.problems.standard.submissions import Submission, submissions_of
+from judge.problems.standard.submissions import ExampleSubmission, submissions_of
 from judge.results.results import Results
 from judge.results.subtasks import earned_by_group
 
@@ -86,7 +86,7 @@ def verify_package(
     submissions = list(submissions_of(package, registry.languages))
     runnable = _runnable(submissions, package)
 
-    def hold(entered: Sequence[Submission], chosen: Settings) -> Results:
+    def hold(entered: Sequence[ExampleSubmission], chosen: Settings) -> Results:
         programs = [one.program for one in entered if one.program]
         specs = {one.name: str(one.path) for one in entered}
         chosen = replace(chosen, solvers=tuple(specs.values()))
@@ -118,7 +118,7 @@ def _package_at(path: Path) -> Package:
     return Package.read(folder)
 
 
-def _runnable(submissions: Sequence[Submission], package: Package) -> list[Submission]:
+def _runnable(submissions: Sequence[ExampleSubmission], package: Package) -> list[ExampleSubmission]:
     if not (runnable := [one for one in submissions if one.program]):
         reasons = "".join(f"\n  {one.name}: skipped: {one.skipped_because}" for one in submissions)
         raise JudgeError(f"{package.folder / 'submissions'}: there is no submission to run{reasons}")
@@ -128,7 +128,7 @@ def _runnable(submissions: Sequence[Submission], package: Package) -> list[Submi
 
 
 def _findings(
-    submissions: Sequence[Submission], results: Results, scheme: Scheme | None
+    submissions: Sequence[ExampleSubmission], results: Results, scheme: Scheme | None
 ) -> Iterator[Finding]:
     runs_of = {name: [run for run in results.runs if run.solver == name] for name in results.solvers}
     earned = {name: earned_by_group(scheme.root, runs) for name, runs in runs_of.items()} if scheme else {}
@@ -140,8 +140,10 @@ def _findings(
             continue
         runs, groups = runs_of[submission.name], earned.get(submission.name, {})
         scores = {name: group.score for name, group in groups.items()}
-        faults = [fault for promise in submission.promises for fault in promise.breaches(runs, scores)]
-        if any(promise.partial for promise in submission.promises):
+        faults = [
+            fault for expectation in submission.expectations for fault in expectation.violations(runs, scores)
+        ]
+        if any(expectation.partial for expectation in submission.expectations):
             passed = groups[""].passed if groups else True
             faults += _why_not_partial(runs, passed, scores.get(""), best)
         yield Finding(

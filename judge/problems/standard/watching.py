@@ -4,8 +4,10 @@ import os
 import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
+from pathlib import Path
 
-from judge.problems.standard.folders import is_ignored
+from judge.errors import JudgeError
+from judge.text.folders import walk
 
 PAUSE_S = 0.2
 
@@ -17,24 +19,25 @@ def changes(paths: Callable[[], Iterable[str]]) -> Iterator[None]:
     seen = _snapshot(paths())
     while True:
         yield
-        latest = seen
-        while (now := _snapshot(paths())) == seen or now != latest:
-            latest = now
-            time.sleep(PAUSE_S + len(now) / 20_000)  # a look at many files is not free
-        seen = latest
+        previous, current = seen, _snapshot(paths())
+        while current == seen or current != previous:
+            time.sleep(PAUSE_S + len(current) / 20_000)  # Looking at many files takes CPU time.
+            previous, current = current, _snapshot(paths())
+        seen = current
 
 
 def _snapshot(paths: Iterable[str]) -> Snapshot:
-    files = []
-    for path in paths:
-        files += [] if os.path.isdir(path) else [path]
-        for parent, folders, names in os.walk(path):
-            folders[:] = [name for name in folders if not is_ignored(name)]
-            # A report that is written into a watched folder must not start the next round.
-            files += [os.path.join(parent, n) for n in names if not is_ignored(n) and not n.endswith(".xml")]
     snapshot = {}
-    for file in files:
-        with suppress(OSError):
-            status = os.stat(file)
-            snapshot[file] = status.st_mtime_ns, status.st_size, status.st_ino
+    for path in map(Path, paths):
+        # A folder or a file may vanish at any moment while an editor saves.
+        with suppress(JudgeError):
+            for file in walk(path, skip=_is_unwatched) if os.path.isdir(path) else [path]:
+                with suppress(OSError):
+                    status = file.stat()
+                    snapshot[str(file)] = status.st_mtime_ns, status.st_size, status.st_ino
     return snapshot
+
+
+def _is_unwatched(path: Path) -> bool:
+    # A report that is written into a watched folder must not start the next round.
+    return path.suffix == ".xml" or not os.access(path, os.R_OK)

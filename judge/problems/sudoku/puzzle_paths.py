@@ -3,23 +3,22 @@
 import logging
 import os
 import re
-from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from difflib import get_close_matches
 from pathlib import Path
 
 from judge import bundled
 from judge.errors import JudgeError
-from judge.text import natural_key
+from judge.text.display import distinct_names, natural_key
+from judge.text.folders import entries, is_litter, walk
 
 log = logging.getLogger(__name__)
 
 STDIN = Path("-")
 
 _NOT_PUZZLES = {
-    "hidden": r"\..*|__pycache__|__MACOSX|Thumbs\.db|desktop\.ini",
-    "a backup": r".*(~|\.bak|\.orig|\.swp|\.tmp)|#.*#|~\$.*",
+    "a backup": r".*\.(bak|orig|swp|tmp)",
     "documentation": r"(readme|licen[cs]e|copying|notice|authors|changelog)([-._ ].*)?|.*\.(md|rst)",
     "a program or its settings": r"Makefile|.*\.(py|pyc|c|cc|cpp|h|java|class|js|go|rs|sh|toml|ya?ml|html?)",
     "an answer file": r".*\.(out|ans|sol)",
@@ -41,8 +40,10 @@ def puzzle_files(paths: Sequence[str | Path]) -> list[PuzzleFile]:
     """In the order given. A file that is reached twice counts once."""
     files: dict[str, PuzzleFile] = {}
     for path in map(_located, paths):
-        is_folder = path != STDIN and path.is_dir()
-        found = [PuzzleFile(file, True) for file in _walk(path, set())] if is_folder else [PuzzleFile(path)]
+        found = [PuzzleFile(path)]
+        if path != STDIN and path.is_dir():
+            inside = walk(path, follow_links=True, skip=_skip_and_log, keep_litter=True)
+            found = [PuzzleFile(file, in_folder=True) for file in inside]
         if not found:
             raise JudgeError(f"{path}: the folder holds no puzzle files")
         for file in found:
@@ -53,9 +54,7 @@ def puzzle_files(paths: Sequence[str | Path]) -> list[PuzzleFile]:
 
 def set_names(paths: Sequence[Path]) -> list[str]:
     """Each file's stem, with its extension or its folders added only where two would be the same."""
-    choices = [_names_for(path) for path in paths]
-    uses = Counter(name for names in choices for name in set(names))
-    return [next((name for name in names if uses[name] == 1), names[-1]) for names in choices]
+    return distinct_names([_names_for(path) for path in paths])
 
 
 def _names_for(path: Path) -> list[str]:
@@ -67,58 +66,45 @@ def _names_for(path: Path) -> list[str]:
 
 
 def _located(given: str | Path) -> Path:
+    """Find what a name means: a path, a bundled set, or a file whose extension was left out."""
     path = Path(given)
     if path == STDIN or os.path.exists(path):
         return path
-    sets = bundled_sets()
-    if path.parent in (Path(), Path("puzzles")) and path.name.removesuffix(".txt") in sets:
+    sets = bundled_sets() if path.parent in (Path(), Path("puzzles")) else {}
+    if path.name.removesuffix(".txt") in sets:
         return sets[path.name.removesuffix(".txt")]
-    own = _with_extension(path)
-    if len(own) == 1:
-        return own[0]
-    if own:
-        raise JudgeError(f"{given}: could be {' or '.join(map(str, own))}; give the extension")
-    known = {sibling.name: str(sibling) for sibling in _siblings(path)}
-    known |= {Path(name).stem: shown for name, shown in known.items()}
-    if path.parent in (Path(), Path("puzzles")):
-        known |= {name: name for name in sets}
-    nearest = get_close_matches(path.name, known, n=1) or get_close_matches(path.name.lower(), known, n=1)
-    hint = f"; did you mean {known[nearest[0]]}?" if nearest else ""
-    if not hint and sets and path.name == str(given) and not path.suffix:
-        hint = f"; the bundled sets are {', '.join(sets)}"
-    raise JudgeError(f"{given}: no such file, folder or bundled set{hint}")
-
-
-def _siblings(path: Path) -> list[Path]:
     try:
-        return sorted(path.parent.iterdir())
-    except (OSError, ValueError):
-        return []
-
-
-def _with_extension(path: Path) -> list[Path]:
-    return [file for file in _siblings(path) if file.stem == path.name and not _reason_to_skip(file.name)]
+        siblings = entries(path.parent)
+    except (JudgeError, ValueError):
+        siblings = []
+    matches = [file for file in siblings if file.stem == path.name and not _reason_to_skip(file.name)]
+    if len(matches) == 1:
+        return matches[0]
+    if matches:
+        raise JudgeError(f"{given}: could be {' or '.join(map(str, matches))}; give the extension")
+    known = {sibling.name: str(sibling) for sibling in siblings}
+    known |= {sibling.stem: str(sibling) for sibling in siblings}
+    known |= {name: name for name in sets}
+    nearest = get_close_matches(path.name, known, n=1) or get_close_matches(path.name.lower(), known, n=1)
+    message = f"{given}: no such file, folder or bundled set"
+    if nearest:
+        message += f"; did you mean {known[nearest[0]]}?"
+    elif sets and path.name == str(given) and not path.suffix:
+        message += f"; the bundled sets are {', '.join(sets)}"
+    raise JudgeError(message)
 
 
 def _reason_to_skip(name: str) -> str | None:
-    return next(
-        (why for why, names in _NOT_PUZZLES.items() if re.fullmatch(names, name, re.IGNORECASE)), None
-    )
+    for reason, pattern in _NOT_PUZZLES.items():
+        if re.fullmatch(pattern, name, re.IGNORECASE):
+            return reason
+    return "hidden, or left by an editor or the system" if is_litter(name) else None
 
 
-def _walk(folder: Path, visited: set[Path]) -> Iterator[Path]:
-    visited.add(folder.resolve())
-    try:
-        paths = sorted(folder.iterdir(), key=lambda path: (natural_key(path.name), path.name))
-    except OSError as error:
-        raise JudgeError(f"{folder}: {error.strerror}") from None
-    for path in paths:
-        if reason := _reason_to_skip(path.name):
-            log.info("skipped %s: it is %s", path, reason)
-        elif path.is_dir():
-            if path.resolve() not in visited:
-                yield from _walk(path, visited)
-        elif path.is_file() or not path.exists():  # a broken link is reported when it is opened
-            yield path
-        else:
-            log.info("skipped %s: it is not an ordinary file", path)
+def _skip_and_log(path: Path) -> bool:
+    reason = _reason_to_skip(path.name)
+    if not reason and path.exists() and not (path.is_file() or path.is_dir()):
+        reason = "not an ordinary file"
+    if reason:
+        log.info("skipped %s: it is %s", path, reason)
+    return bool(reason)

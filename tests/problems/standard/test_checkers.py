@@ -15,9 +15,9 @@ def judged(write):
         for number, text in enumerate(expected):
             write({f"test/{number}.in": f"{text}\n", f"test/{number}.ans": "answer\n"})
         runs = judge.run_tests("program.sh", jobs=1, **settings).runs
-        for one, wanted in zip(runs, expected.values(), strict=True):
+        for run, wanted in zip(runs, expected.values(), strict=True):
             verdict, _, words = wanted.partition(" ")
-            assert one.verdict == verdict and words in one.message, one
+            assert run.verdict == verdict and words in run.message, run
         return runs
 
     return run

@@ -5,9 +5,8 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from judge.problems.standard.comparison import Comparison
+from judge.problems.standard.comparison import Comparison, offset_of_token, token_batches
 from judge.problems.standard.datafiles import without_crlf
-from judge.problems.standard.tokens import offset_of_token, token_batches
 
 TOKENS, EXACT = Comparison(), Comparison(spaces=True)
 

@@ -5,7 +5,8 @@ import pytest
 import judge
 from judge import JudgeError
 from judge.problems.standard.datafiles import DataFile
-from judge.problems.standard.recognition import holds_tests
+from judge.problems.standard.recognition import holds_tests, may_hold_tests
+from judge.problems.sudoku.recognition import looks_like_puzzles
 
 LINE = "53..7....6..195....98....6.8...6...34..8.3..17...2...6.6....28....419..5....8..79"
 ROWS = "".join(" ".join(LINE[start : start + 9]).replace(".", "0") + "\n" for start in range(0, 81, 9))
@@ -72,7 +73,21 @@ def test_binary_input_is_untouched(tmp_path):
 )
 def test_what_is_left_to_sudoku(write, tmp_path, files, is_tests):
     write(files)
-    assert holds_tests(tmp_path) == is_tests
+    assert (
+        holds_tests(tmp_path) or (may_hold_tests(tmp_path) and not looks_like_puzzles(tmp_path))
+    ) == is_tests
+
+
+def test_a_lone_input_or_answer_is_doubtful(write, tmp_path):
+    write({"inputs/1.in": "1 2", "answers/1.out": "3", "grids/1.in": LINE})
+    for name in ("inputs", "inputs/1.in", "answers", "grids", "grids/1.in"):
+        assert not holds_tests(tmp_path / name) and may_hold_tests(tmp_path / name)
+        assert looks_like_puzzles(tmp_path / name) == name.startswith("grids")
+
+
+@pytest.mark.parametrize("name", ["hard", "missing.in", "missing/1.in", "x" * 5000, "-"])
+def test_a_path_that_does_not_exist_is_declined(tmp_path, name):
+    assert not any(asks(tmp_path / name) for asks in (holds_tests, may_hold_tests, looks_like_puzzles))
 
 
 def test_faulty_folders_name_the_cause(summing, write, tmp_path, cases):

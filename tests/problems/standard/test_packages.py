@@ -42,7 +42,7 @@ def test_the_limits_of_a_package_are_applied_or_warned_of(write, caplog):
     assert judge.run_tests("wide.sh", ".").runs[0].solved
 
 
-def test_broken_promises_skips_and_an_inferred_limit(write, cli):
+def test_unmet_expectations_skips_and_an_inferred_limit(write, cli):
     write({"problem.yaml": "name: Echo", **data("sample/1", "secret/deep/1")})
     programs = {
         "accepted/good.sh": ECHO,
@@ -59,7 +59,7 @@ def test_broken_promises_skips_and_an_inferred_limit(write, cli):
     }
     write({f"submissions/{name}": text for name, text in programs.items()})
     document = cli("verify", ".", "--json", status=1).json
-    found = {one["name"]: (one["status"], one["message"].split(":")[0]) for one in document["submissions"]}
+    found = {row["name"]: (row["status"], row["message"].split(":")[0]) for row in document["submissions"]}
     assert found == {
         "accepted/bad.sh": ("failed", "WA on secret/deep/1"),
         "accepted/good.sh": ("ok", ""),
@@ -139,7 +139,7 @@ def test_scored_groups(write, groups, without_a):
     wanted = ["failed", "ok", "ok" if without_a else "failed", "failed"]
     assert list(statuses(verification).values()) == wanted
     standings = judge.run("submissions", ".", rank="points").standings
-    assert {one.solver: one.score for one in standings} == {
+    assert {row.solver: row.score for row in standings} == {
         "full.sh": 100,
         "most.sh": 65,
         "no_a.sh": without_a,
@@ -147,7 +147,7 @@ def test_scored_groups(write, groups, without_a):
     }
 
 
-def test_validator_scores_constants_and_listed_promises(write):
+def test_validator_scores_constants_and_listed_expectations(write):
     write(
         {"problem.yaml": CURRENT + "type: scoring\nconstants: {share: 0.5}", **data("secret/1", "secret/2")}
     )
