@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 # Controls other than tab and line feed, line separators, direction overrides and lone surrogates.
 _UNSAFE = re.compile("[\x00-\x08\x0b-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff]")
+_DIGITS = re.compile("([0-9]{1,100})")
 
 
 def printable(text: str, *, one_line: bool = False) -> str:
@@ -26,7 +27,7 @@ def counted(count: int, noun: str) -> str:
 
 def natural_key(name: str) -> list[str | int]:
     """Sorts `case2` before `case10`."""
-    parts = re.split("([0-9]{1,100})", name.casefold())
+    parts = _DIGITS.split(name.casefold())
     return [int(part) if index % 2 else part for index, part in enumerate(parts)]
 
 

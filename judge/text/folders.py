@@ -13,7 +13,7 @@ _LITTER = re.compile(
     \..*  # hidden
     | __MACOSX | __pycache__ | Thumbs\.db | desktop\.ini
     | .*~ | \#.*\# | ~\$.*  # backups and lock files of editors
-    | .*\..*\.(bak|orig|swp|tmp)  # only after an extension, because anna.bak may be a student's folder
+    | [^.]*+\..*\.(bak|orig|swp|tmp)  # only after an extension, because anna.bak may be a student's folder
     """,
     re.IGNORECASE | re.DOTALL | re.VERBOSE,
 )

@@ -58,10 +58,11 @@ def _pairs_at_any_depth(folder: Path, prefix: str, above: frozenset[str]) -> Ite
     members = scan(folder)
     pairs = _pairs_among(members, folder, prefix)
     yield from pairs
-    extra_files = {f"{pair.name}.files" for pair in pairs}
-    for member in members:
-        if member.is_dir() and prefix + member.name not in extra_files:
-            yield from _pairs_at_any_depth(folder / member.name, f"{prefix}{member.name}/", above | {real})
+    names = {pair.name for pair in pairs}
+    for name in [member.name for member in members if member.is_dir()]:
+        # NAME.files holds the extra files of the case NAME.
+        if not (name.endswith(".files") and prefix + name.removesuffix(".files") in names):
+            yield from _pairs_at_any_depth(folder / name, f"{prefix}{name}/", above | {real})
 
 
 def _pairs_among(members: Sequence[os.DirEntry[str]], folder: Path, prefix: str) -> list[FilePair]:
