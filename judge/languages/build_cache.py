@@ -1,18 +1,15 @@
 """Builds on disk: one archive each, written whole, made by one worker while the others wait."""
 
 import fcntl
-import os
-import time
 import zipfile
 from collections.abc import Callable, Mapping
 from contextlib import ExitStack, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from judge.cache import cache_folder
+from judge.cache import cache_folder, mark_used
 
 _ERROR = "error"  # compilers' files are all inside a folder, so none has this name
-_KEEP_S = 30 * 24 * 3600
 
 
 @dataclass(frozen=True)
@@ -40,7 +37,6 @@ def cached_build(key: str, make: Callable[[], Build], *, shelf: str = "builds") 
         if build.lasting:
             with suppress(OSError):
                 _store(build, path)
-                _drop_unused(path.parent)
         return build
 
 
@@ -50,8 +46,7 @@ def _load(path: Path) -> Build | None:
             files = {name: archive.read(name) for name in archive.namelist()}
     except (OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile):
         return None
-    with suppress(OSError):
-        os.utime(path)
+    mark_used(path)
     error = files.pop(_ERROR, b"")
     return Build(files, error.decode())
 
@@ -66,9 +61,3 @@ def _store(build: Build, path: Path) -> None:
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
-
-
-def _drop_unused(folder: Path) -> None:
-    for entry in folder.iterdir():
-        if entry.suffix != ".lock" and entry.stat().st_mtime < time.time() - _KEEP_S:
-            entry.unlink()

@@ -7,6 +7,7 @@ import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import NamedTuple
 
 from judge.languages.commands import BUILD
 from judge.languages.compiling import build_program
@@ -19,10 +20,18 @@ from judge.model.program import Program
 from judge.sandbox import Capture, Host, HostFailed, Job, Limits, Outcome
 
 _LAST_WORDS = 16384  # V8 prints a native stack trace after its message
+_MAX_JOBS = 16  # for each program
 
 
 class CompileError(Exception):
     """The program did not compile; the message is the compiler's."""
+
+
+class Stored(NamedTuple):
+    """What an executor holds until its host is closed."""
+
+    programs: int  # failed builds included
+    bytes: int  # of sources, builds and compilers' messages
 
 
 @dataclass(frozen=True)
@@ -39,6 +48,11 @@ class ProgramExecutor:
         self._installed: dict[str, _Installed] = {}
         # Even a time-out is kept for this worker's life, or each case would wait for it again.
         self._errors: dict[str, str] = {}
+        self._bytes = 0
+
+    @property
+    def stored(self) -> Stored:
+        return Stored(len(self._installed) + len(self._errors), self._bytes)
 
     def build(self, program: Program) -> None:
         """Make the program ready to run. Raises CompileError or MissingToolchain."""
@@ -48,6 +62,8 @@ class ProgramExecutor:
         installed = self._installed.get(program.digest) or self._install(program)
         sizes = limits.memory_mb, limits.stack_mb
         if (bare := installed.jobs.get(sizes)) is None:
+            if len(installed.jobs) >= _MAX_JOBS:
+                installed.jobs.clear()
             folder = str(installed.folder)
             bare = job_for(program, installed.command, installed.tool, folder, limits, here=False)
             bare = installed.jobs[sizes] = replace(bare, readable=(folder, *bare.readable))
@@ -79,8 +95,11 @@ class ProgramExecutor:
             build = build_program(program, self.host)
             if build.error:
                 self._errors[key] = build.error
+                self._bytes += len(build.error.encode(errors="replace"))
             else:
-                folder = self._lay_out({**program.files, **build.files}, program.main)
+                files = {**program.files, **build.files}
+                folder = self._lay_out(files, program.main)
+                self._bytes += sum(map(len, files.values()))
                 self._installed[key] = _Installed(folder, command, tool)
         if key in self._errors:
             raise CompileError(self._errors[key])

@@ -40,6 +40,7 @@ class HostFailed(Exception):
 class Connection:
     def __init__(self, warm: bool, keeper_fd: int) -> None:
         self.stopped = False
+        self._hidden: list[str] | None = None  # as last sent
         self._stopping = threading.Lock()
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
         self._channel, theirs = socket.socketpair()
@@ -56,19 +57,28 @@ class Connection:
                 start_new_session=True,  # Ctrl-C is for the judge, which then stops its hosts in order
             )
 
-    def ask(self, message: object, fds: Sequence[int], patience_s: float) -> Any:
+    def ask(self, message: object, fds: Sequence[int], timeout_s: float) -> Any:
         try:
-            self._channel.settimeout(min(patience_s, 1e6))
+            self._channel.settimeout(min(timeout_s, 1e6))
             wire.send(self._channel, message, fds)
             return wire.receive(self._channel)[0]
         except TimeoutError:
             self.stop()
-            raise HostFailed(f"the host process did not answer within {patience_s:.0f} s") from None
+            raise HostFailed(f"the host process did not answer within {timeout_s:.0f} s") from None
         except (EOFError, OSError):
             raise HostFailed(self.stop()) from None
         except BaseException:
             self.stop()
             raise
+
+    def run(
+        self, orders: list[dict[str, Any]], hidden: list[str], fds: Sequence[int], timeout_s: float
+    ) -> tuple[list[dict[str, Any]], bool]:
+        """Return a report for each order, and whether the interactor ended first."""
+        new_hidden = None if hidden is self._hidden else hidden
+        self._hidden = hidden
+        reports, interactor_ended_first = self.ask((orders, new_hidden), fds, timeout_s)
+        return reports, interactor_ended_first
 
     def alive(self) -> bool:
         return not self.stopped and self._process.poll() is None

@@ -27,8 +27,7 @@ class WarmUpFailed(Exception):
 class Host:
     """Runs programs and calls under limits, for one thread at a time.
 
-    Without `confined`, only the limits on time, memory and size apply. Paths in `hidden` stay unreadable
-    beneath a readable folder; what a job names inside a hidden folder is readable all the same.
+    Without `confined`, only the limits on time, memory and size apply. For `hidden`, see `hide`.
     """
 
     def __init__(
@@ -44,7 +43,6 @@ class Host:
             "confined": confined,
             "core": core,
             "system": readable.system_paths(),
-            "hidden": readable.real_paths([*hidden, self._workspace.root]),
             "sealed": [str(readable.BUNDLED)],
             "without": environment.features_to_do_without(),
         }
@@ -54,6 +52,9 @@ class Host:
         self._features: dict[str, int] = {}
         self._lock = threading.Lock()
         self._close = weakref.finalize(self, _close, os.getpid(), self._connections, self._workspace)
+        self._hidden: list[str] = []
+        self._hidden_as_given: object = None
+        self.hide(hidden)
 
     def __enter__(self) -> Self:
         return self
@@ -66,6 +67,19 @@ class Host:
         with self._lock:
             self._close()
 
+    def hide(self, paths: Iterable[str | os.PathLike[str]]) -> None:
+        """Replace the hidden paths for all later runs and calls. The host's workspace is always hidden.
+
+        A hidden path is unreadable even beneath a readable folder, but what a job names inside a hidden
+        folder is readable. Passing the same tuple as last time costs nothing.
+        """
+        if paths is self._hidden_as_given and isinstance(paths, tuple):
+            return
+        hidden = readable.real_paths([*paths, self._workspace.root])
+        if hidden != self._hidden:
+            self._hidden = hidden
+        self._hidden_as_given = paths
+
     def features(self) -> dict[str, int]:
         """What the kernel offers to this host."""
         self._connect(None)
@@ -77,7 +91,7 @@ class Host:
             order = _program_order(job, self.scratch)
             with Streams(self._workspace.root, self._in_memory) as streams:
                 fds = streams.input(job.stdin), streams.output(), streams.output()
-                (report,), _ = connection.ask([order], fds, job.limits.wall_s + _GRACE_S)
+                (report,), _ = connection.run([order], self._hidden, fds, job.limits.wall_s + _GRACE_S)
                 stdout, stderr = (Capture.of_file(fd, order["output"]) for fd in fds[1:])
             files = scratch.collect(self.scratch, job.collect, order["disk"])
         except OSError as error:
@@ -102,7 +116,8 @@ class Host:
                     answer,
                     streams.input(call.request),
                 )
-                (report,), _ = connection.ask([order], fds, call.prepare_s + call.limits.wall_s + _GRACE_S)
+                timeout_s = call.prepare_s + call.limits.wall_s + _GRACE_S
+                (report,), _ = connection.run([order], self._hidden, fds, timeout_s)
                 stdout, stderr, marked = (Capture.of_file(fd, order["output"]) for fd in (out, err, answer))
             files = scratch.collect(self.scratch, call.collect, order["disk"])
         except OSError as error:
@@ -120,8 +135,8 @@ class Host:
             orders = [_program_order(job, folder) for job, folder in sides]
             with Streams(self._workspace.root, self._in_memory) as streams:
                 fds = streams.output(), streams.output()
-                patience_s = max(program.limits.wall_s, interactor.limits.wall_s) + _GRACE_S
-                reports, interactor_ended_first = connection.ask(orders, fds, patience_s)
+                timeout_s = max(program.limits.wall_s, interactor.limits.wall_s) + _GRACE_S
+                reports, interactor_ended_first = connection.run(orders, self._hidden, fds, timeout_s)
                 first, second = (
                     Outcome(
                         **report,
@@ -149,8 +164,8 @@ class Host:
             self._connections[warm] = connection = Connection(warm is not None, self._workspace.keeper_fd)
         warm_up = warm and (warm.function, warm.argument, [os.path.abspath(path) for path in sys.path])
         try:
-            patience_s = warm.patience_s if warm else _GRACE_S
-            self._features = connection.ask({**self._settings, "warm": warm_up}, (), patience_s)
+            timeout_s = warm.timeout_s if warm else _GRACE_S
+            self._features = connection.ask({**self._settings, "warm": warm_up}, (), timeout_s)
         except HostFailed as failure:
             if warm and self._close.alive:
                 raise WarmUpFailed(str(failure)) from None

@@ -50,7 +50,7 @@ class Warm:
 
     function: str  # "module:name"
     argument: bytes
-    patience_s: float = field(default=600, compare=False)  # the wall limit of the function
+    timeout_s: float = field(default=600, compare=False)  # the wall limit of the function
 
 
 @dataclass(frozen=True)

@@ -89,7 +89,8 @@ def test_a_damaged_build_is_made_again(stamp_of):
     assert stamp_of() == second
 
 
-def test_builds_unused_for_long_are_dropped(stamp_of):
+def test_builds_unused_for_long_are_dropped(stamp_of, monkeypatch):
+    monkeypatch.setattr("judge.cache.PRUNE_INTERVAL_S", 0)
     stamp_of()
     (archive,) = cache_folder("builds").glob("*.zip")
     os.utime(archive, (0, 0))
@@ -160,3 +161,21 @@ def test_another_program_and_its_build_are_out_of_reach(write, languages, limits
             outcome = executor.execute(reader, Feed(args=(target,)), limits)
             assert (b"PermissionError" in outcome.stderr.head(1000)) == confined
             assert outcome.exit_code == int(confined)
+
+
+def test_an_executor_tells_what_it_holds(write, limits):
+    def program(source):
+        return read_program(write({"a.sh": source}), {"stamped": STAMPED}, language="stamped")
+
+    good, bad = 'printf 12345 > "$1"\n', "printf wrong; exit 1\n"
+    with Host() as host:
+        executor = ProgramExecutor(host)
+        assert executor.stored == (0, 0)
+        for memory_mb in range(100, 200):
+            executor.job(program(good), Feed(), replace(limits, memory_mb=memory_mb))
+        assert executor.stored == (1, len(good) + 5)
+        assert len(executor._installed[program(good).digest].jobs) <= 16
+        for _ in range(2):
+            with pytest.raises(CompileError):
+                executor.build(program(bad))
+        assert (executor.stored.programs, executor.stored.bytes) == (2, len(good) + 10)

@@ -55,7 +55,7 @@ def test_the_reply_is_bounded(host, scripted):
 def test_a_failed_warm_up_is_explained(host, scripted, warm, message):
     call = scripted(warm=warm)
     with pytest.raises(WarmUpFailed, match=message):
-        host.call(replace(call, warm=replace(call.warm, patience_s=0.5 if "sleep" in warm else 60)))
+        host.call(replace(call, warm=replace(call.warm, timeout_s=0.5 if "sleep" in warm else 60)))
 
 
 def test_warm_processes_are_reused_up_to_a_bound(scripted, monkeypatch):

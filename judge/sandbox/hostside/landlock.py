@@ -58,14 +58,23 @@ class Ruleset:
 
 
 class Rulesets:
-    """Builds rulesets and keeps the recent ones. `sealed` is like `hidden`, but its names may be listed."""
+    """Builds rulesets and keeps the recent ones. A `sealed` path is hidden, but may be listed."""
 
-    def __init__(self, abi: int, system: list[str], hidden: list[str], sealed: list[str]) -> None:
+    def __init__(self, abi: int, system: list[str], sealed: list[str]) -> None:
         self._abi = abi
         self._system = system
-        self._hidden = hidden
-        self._closed = hidden + sealed
+        self._sealed = sealed
+        self._hidden: list[str] = []
+        self._closed = sealed
         self._kept: dict[object, Ruleset] = {}
+
+    def hide(self, paths: list[str]) -> None:
+        """Replace the hidden paths. The first order of every host does so."""
+        self._hidden = paths
+        self._closed = paths + self._sealed
+        for ruleset in self._kept.values():
+            os.close(ruleset.fd)
+        self._kept.clear()
 
     def get(self, scratch: str, readable: tuple[str, ...]) -> Ruleset:
         # Rules hold on to inodes, so a path that was replaced needs new ones.

@@ -50,16 +50,15 @@ class Launcher:
         self._pid = os.getpid()
         self._ceilings = {which: resource.getrlimit(which)[1] for which in _RLIMITS}
         self._filters: dict[bool, Filter] = {}
-        self._rulesets = None
+        self.rulesets = None
         if self.confined and features.landlock:
-            paths = settings["system"], settings["hidden"], settings["sealed"]
-            self._rulesets = landlock.Rulesets(features.landlock, *paths)
+            self.rulesets = landlock.Rulesets(features.landlock, settings["system"], settings["sealed"])
         if self.confined:
             kernel.prctl(kernel.PR_SET_NO_NEW_PRIVS, 1)
 
     def launch(self, order: wire.Order, fds: list[int]) -> tuple[int, _socket.socket, float]:
         """The child's pid, the host's end of its control socket, and when it started."""
-        ruleset = self._rulesets.get(order.scratch, order.readable) if self._rulesets else None
+        ruleset = self.rulesets.get(order.scratch, order.readable) if self.rulesets else None
         plan = order, fds, self._rlimits(order), ruleset, self._filter(order.processes > 0)
         started = time.monotonic()
         if self._spawner:

@@ -71,7 +71,9 @@ def _start(channel: _socket.socket) -> Launcher:
 
 
 def _serve(channel: _socket.socket, launcher: Launcher, runs: list[Run]) -> None:
-    message, fds = wire.receive(channel)
+    (message, new_hidden), fds = wire.receive(channel)
+    if new_hidden is not None and launcher.rulesets:
+        launcher.rulesets.hide(new_hidden)
     orders = [wire.Order(fields) for fields in message]
     interactor_ended_first = False
     if len(orders) == 2:
