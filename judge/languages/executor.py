@@ -9,9 +9,8 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import NamedTuple
 
-from judge.languages.commands import BUILD
+from judge.languages.commands import BUILD, job_for
 from judge.languages.compiling import build_program
-from judge.languages.invocation import job_for
 from judge.languages.reading import RUN_FILES
 from judge.languages.recognition import shebang
 from judge.languages.toolchains import MissingToolchain, Tool, find_tool, tool_for
@@ -19,7 +18,7 @@ from judge.model.case import Feed
 from judge.model.program import Program
 from judge.sandbox import Capture, Host, HostFailed, Job, Limits, Outcome
 
-_LAST_WORDS = 16384  # V8 prints a native stack trace after its message
+_STDERR_TAIL = 16384  # V8 prints a native stack trace after its message
 _MAX_JOBS = 16  # for each program
 
 
@@ -61,7 +60,8 @@ class ProgramExecutor:
     def job(self, program: Program, feed: Feed, limits: Limits) -> Job:
         installed = self._installed.get(program.digest) or self._install(program)
         sizes = limits.memory_mb, limits.stack_mb
-        if (bare := installed.jobs.get(sizes)) is None:
+        bare = installed.jobs.get(sizes)
+        if bare is None:
             if len(installed.jobs) >= _MAX_JOBS:
                 installed.jobs.clear()
             folder = str(installed.folder)
@@ -78,12 +78,13 @@ class ProgramExecutor:
         """Read a failure's stderr: a runtime that died at its own heap cap went over the memory limit."""
         if outcome.exit_code == 0 or outcome.exceeded:
             return outcome
-        pattern, last_words = program.language.out_of_memory, outcome.stderr.tail(_LAST_WORDS)
-        if pattern and re.search(pattern, last_words.decode(errors="replace"), re.MULTILINE):
+        pattern, stderr_tail = program.language.out_of_memory, outcome.stderr.tail(_STDERR_TAIL)
+        if pattern and re.search(pattern, stderr_tail.decode(errors="replace"), re.MULTILINE):
             return replace(outcome, exceeded="memory")
-        if (installed := self._installed.get(program.digest)) and outcome.stderr.size <= _LAST_WORDS:
+        installed = self._installed.get(program.digest)
+        if installed and outcome.stderr.size <= _STDERR_TAIL:
             # A traceback should name the user's file, not our copy of it.
-            return replace(outcome, stderr=Capture(last_words.replace(bytes(installed.folder) + b"/", b"")))
+            return replace(outcome, stderr=Capture(stderr_tail.replace(bytes(installed.folder) + b"/", b"")))
         return outcome
 
     def _install(self, program: Program) -> _Installed:
@@ -116,19 +117,20 @@ class ProgramExecutor:
                     (place / name).unlink(missing_ok=True)
                     (place / name).symlink_to(self.host.scratch / name)
         except OSError as error:
-            raise HostFailed(
-                f"could not copy the program to {self.host.private}: {error.strerror}"
-            ) from error
+            message = f"could not copy the program to {self.host.private}: {error.strerror}"
+            raise HostFailed(message) from error
         return folder
 
 
 def _run_command(program: Program) -> tuple[tuple[str, ...], Tool | None]:
     command = tuple(program.language.run)
-    if command[0] != "{main}" or not (words := shebang(program.files[program.main])):
+    words = shebang(program.files[program.main]) if command[0] == "{main}" else None
+    if not words:
         return command, tool_for(command, program.language)
     # The contestant wrote this line, so it may only choose among the tools on the judge's PATH.
     name = os.path.basename(words[0])
-    if not (tool := find_tool(name)):
+    tool = find_tool(name)
+    if not tool:
         raise MissingToolchain(f"the #! line of {program.main} needs {name}, which was not found; install it")
     return (name, *(word for word in words[1:] if "{" not in word), *command), tool
 

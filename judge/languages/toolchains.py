@@ -18,7 +18,7 @@ from pathlib import Path
 
 from judge.model.program import Language
 
-_STAND_INS = {"gcc": ("clang", "cc"), "g++": ("clang++", "c++"), "pypy3": ("pypy",), "node": ("nodejs",)}
+_ALTERNATIVES = {"gcc": ("clang", "cc"), "g++": ("clang++", "c++"), "pypy3": ("pypy",), "node": ("nodejs",)}
 _VERSION_FLAGS = {"go": "version", "java": "-version", "javac": "-version"}
 _RUNTIME_FOLDERS = ("bin", "lib", "lib64", "libexec", "include", "conf", "share")
 _ASK_PYTHON = "import json, sys; print(json.dumps([sys.executable, sys.prefix, sys.base_prefix, sys.path]))"
@@ -48,8 +48,9 @@ def tool_for(command: Sequence[str], language: Language) -> Tool | None:
 
 def toolchain_version(language: Language) -> str:
     """The first line of the compiler's or interpreter's own answer. Raises MissingToolchain."""
-    tools = [tool for command in (language.compile, language.run) if (tool := tool_for(command, language))]
-    return _version(tools[0].path) if tools else ""
+    compiler, interpreter = tool_for(language.compile, language), tool_for(language.run, language)
+    tool = compiler or interpreter
+    return _version(tool.path) if tool else ""
 
 
 def find_tool(name: str) -> Tool | None:
@@ -58,7 +59,7 @@ def find_tool(name: str) -> Tool | None:
 
 @cache
 def _find(name: str, search_path: str) -> Tool | None:
-    for candidate in (os.path.expanduser(name), *_STAND_INS.get(name, ())):
+    for candidate in (os.path.expanduser(name), *_ALTERNATIVES.get(name, ())):
         # "." on the PATH may be the folder of submissions.
         for folder in filter(os.path.isabs, search_path.split(os.pathsep)):
             found = shutil.which(candidate, path=folder)
@@ -69,7 +70,7 @@ def _find(name: str, search_path: str) -> Tool | None:
 
 
 def _real_tool(found: Path) -> Tool | None:
-    """None for a shim with nothing behind it."""
+    """The tool behind a shim, or None if there is none."""
     path, name, extra = found.absolute(), found.name, []
     if re.fullmatch(r"(python|pypy)[\d.]*", name):
         return _other_python(path)
@@ -83,11 +84,9 @@ def _real_tool(found: Path) -> Tool | None:
         path = Path(_ask(path, "-p", "process.execPath"))
     elif name in ("java", "javac"):
         home = _java_home(path)
-        path, extra = (
-            home / "bin" / name,
-            _link_targets(home, "conf", "conf/**/*", "lib/*.cfg", "lib/security/*"),
-        )
-    elif path.parent.name == "shims":  # rbenv, asdf, mise and their kin
+        path = home / "bin" / name
+        extra = _link_targets(home, "conf", "conf/**/*", "lib/*.cfg", "lib/security/*")
+    elif path.parent.name == "shims":  # rbenv, asdf, mise and the like
         manager = path.parent.parent
         command = shutil.which(manager.name.lstrip(".")) or manager / "bin" / manager.name.lstrip(".")
         path = Path(_ask(command, "which", name))
@@ -104,8 +103,9 @@ def _java_home(tool: Path) -> Path:
 
 @cache
 def _judges_python() -> Tool:
-    packages = [*site.getsitepackages(), *([site.getusersitepackages()] if site.ENABLE_USER_SITE else [])]
-    folders = [sysconfig.get_path("stdlib"), *packages]
+    folders = [sysconfig.get_path("stdlib"), *site.getsitepackages()]
+    if site.ENABLE_USER_SITE:
+        folders.append(site.getusersitepackages())
     return _python(sys.executable, sys.prefix, sys.base_prefix, folders)
 
 
@@ -146,11 +146,11 @@ def _link_targets(folder: Path, *patterns: str) -> list[str]:
 def _version(path: str) -> str:
     if path == sys.executable:
         return f"Python {sys.version.split()[0]}"
-    lines = _ask(path, _VERSION_FLAGS.get(Path(path).name, "--version"), stderr=True).splitlines()
-    lines = [
-        line.strip("[] ") for line in lines if re.search(r"\d\.\d|\d\d", line) and "Picked up" not in line
-    ]
-    return next((line for line in lines if line.startswith("PyPy")), lines[0] if lines else "")
+    answer = _ask(path, _VERSION_FLAGS.get(Path(path).name, "--version"), stderr=True)
+    lines = [line.strip("[] ") for line in answer.splitlines() if "Picked up" not in line]
+    versions = [line for line in lines if re.search(r"\d\.\d|\d\d", line)]
+    pypy_versions = [line for line in versions if line.startswith("PyPy")]
+    return next(iter(pypy_versions + versions), "")
 
 
 def _ask(tool: Path | str, *arguments: str, stderr: bool = False) -> str:

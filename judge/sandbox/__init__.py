@@ -1,10 +1,8 @@
 """Run one thing under limits and measure it. Knows nothing of puzzles."""
 
-from judge.sandbox.capture import Capture
 from judge.sandbox.connection import HostFailed
-from judge.sandbox.host import Host, WarmUpFailed
-from judge.sandbox.jobs import Call, Data, Dialogue, Job, Limits, Outcome, Warm
-from judge.sandbox.protections import Protections, probe_protections
+from judge.sandbox.host import Host, Protections, WarmUpFailed, probe_protections
+from judge.sandbox.jobs import Call, Capture, Data, Dialogue, Job, Limits, Outcome, Warm
 
 __all__ = [
     "Call",

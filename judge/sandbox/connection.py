@@ -1,4 +1,4 @@
-"""The judge's hold on one host process."""
+"""Starting one host process, talking to it, and stopping it."""
 
 import contextlib
 import os
@@ -14,8 +14,8 @@ from pathlib import Path
 from typing import Any
 
 from judge.sandbox import environment
-from judge.sandbox.capture import Capture
 from judge.sandbox.hostside import processes, wire
+from judge.sandbox.jobs import Capture
 
 _SERVE = (
     "import sys; sys.path.append(sys.argv[1]); from hostside.server import main; sys.path.pop(); "
@@ -44,8 +44,9 @@ class Connection:
         self._stopping = threading.Lock()
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
         self._channel, theirs = socket.socketpair()
-        bare = [sys.executable, "-I", "-S", "-X", "utf8", "-c"]
-        python = [*bare, _WITH_ROOM_FOR_A_STACK, sys.executable, "-P", "-X", "utf8", "-c"] if warm else bare
+        python = [sys.executable, "-I", "-S", "-X", "utf8", "-c"]
+        if warm:
+            python += [_WITH_ROOM_FOR_A_STACK, sys.executable, "-P", "-X", "utf8", "-c"]
         with theirs:
             self._process = subprocess.Popen(
                 [*python, _SERVE, str(Path(__file__).parent), str(theirs.fileno()), str(keeper_fd)],
@@ -98,10 +99,9 @@ class Connection:
             status = self._process.wait()
             with self._log:
                 said = Capture.of_file(self._log.fileno(), sys.maxsize).tail(4000).decode(errors="replace")
-            ending = (
-                f"was killed by {signal.strsignal(-status)}" if status < 0 else f"exited with status {status}"
-            )
-            return f"the host process {ending}\n{said}".strip()
+            if status < 0:
+                return f"the host process was killed by {signal.strsignal(-status)}\n{said}".strip()
+            return f"the host process exited with status {status}\n{said}".strip()
 
     def __del__(self) -> None:
         # Not in stop(), where another thread may still be waiting on this descriptor.
@@ -110,7 +110,7 @@ class Connection:
 
 
 def _kill_session(session: int) -> None:
-    """Runs stay in their host's session, which outlasts the host itself."""
+    """Kill a host's runs. They stay in its session, which outlasts the host itself."""
     for _ in range(3):
         if os.path.isdir("/proc/self"):
             pids = [int(name) for name in os.listdir("/proc") if name.isdigit()]

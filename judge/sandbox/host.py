@@ -1,20 +1,20 @@
-"""The judge's side of running things: one `Host` for each worker."""
+"""The judge's side of the sandbox: one `Host` for each worker, and which protections a host has here."""
 
 import os
 import shutil
 import sys
 import threading
 import weakref
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
 from typing import Any, Self
 
-from judge.sandbox import environment, readable, scratch
-from judge.sandbox.capture import Capture
+from judge.sandbox import environment
 from judge.sandbox.connection import Connection, HostFailed
-from judge.sandbox.jobs import Call, Dialogue, Job, Limits, Outcome, Warm
-from judge.sandbox.streams import Streams
-from judge.sandbox.workspace import Workspace
+from judge.sandbox.jobs import Call, Capture, Dialogue, Job, Limits, Outcome, Warm
+from judge.sandbox.workspace import Streams, Workspace, collect_files, empty_scratch, fill_scratch
 
 _MAX_WARM = 32  # plugins take turns, so a contest with more would warm one anew for each run
 _GRACE_S = 60  # beyond a run's own wall limit, before its host is given up
@@ -42,11 +42,11 @@ class Host:
         self._settings = {
             "confined": confined,
             "core": core,
-            "system": readable.system_paths(),
-            "sealed": [str(readable.BUNDLED)],
+            "system": environment.system_paths(),
+            "sealed": [str(environment.BUNDLED)],
             "without": environment.features_to_do_without(),
         }
-        self._python = readable.python_paths()
+        self._python = environment.python_paths()
         self._in_memory = hasattr(os, "memfd_create") and "memfd" not in environment.features_to_do_without()
         self._connections: dict[Warm | None, Connection] = {}  # the least recently used comes first
         self._features: dict[str, int] = {}
@@ -63,7 +63,7 @@ class Host:
         self.close()
 
     def close(self) -> None:
-        """Safe from another thread: kills what is running, whose `run` raises `HostFailed`."""
+        """Kill what is running, whose `run` then raises HostFailed. Another thread may call this."""
         with self._lock:
             self._close()
 
@@ -75,7 +75,7 @@ class Host:
         """
         if paths is self._hidden_as_given and isinstance(paths, tuple):
             return
-        hidden = readable.real_paths([*paths, self._workspace.root])
+        hidden = environment.real_paths([*paths, self._workspace.root])
         if hidden != self._hidden:
             self._hidden = hidden
         self._hidden_as_given = paths
@@ -86,69 +86,59 @@ class Host:
         return self._features
 
     def run(self, job: Job) -> Outcome:
+        """Execute a program. Raises HostFailed if the fault is not the program's."""
         try:
             connection = self._connect(None)
             order = _program_order(job, self.scratch)
             with Streams(self._workspace.root, self._in_memory) as streams:
-                fds = streams.input(job.stdin), streams.output(), streams.output()
+                stdout, stderr = streams.output(), streams.output()
+                fds = streams.input(job.stdin), stdout, stderr
                 (report,), _ = connection.run([order], self._hidden, fds, job.limits.wall_s + _GRACE_S)
-                stdout, stderr = (Capture.of_file(fd, order["output"]) for fd in fds[1:])
-            files = scratch.collect(self.scratch, job.collect, order["disk"])
+                return _outcome(job, order, report, stdout, stderr)
         except OSError as error:
             raise HostFailed(f"cannot run {job.argv[0]}: {error}") from error
-        return Outcome(**report, stdout=stdout, stderr=stderr, files=files)
 
     def call(self, call: Call) -> Outcome:
+        """Make a call in a fork of its warm process. Raises WarmUpFailed or HostFailed."""
         try:
             connection = self._connect(call.warm)
-            scratch.empty(self.scratch)
+            empty_scratch(self.scratch)
             env = environment.for_run(self.scratch, {**environment.REPEATABLE, **call.env})
             order = _order(call.limits, self.scratch, env, self._python + call.readable)
             order["prepare_s"] = call.prepare_s
+            timeout_s = call.prepare_s + call.limits.wall_s + _GRACE_S
             # The warm process only passes these files on, so no later child finds them in its memory.
             with Streams(self._workspace.root, self._in_memory) as streams:
-                out, err, answer = streams.output(), streams.output(), streams.output()
-                fds = (
-                    streams.input(b""),
-                    out,
-                    err,
-                    streams.input(call.setup),
-                    answer,
-                    streams.input(call.request),
-                )
-                timeout_s = call.prepare_s + call.limits.wall_s + _GRACE_S
+                stdin, setup, request = map(streams.input, (b"", call.setup, call.request))
+                stdout, stderr, reply = streams.output(), streams.output(), streams.output()
+                fds = stdin, stdout, stderr, setup, reply, request
                 (report,), _ = connection.run([order], self._hidden, fds, timeout_s)
-                stdout, stderr, marked = (Capture.of_file(fd, order["output"]) for fd in (out, err, answer))
-            files = scratch.collect(self.scratch, call.collect, order["disk"])
+                marked = Capture.of_file(reply, order["output"])  # its first byte shows that there is a reply
+                ended_well = report["prepared"] and not report["exit_code"] and report["exceeded"] != "output"
+                if marked.size and ended_well:
+                    report["reply"] = marked.tail(marked.size - 1)
+                return _outcome(call, order, report, stdout, stderr)
         except OSError as error:
             raise HostFailed(f"cannot call {call.warm.function}: {error}") from error
-        answered = (
-            marked.size and report["prepared"] and not report["exit_code"] and report["exceeded"] != "output"
-        )
-        reply = marked.tail(marked.size - 1) if answered else None
-        return Outcome(**report, stdout=stdout, stderr=stderr, files=files, reply=reply)
 
     def interact(self, program: Job, interactor: Job) -> Dialogue:
-        sides = (program, self.scratch), (interactor, self._workspace.interactor_scratch)
+        """Execute two programs at once, each one's stdout being the other's stdin. Raises HostFailed."""
         try:
             connection = self._connect(None)
-            orders = [_program_order(job, folder) for job, folder in sides]
+            program_order = _program_order(program, self.scratch)
+            interactor_order = _program_order(interactor, self._workspace.interactor_scratch)
+            timeout_s = max(program.limits.wall_s, interactor.limits.wall_s) + _GRACE_S
             with Streams(self._workspace.root, self._in_memory) as streams:
-                fds = streams.output(), streams.output()
-                timeout_s = max(program.limits.wall_s, interactor.limits.wall_s) + _GRACE_S
-                reports, interactor_ended_first = connection.run(orders, self._hidden, fds, timeout_s)
-                first, second = (
-                    Outcome(
-                        **report,
-                        stdout=Capture(),
-                        stderr=Capture.of_file(fd, order["output"]),
-                        files=scratch.collect(folder, job.collect, order["disk"]),
-                    )
-                    for (job, folder), order, fd, report in zip(sides, orders, fds, reports, strict=True)
+                stderrs = streams.output(), streams.output()
+                orders = [program_order, interactor_order]
+                reports, interactor_ended_first = connection.run(orders, self._hidden, stderrs, timeout_s)
+                return Dialogue(
+                    _outcome(program, program_order, reports[0], None, stderrs[0]),
+                    _outcome(interactor, interactor_order, reports[1], None, stderrs[1]),
+                    interactor_ended_first,
                 )
         except OSError as error:
             raise HostFailed(f"cannot run {program.argv[0]} with its interactor: {error}") from error
-        return Dialogue(first, second, interactor_ended_first)
 
     def _connect(self, warm: Warm | None) -> Connection:
         with self._lock:
@@ -159,12 +149,15 @@ class Host:
                     self._connections[warm] = connection
                     return connection
                 connection.stop()
-            if warm and len(warmed := [key for key in self._connections if key]) >= _MAX_WARM:
+            warmed = [key for key in self._connections if key]
+            if warm and len(warmed) >= _MAX_WARM:
                 self._connections.pop(warmed[0]).stop()
             self._connections[warm] = connection = Connection(warm is not None, self._workspace.keeper_fd)
-        warm_up = warm and (warm.function, warm.argument, [os.path.abspath(path) for path in sys.path])
+        warm_up, timeout_s = None, float(_GRACE_S)
+        if warm:
+            warm_up = warm.function, warm.argument, [os.path.abspath(path) for path in sys.path]
+            timeout_s = warm.timeout_s
         try:
-            timeout_s = warm.timeout_s if warm else _GRACE_S
             self._features = connection.ask({**self._settings, "warm": warm_up}, (), timeout_s)
         except HostFailed as failure:
             if warm and self._close.alive:
@@ -181,16 +174,17 @@ def _close(owner: int, connections: dict[Warm | None, Connection], workspace: Wo
 
 
 def _program_order(job: Job, folder: Path) -> dict[str, Any]:
-    scratch.empty(folder)
+    empty_scratch(folder)
     env = environment.for_run(folder, job.env)
     program = job.argv[0]
     if "/" not in program:
         program = shutil.which(program, path=env["PATH"]) or program
-    order = _order(
-        job.limits, folder, env, (*job.readable, program) if os.path.isabs(program) else job.readable
-    )
+    readable = tuple(job.readable)
+    if os.path.isabs(program):
+        readable += (program,)
+    order = _order(job.limits, folder, env, readable)
     order["argv"] = (program, *job.argv[1:])
-    order["disk"] += scratch.fill(folder, job.files)
+    order["disk"] += fill_scratch(folder, job.files)
     return order
 
 
@@ -212,5 +206,50 @@ def _order(limits: Limits, folder: Path, env: dict[str, str], paths: tuple[str, 
     }
 
 
+def _outcome(
+    job: Job | Call, order: dict[str, Any], report: dict[str, Any], stdout: int | None, stderr: int
+) -> Outcome:
+    return Outcome(
+        **report,
+        stdout=Capture() if stdout is None else Capture.of_file(stdout, order["output"]),
+        stderr=Capture.of_file(stderr, order["output"]),
+        files=collect_files(Path(order["scratch"]), job.collect, order["disk"]) if job.collect else {},
+    )
+
+
 def _bytes(megabytes: float) -> int:
     return int(min(megabytes, 2**40) * 2**20)
+
+
+@dataclass(frozen=True)
+class Protections:
+    active: tuple[str, ...]
+    missing: Mapping[str, str]  # why each is missing here
+
+
+def probe_protections() -> Protections:
+    return _probed(tuple(environment.features_to_do_without()))
+
+
+@cache
+def _probed(without: tuple[str, ...]) -> Protections:
+    """Start a host and ask what the kernel let it do. The host reads `without` for itself."""
+    with Host() as host:
+        features = host.features()
+    landlock, seccomp = features["landlock"], features["seccomp"]
+    no_landlock = "needs Landlock: Linux 5.13 or newer, with landlock among the security modules"
+    no_seccomp = "needs seccomp filters on x86-64 or aarch64"
+    no_notifications = "needs /proc and seccomp notifications (Linux 5.5) that no outer sandbox has taken"
+    checks = {
+        "files": (landlock, no_landlock),
+        "file metadata": (seccomp, no_seccomp),
+        "network": (seccomp, no_seccomp),
+        "signals": (seccomp or landlock >= 6, f"{no_seccomp}, or Landlock of Linux 6.12"),
+        "tracing": (landlock, no_landlock),
+        "processes": (features["listener_flags"], no_notifications if seccomp else no_seccomp),
+    }
+    active = tuple(name for name, (works, _) in checks.items() if works)
+    missing = {name: why for name, (works, why) in checks.items() if not works}
+    if sys.platform != "linux":
+        missing = dict.fromkeys(missing, "needs Linux")
+    return Protections(active, missing)

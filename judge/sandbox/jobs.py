@@ -1,11 +1,82 @@
 """What the sandbox is asked to run, and what it reports."""
 
+import io
+import os
+import weakref
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, BinaryIO, Literal, Self
 
-from judge.sandbox.capture import Capture
+if TYPE_CHECKING:
+    from _typeshed import WriteableBuffer
+
+_SMALL = 64 * 1024  # up to here, bytes are cheaper than an open file
+
+
+class Capture:
+    """Bounded output. It stays valid after later runs, and is freed with the object."""
+
+    def __init__(self, data: bytes = b"") -> None:
+        self.size = len(data)
+        self._data = data
+        self._fd: int | None = None
+
+    @classmethod
+    def of_file(cls, fd: int, limit: int) -> Self:
+        """The first `limit` bytes of an open file that will not change. The caller still closes `fd`."""
+        size = min(os.fstat(fd).st_size, limit)
+        if size <= _SMALL:
+            return cls(os.pread(fd, size, 0) if size else b"")
+        capture = cls()
+        capture.size, capture._fd = size, os.dup(fd)
+        weakref.finalize(capture, os.close, capture._fd)
+        return capture
+
+    def head(self, limit: int) -> bytes:
+        return self._read(0, limit)
+
+    def tail(self, limit: int) -> bytes:
+        return self._read(max(0, self.size - limit), limit)
+
+    def open(self) -> BinaryIO:
+        """An independent reader from the start."""
+        return io.BytesIO(self._data) if self._fd is None else io.BufferedReader(_Reader(self), _SMALL)
+
+    def __reduce__(self) -> tuple[type[Self], tuple[bytes]]:
+        return type(self), (self.head(self.size),)  # a copy must not share the descriptor's number
+
+    def __repr__(self) -> str:
+        return f"<Capture of {self.size} bytes: {self.head(200)!r}>"
+
+    def _read(self, start: int, count: int) -> bytes:
+        count = max(0, min(count, self.size - start))
+        return self._data[start : start + count] if self._fd is None else os.pread(self._fd, count, start)
+
+
+class _Reader(io.RawIOBase):
+    def __init__(self, capture: Capture) -> None:
+        self._capture = capture
+        self._position = 0
+
+    def readable(self) -> bool:
+        return True
+
+    def seekable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: "WriteableBuffer") -> int:
+        view = memoryview(buffer).cast("B")
+        data = self._capture._read(self._position, len(view))
+        view[: len(data)] = data
+        self._position += len(data)
+        return len(data)
+
+    def seek(self, offset: int, whence: int = os.SEEK_SET) -> int:
+        origins = {os.SEEK_SET: 0, os.SEEK_CUR: self._position, os.SEEK_END: self._capture.size}
+        self._position = max(0, origins[whence] + offset)
+        return self._position
+
 
 Data = bytes | Path | Capture
 Resource = Literal["output", "scratch", "memory", "cpu", "wall"]
@@ -81,9 +152,7 @@ class Outcome:
     waited_s: float = 0.0  # wall time spent ready to run but without a core, where the kernel tells
     prepared: bool = True  # False when a call ended in its untimed stage
     reply: bytes | None = None  # of a call
-    refused_mb: float = (
-        0.0  # one request for more than the machine has; if it then failed, exceeded is "memory"
-    )
+    refused_mb: float = 0.0  # a request for more than the machine has; a failure then counts as "memory"
 
 
 @dataclass(frozen=True)

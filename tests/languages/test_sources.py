@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from judge.errors import JudgeError
-from judge.languages.java_sources import read_java
+from judge.languages.layout import read_java
 from judge.languages.reading import main_candidates, read_program
 from judge.languages.recognition import language_of
 from judge.languages.source_text import clean_source

@@ -11,7 +11,7 @@ from pathlib import Path
 import pytest
 
 from judge.sandbox import Call, Host, Job, Limits, Warm, probe_protections
-from judge.sandbox.readable import python_paths
+from judge.sandbox.environment import python_paths
 
 PROGRAMS = Path(__file__).with_name("programs")
 ROOMY = Limits(cpu_s=20, wall_s=60, memory_mb=512)

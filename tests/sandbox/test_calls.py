@@ -140,8 +140,8 @@ def test_numpy_numba_and_ortools_work(host, scripted):
         x = model.new_int_var(0, 9, "x"); model.add(3 * x == 12)
         solver.parameters.num_workers = 2
         solver.solve(model)
-        one, two = numpy.linalg.det(numpy.eye(3)), numba.njit(lambda n: n + 1)(1)
-        reply = b"%d %d %d" % (one, two, solver.value(x))
+        determinant, total = numpy.linalg.det(numpy.eye(3)), numba.njit(lambda n: n + 1)(1)
+        reply = b"%d %d %d" % (determinant, total, solver.value(x))
     """
     outcome = host.call(scripted(request, memory_mb=1024))
     assert outcome.reply == b"1 2 4", outcome.stderr.tail(999)

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import pytest
 
-from judge.sandbox import Host, Job, Limits, probe_protections, readable
+from judge.sandbox import Host, Job, Limits, environment, probe_protections
 
 STAGE = Path(__file__).with_name("programs") / "stage.py"
 
@@ -108,7 +108,7 @@ def test_a_wheels_bundled_files_are_sealed(tmp_path, monkeypatch, python):
     (tmp_path / "package/_bundled").mkdir(parents=True)
     (tmp_path / "package/_bundled/solution").touch()
     (tmp_path / "package/module.py").touch()
-    monkeypatch.setattr(readable, "BUNDLED", tmp_path / "package/_bundled")
+    monkeypatch.setattr(environment, "BUNDLED", tmp_path / "package/_bundled")
     code = f"""
         sys.path.append({str(tmp_path)!r}); import package.module
         open(sys.path[-1] + "/package/_bundled/solution")

@@ -34,7 +34,7 @@ def test_who_ended_first_is_known_when_the_other_dies_of_it(host, survivor, code
         assert not dialogue.interactor_ended_first and dialogue.interactor.exit_code == code
 
 
-def test_last_words_to_a_program_that_has_ended_do_no_harm(host):
+def test_writing_to_a_program_that_has_ended_does_no_harm(host):
     assert host.interact(shell("echo 1"), shell("read x; read y; echo correct")).interactor.exit_code == 0
 
 

@@ -15,8 +15,8 @@ def test_large_data_passes_through_in_every_form(host, tmp_path):
     first = host.run(Job(("cat",), LIMITS, data)).stdout
     for stdin in tmp_path / "input", first:
         assert host.run(Job(("cat",), LIMITS, stdin)).stdout.open().read() == data
-    one, other = first.open(), first.open()
-    assert (one.read(3), other.read(2), one.read(1)) == (b"\0\1\2", b"\0\1", b"\3")
+    reader, other = first.open(), first.open()
+    assert (reader.read(3), other.read(2), reader.read(1)) == (b"\0\1\2", b"\0\1", b"\3")
     assert (first.size, first.head(2), first.tail(2), first.tail(0)) == (len(data), b"\0\1", b"\xfe\xff", b"")
     assert pickle.loads(pickle.dumps(first)).head(len(data) + 1) == data
 
@@ -68,7 +68,7 @@ def test_links_and_pipes_are_not_collected(host, python, tmp_path):
 
 @pytest.mark.usefixtures("full_sandbox")
 @pytest.mark.parametrize(
-    "hoard",
+    "filling",
     [
         "for name in 'abc': fd = os.open(name, os.O_CREAT | os.O_RDWR); os.unlink(name); os.write(fd, half)",
         "for _ in 'abc': os.write(os.open('.', os.O_TMPFILE | os.O_RDWR), half)",
@@ -78,8 +78,8 @@ def test_links_and_pipes_are_not_collected(host, python, tmp_path):
     ],
     ids=["unlinked", "nameless", "mapped", "many"],
 )
-def test_a_hoard_is_stopped_while_it_runs(host, python, hoard):
-    outcome = host.run(python(f"half = bytes(1 << 19)\n{hoard}\ntime.sleep(20)", scratch_mb=1))
+def test_filling_the_disk_is_stopped_while_it_runs(host, python, filling):
+    outcome = host.run(python(f"half = bytes(1 << 19)\n{filling}\ntime.sleep(20)", scratch_mb=1))
     assert outcome.exceeded == "scratch" and outcome.wall_s < 19
 
 

@@ -14,7 +14,7 @@ import time
 import traceback
 from typing import TYPE_CHECKING, NoReturn
 
-from . import kernel, parent_death, processes, wire
+from . import kernel, processes, wire
 from .run import DONE, READY
 
 if TYPE_CHECKING:
@@ -33,13 +33,13 @@ def warm_up(channel: int, function: str, argument: bytes, path: list[str]) -> Pr
     sys.path[:] = path
     # Nobody reads the channel meanwhile, so the kernel is asked to end this process if the judge goes.
     signal.signal(signal.SIGIO, lambda *_: os.killpg(0, signal.SIGKILL))
-    parent_death.aim(channel, os.getpid())
-    parent_death.arm(channel)
+    kernel.set_signal_target(channel, os.getpid())
+    kernel.signal_on_close(channel)
     try:
         module, _, name = function.partition(":")
         prepare: Prepare = getattr(importlib.import_module(module), name)(argument)
     finally:
-        parent_death.arm(channel, False)
+        kernel.signal_on_close(channel, False)
         _flush()
     os.environ.clear()
     gc.collect()

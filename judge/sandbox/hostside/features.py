@@ -6,7 +6,7 @@ import os
 import sys
 import time
 
-from . import bpf, kernel, landlock, processes, syscalls, vfork
+from . import kernel, landlock, processes, seccomp, syscalls, vfork
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -30,22 +30,23 @@ class Features:
         self.proc = offered("proc", processes.read, os.getpid(), "stat")
         self.pidfd = offered("pidfd", lambda: os.close(os.pidfd_open(os.getpid())))
         self.clocks = offered("clocks", time.clock_gettime, processes.cpu_clock(os.getpid()))
-        self.vfork = offered("vfork", _in_a_copy, vfork.works)
-        self.seccomp = offered("seccomp", _in_a_copy, _filter_works, 0)
+        self.vfork = offered("vfork", _in_a_fork, vfork.works)
+        self.seccomp = offered("seccomp", _in_a_fork, _filter_works, 0)
         self.listener_flags = 0  # not 0 where the kernel can ask the host about a system call
-        if self.seccomp and self.proc and _release() >= (5, 5):
-            for flags in bpf.NEW_LISTENER | bpf.WAIT_KILLABLE, bpf.NEW_LISTENER:
-                if offered("notifications", _in_a_copy, _filter_works, flags):
+        if self.seccomp and self.proc and _start_timed_stage() >= (5, 5):
+            for flags in seccomp.NEW_LISTENER | seccomp.WAIT_KILLABLE, seccomp.NEW_LISTENER:
+                if offered("notifications", _in_a_fork, _filter_works, flags):
                     self.listener_flags = flags
                     break
 
 
-def _release() -> tuple[int, ...]:
+def _start_timed_stage() -> tuple[int, ...]:
     return tuple(int(part) for part in os.uname().release.replace("-", ".").split(".")[:2] if part.isdigit())
 
 
-def _in_a_copy(attempt: Callable[..., bool], *arguments: object) -> bool:
-    if (pid := os.fork()) == 0:
+def _in_a_fork(attempt: Callable[..., bool], *arguments: object) -> bool:
+    pid = os.fork()
+    if pid == 0:
         try:
             os._exit(0 if attempt(*arguments) else 1)
         finally:
@@ -55,4 +56,6 @@ def _in_a_copy(attempt: Callable[..., bool], *arguments: object) -> bool:
 
 def _filter_works(flags: int) -> bool:
     kernel.prctl(kernel.PR_SET_NO_NEW_PRIVS, 1)
-    return bool(syscalls.AUDIT_ARCH) and sys.maxsize > 1 << 32 and bpf.Filter(bpf.ALLOW).install(flags) >= 0
+    if not syscalls.AUDIT_ARCH or sys.maxsize <= 1 << 32:
+        return False
+    return seccomp.Filter(seccomp.ALLOW).install(flags) >= 0

@@ -1,8 +1,9 @@
-"""The system calls that Python has no function for."""
+"""The kernel's interfaces that Python has no function for."""
 
 from __future__ import annotations
 
 import ctypes
+import fcntl
 import os
 import struct
 import sys
@@ -44,3 +45,34 @@ def prctl(option: int, value: int) -> None:
 
 def keep_capabilities(kept: int) -> None:
     checked(libc.capset(_CAPABILITY_HEADER, struct.pack("6I", kept, kept, 0, 0, 0, 0)))
+
+
+_F_SETSIG = 10
+
+
+def signal_on_close(fd: int, enabled: bool = True) -> None:
+    """Have the kernel send SIGKILL when the other end closes, however its holder died.
+
+    Outside Linux the signal is SIGIO, which is ignored unless it has a handler.
+    """
+    if LINUX:
+        fcntl.fcntl(fd, _F_SETSIG, SIGKILL)
+    flags = fcntl.fcntl(fd, fcntl.F_GETFL)
+    fcntl.fcntl(fd, fcntl.F_SETFL, flags | os.O_ASYNC if enabled else flags & ~os.O_ASYNC)
+
+
+def set_signal_target(fd: int, group: int) -> None:
+    fcntl.fcntl(fd, fcntl.F_SETOWN, -group)
+
+
+class ParentDeathPipe:
+    """A pipe that only the host holds. Whichever end closes first at its death fires the other."""
+
+    def __init__(self) -> None:
+        self._ends = os.pipe() if LINUX else ()
+        for end in self._ends:
+            signal_on_close(end)
+
+    def attach(self, group: int) -> None:
+        for end in self._ends:
+            set_signal_target(end, group)

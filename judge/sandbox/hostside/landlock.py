@@ -17,7 +17,7 @@ _MAKE_SPECIAL = 1 << 6 | 1 << 9 | 1 << 11  # devices and sockets
 _RIGHTS_BY_VERSION = {1: 13, 2: 14, 3: 15, 4: 15}  # 16 from version 5
 
 _MAX_USES = 32  # each run adds a rule for its own folder in /proc
-_MAX_KEPT = 400  # one for each entrant of a large class; with the streams, below policy.CONTROL_FD
+_MAX_KEPT = 400  # one for each submission of a large class; with the streams, below seccomp.CONTROL_FD
 
 
 def version() -> int:
@@ -27,7 +27,8 @@ def version() -> int:
 class Ruleset:
     def __init__(self, abi: int) -> None:
         self._handled = (1 << _RIGHTS_BY_VERSION.get(abi, 16)) - 1
-        tcp, sockets_and_signals = 3 * (abi >= 4), 3 * (abi >= 6)
+        tcp = 0b11 if abi >= 4 else 0
+        sockets_and_signals = 0b11 if abi >= 6 else 0
         self.fd = kernel.syscall(_CREATE, struct.pack("3Q", self._handled, tcp, sockets_and_signals), 24, 0)
         self.uses = 0
         self.capabilities = 0
@@ -48,12 +49,12 @@ class Ruleset:
     def enter(self) -> None:
         """Confine this process. It can see itself in /proc, and no other process."""
         try:
-            own = os.open(b"/proc/self", os.O_PATH)
+            fd = os.open(b"/proc/self", os.O_PATH)
         except OSError:
             pass
         else:
-            kernel.libc.syscall(_ADD_RULE, self.fd, 1, struct.pack("=Qi", _READ_FILE | _LIST, own), 0)
-            os.close(own)
+            kernel.libc.syscall(_ADD_RULE, self.fd, 1, struct.pack("=Qi", _READ_FILE | _LIST, fd), 0)
+            os.close(fd)
         kernel.checked(kernel.libc.syscall(_RESTRICT, self.fd, 0))
 
 

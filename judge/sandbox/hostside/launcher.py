@@ -8,27 +8,20 @@ import os
 import resource
 import time
 
-from . import kernel, landlock, policy, processes, vfork, wire
-from .parent_death import ParentDeathPipe
+from . import kernel, landlock, processes, seccomp, vfork, wire
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
     from collections.abc import Callable
     from typing import Any, NoReturn
 
-    from .bpf import Filter
     from .features import Features
 
 # The child's first packet, sent before any untrusted code runs, starts with one of these.
 STARTED, FAILED = b"+", b"-"
 
 _PACKETS = _socket.SOCK_SEQPACKET if kernel.LINUX else _socket.SOCK_DGRAM
-_RLIMITS = (
-    resource.RLIMIT_STACK,
-    resource.RLIMIT_CPU,
-    resource.RLIMIT_FSIZE,
-    resource.RLIMIT_NOFILE,
-)
+_RLIMITS = (resource.RLIMIT_STACK, resource.RLIMIT_CPU, resource.RLIMIT_FSIZE, resource.RLIMIT_NOFILE)
 
 
 class Launcher:
@@ -42,14 +35,14 @@ class Launcher:
     ) -> None:
         self.features = features
         self.confined: bool = settings["confined"]
-        self.refereed = self.confined and features.listener_flags != 0
-        self.strangers = set(processes.children(os.getpid())) if features.proc else set()
-        self.lifelines = ParentDeathPipe(), ParentDeathPipe()
+        self.supervised = self.confined and features.listener_flags != 0
+        self.foreign_pids = set(processes.children(os.getpid())) if features.proc else set()
+        self.parent_death_pipes = kernel.ParentDeathPipe(), kernel.ParentDeathPipe()
         self._enter_call = enter_call
         self._spawner = vfork.Spawner() if features.vfork and not enter_call else None
         self._pid = os.getpid()
         self._ceilings = {which: resource.getrlimit(which)[1] for which in _RLIMITS}
-        self._filters: dict[bool, Filter] = {}
+        self._filters: dict[bool, seccomp.Filter] = {}
         self.rulesets = None
         if self.confined and features.landlock:
             self.rulesets = landlock.Rulesets(features.landlock, settings["system"], settings["sealed"])
@@ -69,7 +62,8 @@ class Launcher:
                 return pid, ours, started
             ours.close()  # a forked child will fail in the same way, and can say why
         ours, control = _control_sockets()
-        if (pid := os.fork()) == 0:
+        pid = os.fork()
+        if pid == 0:
             try:
                 self._confine(*plan, control)
             except BaseException as error:
@@ -83,20 +77,21 @@ class Launcher:
         control.close()
         return pid, ours, started
 
-    def _filter(self, may_fork: bool) -> Filter | None:
+    def _filter(self, may_fork: bool) -> seccomp.Filter | None:
         if self.confined and self.features.seccomp and may_fork not in self._filters:
-            self._filters[may_fork] = policy.build(self.features.landlock, self.refereed, may_fork)
+            self._filters[may_fork] = seccomp.build_filter(self.features.landlock, self.supervised, may_fork)
         return self._filters.get(may_fork)
 
     def _rlimits(self, order: wire.Order) -> list[tuple[int, tuple[int, int]]]:
-        # Threads get stacks of the same size, and the kernel refuses one that is larger than its memory.
-        stack = min(order.stack or order.memory, kernel.RAM // 2)
-        last_resort = int(min(order.cpu_s + order.prepare_s, 1e9)) + 2  # the host's own watch comes first
-        largest_file = max(order.output, order.disk) + 1
+        wanted_values = {
+            # Threads get stacks of the same size, and the kernel refuses one that is larger than its memory.
+            resource.RLIMIT_STACK: min(order.stack or order.memory, kernel.RAM // 2),
+            resource.RLIMIT_CPU: int(min(order.cpu_s + order.prepare_s, 1e9)) + 2,  # the host acts first
+            resource.RLIMIT_FSIZE: max(order.output, order.disk) + 1,
+            resource.RLIMIT_NOFILE: seccomp.MAX_OPEN_FILES,
+        }
         rlimits = []
-        for which, wanted in zip(
-            _RLIMITS, (stack, last_resort, largest_file, policy.MAX_OPEN_FILES), strict=True
-        ):
+        for which, wanted in wanted_values.items():
             ceiling = self._ceilings[which]
             value = wanted if ceiling == resource.RLIM_INFINITY else min(wanted, ceiling)
             # Programs that recurse deeply often raise their own stack limit, and must not fail there.
@@ -110,7 +105,7 @@ class Launcher:
         fds: list[int],
         rlimits: list[tuple[int, tuple[int, int]]],
         ruleset: landlock.Ruleset | None,
-        seccomp: Filter | None,
+        syscall_filter: seccomp.Filter | None,
         control: _socket.socket,
     ) -> None:
         """Runs in the child, which may share the host's memory: it must change no Python object."""
@@ -125,27 +120,27 @@ class Launcher:
         if ruleset:
             ruleset.enter()
         if self.confined and kernel.LINUX:
-            kernel.keep_capabilities(ruleset.capabilities if ruleset and seccomp else 0)
+            kernel.keep_capabilities(ruleset.capabilities if ruleset and syscall_filter else 0)
         greeting, start = STARTED, 3
         if not order.argv:
             greeting += b"%d" % resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
             for kept in sorted(fds[3:]):
                 os.closerange(start, kept)
                 start = kept + 1
-            os.closerange(policy.CONTROL_FD + 1, resource.getrlimit(resource.RLIMIT_NOFILE)[0])
+            os.closerange(seccomp.CONTROL_FD + 1, resource.getrlimit(resource.RLIMIT_NOFILE)[0])
             kernel.prctl(kernel.PR_SET_DUMPABLE, 1)  # as exec would, so that the host can look at it
-        os.closerange(start, policy.CONTROL_FD)
+        os.closerange(start, seccomp.CONTROL_FD)
         for which, values in rlimits:
             try:
                 resource.setrlimit(which, values)
             except ValueError:
                 if which != resource.RLIMIT_STACK:  # macOS may refuse to change it after a fork
                     raise
-        if seccomp:
+        if syscall_filter:
             if self.features.landlock < 6:
-                seccomp = policy.for_this_process(seccomp)
-            listener = seccomp.install(self.features.listener_flags)
-            if self.refereed:
+                syscall_filter = seccomp.for_this_process(syscall_filter)
+            listener = syscall_filter.install(self.features.listener_flags)
+            if self.supervised:
                 wire.send_packet(control, greeting, (listener,))
                 os.close(listener)
                 return
@@ -154,9 +149,9 @@ class Launcher:
 
 def _control_sockets() -> tuple[_socket.socket, _socket.socket]:
     ours, theirs = _socket.socketpair(_socket.AF_UNIX, _PACKETS)
-    os.dup2(theirs.fileno(), policy.CONTROL_FD, inheritable=False)
+    os.dup2(theirs.fileno(), seccomp.CONTROL_FD, inheritable=False)
     theirs.close()
-    return ours, _socket.socket(_socket.AF_UNIX, _PACKETS, 0, policy.CONTROL_FD)
+    return ours, _socket.socket(_socket.AF_UNIX, _PACKETS, 0, seccomp.CONTROL_FD)
 
 
 def _execute(order: wire.Order) -> NoReturn:

@@ -12,7 +12,7 @@ _LISTS_CHILDREN = os.path.exists(f"/proc/self/task/{os.getpid()}/children")
 
 
 class Process:
-    """One look at one process."""
+    """A snapshot of a process."""
 
     def __init__(self, pid: int, parent: int, group: int, resident: int, cpu_s: float) -> None:
         self.pid = pid
@@ -39,7 +39,7 @@ def cpu_clock(pid: int) -> int:
     return ~pid << 3 | 2
 
 
-def look(pid: int) -> Process | None:
+def snapshot(pid: int) -> Process | None:
     try:
         fields = read(pid, "stat").rpartition(b")")[2].split()
         cpu_s = (int(fields[11]) + int(fields[12])) * _TICK
@@ -75,7 +75,7 @@ def tasks(pid: int) -> list[int]:
 
 def children(pid: int) -> list[int]:
     if not _LISTS_CHILDREN:
-        everyone = (look(int(name)) for name in os.listdir("/proc") if name.isdigit())
+        everyone = (snapshot(int(name)) for name in os.listdir("/proc") if name.isdigit())
         return [process.pid for process in everyone if process and process.parent == pid]
     found: list[int] = []
     for task in tasks(pid):

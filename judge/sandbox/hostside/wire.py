@@ -48,7 +48,8 @@ def receive_packet(channel: _socket.socket) -> tuple[bytes, list[int]]:
 def send(channel: _socket.socket, message: Any, fds: Sequence[int] = ()) -> None:
     body = marshal.dumps(message)
     data = _LENGTH.pack(len(body)) + body
-    if (sent := send_packet(channel, data, fds)) < len(data):
+    sent = send_packet(channel, data, fds)
+    if sent < len(data):
         channel.sendall(data[sent:])
 
 
@@ -56,7 +57,8 @@ def receive(channel: _socket.socket) -> tuple[Any, list[int]]:
     """The sides take turns, so there is never a second message behind the first."""
     data, fds = receive_packet(channel)
     while len(data) < _LENGTH.size or len(data) < _LENGTH.size + _LENGTH.unpack_from(data)[0]:
-        if not (more := channel.recv(65536)):
+        more = channel.recv(65536)
+        if not more:
             raise EOFError
         data += more
     return marshal.loads(data[_LENGTH.size :]), fds

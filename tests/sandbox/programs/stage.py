@@ -8,7 +8,7 @@ import tempfile
 from pathlib import Path
 
 from judge.sandbox import Call, Host, Job, Limits, Warm
-from judge.sandbox.readable import python_paths
+from judge.sandbox.environment import python_paths
 
 TRESPASSER = str(Path(__file__).with_name("trespasser.py"))
 LIMITS = Limits(cpu_s=20, wall_s=60, memory_mb=256, processes=2)

@@ -124,7 +124,7 @@ def attempts(targets):
             "setpgid": lambda: in_a_child(os.setpgrp),
             "outlive the host": lambda: checked(libc.prctl(1, 0, 0, 0, 0)),
             "hide from the host": lambda: in_a_child(lambda: checked(libc.prctl(4, 0, 0, 0, 0))),
-            "memfd": lambda: os.memfd_create("hoard"),
+            "memfd": lambda: os.memfd_create("unseen"),
             "System V memory": lambda: libc.shmctl(checked(libc.shmget(0, 4096, 0o600)), 0, None),
             "ptrace": lambda: in_a_child(lambda: checked(libc.ptrace(0, 0, None, None))),
             "process_vm_readv": lambda: reach_kernel(310, 270),

@@ -1,13 +1,88 @@
-"""Which system calls a confined run may make."""
+"""The seccomp filter: which system calls a confined run may make.
+
+A rule is BPF code that always ends in an action. Rules are joined with `+`.
+"""
 
 from __future__ import annotations
 
+import ctypes
 import errno
 import os
 import struct
 
-from . import bpf, syscalls
-from .bpf import ALLOW, ASK, AT_LEAST, EQUALS, HAS_ANY, PRETEND, fail, when
+from . import kernel, syscalls
+
+NEW_LISTENER = 1 << 3
+WAIT_KILLABLE = 1 << 5
+_SPEC_ALLOW = 1 << 2  # older kernels would slow filtered programs down with speculation barriers
+
+EQUALS, AT_LEAST, HAS_ANY = 0x15, 0x35, 0x45
+_LOAD, _AND, _JUMP, _RETURN = 0x20, 0x54, 0x05, 0x06
+_SIZE = 8
+
+
+def _instruction(code: int, value: int, if_true: int = 0, if_false: int = 0) -> bytes:
+    return struct.pack("HBBI", code, if_true, if_false, value & 0xFFFFFFFF)
+
+
+def fail(code: int) -> bytes:
+    return _instruction(_RETURN, 0x00050000 | code)
+
+
+ALLOW = _instruction(_RETURN, 0x7FFF0000)
+ASK = _instruction(_RETURN, 0x7FC00000)
+PRETEND = fail(0)
+_KILL = _instruction(_RETURN, 0x80000000)
+
+
+def when(
+    argument: int, test: int, values: tuple[int, ...], rule: bytes, mask: int = 0, high: bool = False
+) -> bytes:
+    """Follow `rule` if one half of an argument passes the test with any of the values; else go on."""
+    code = _instruction(_LOAD, (20 if high else 16) + 8 * argument)
+    if mask:
+        code += _instruction(_AND, mask)
+    for index, value in enumerate(values, 1):
+        left = len(values) - index
+        code += _instruction(test, value, left, 0 if left else len(rule) // _SIZE)
+    return code + rule
+
+
+def dispatch(rules: dict[int, bytes], default: bytes) -> bytes:
+    """Choose a rule by call number. Calls through another ABI, whose numbers differ, end the process."""
+    spans: list[tuple[int, bytes]] = []
+    for number in range(max(rules) + 2):
+        rule = rules.get(number, default)
+        if not spans or spans[-1][1] != rule:
+            spans.append((number, rule))
+    native = _instruction(_LOAD, 4) + _instruction(EQUALS, syscalls.AUDIT_ARCH, 1, 0) + _KILL
+    return native + _instruction(_LOAD, 0) + _search(spans)
+
+
+def _search(spans: list[tuple[int, bytes]]) -> bytes:
+    if len(spans) == 1:
+        return spans[0][1]
+    middle = len(spans) // 2
+    below, pivot = _search(spans[:middle]), spans[middle][0]
+    distance = len(below) // _SIZE
+    if distance < 256:
+        test = _instruction(AT_LEAST, pivot, distance, 0)
+    else:
+        test = _instruction(AT_LEAST, pivot, 0, 1) + _instruction(_JUMP, distance)
+    return test + below + _search(spans[middle:])
+
+
+class Filter:
+    def __init__(self, code: bytes) -> None:
+        self.code = code
+        self._buffer = ctypes.create_string_buffer(code, len(code))
+        self._program = struct.pack("HP", len(code) // _SIZE, ctypes.addressof(self._buffer))
+
+    def install(self, flags: int) -> int:
+        """Returns the listener, if the flags ask for one."""
+        number = syscalls.NUMBERS["seccomp"]
+        return kernel.checked(kernel.libc.syscall(number, 1, flags | _SPEC_ALLOW, self._program))
+
 
 MAX_OPEN_FILES = 500
 CONTROL_FD = 511  # above the limit, so that once it is closed no other socket can take its place
@@ -26,26 +101,15 @@ METADATA_CALLS = {
 SHARED_MEMORY_CALLS = {"openat": (1,), "link": (0, 1), "linkat": (1, 3), "unlink": (0,), "unlinkat": (1,)}
 
 _DENY = fail(errno.EPERM)
-_OWN_PID = 0x7EADBEEF  # stands in for the pid, which is not known before the fork
+_PID_PLACEHOLDER = 0x7EADBEEF  # stands in for the pid, which is not known before the fork
 _CLONE_FILES = 0x400
 _CLONE_ESCAPES = 0x7E020000 | 0x8000  # new namespaces, and CLONE_PARENT
 _SAFE_IOCTLS = (0x5401, 0x5413, 0x541B, 0x5421, 0x5450, 0x5451)  # isatty, size, FIONREAD, FIONBIO, FIO(N)CLEX
 _SAFE_FCNTLS = (0, 1, 2, 3, 4, 5, 6, 7, 36, 37, 38, 1030, 1032)  # dup, flags, locks, F_GETPIPE_SZ
-_SAFE_PRCTLS = (
-    2,
-    3,
-    15,
-    16,
-    23,
-    29,
-    30,
-    38,
-    39,
-    0x53564D41,
-)  # queries, thread and mapping names, timer slack
+_SAFE_PRCTLS = (2, 3, 15, 16, 23, 29, 30, 38, 39, 0x53564D41)  # queries, names, timer slack
 
 
-def build(landlock: int, can_ask: bool, may_fork: bool) -> bpf.Filter:
+def build_filter(landlock: int, can_ask: bool, may_fork: bool) -> Filter:
     named = {
         **_files(landlock, can_ask, may_fork),
         **_sockets(),
@@ -55,14 +119,14 @@ def build(landlock: int, can_ask: bool, may_fork: bool) -> bpf.Filter:
     }
     rules = dict.fromkeys(syscalls.HARMLESS, ALLOW)
     rules.update((syscalls.NUMBERS[name], rule) for name, rule in named.items() if name in syscalls.NUMBERS)
-    return bpf.Filter(bpf.dispatch(rules, fail(errno.ENOSYS)))
+    return Filter(dispatch(rules, fail(errno.ENOSYS)))
 
 
-def for_this_process(template: bpf.Filter) -> bpf.Filter:
+def for_this_process(template: Filter) -> Filter:
     code = template.code
     for sign in (1, -1):
-        code = code.replace(struct.pack("i", sign * _OWN_PID), struct.pack("i", sign * os.getpid()))
-    return bpf.Filter(code)
+        code = code.replace(struct.pack("i", sign * _PID_PLACEHOLDER), struct.pack("i", sign * os.getpid()))
+    return Filter(code)
 
 
 def _files(landlock: int, can_ask: bool, may_fork: bool) -> dict[str, bytes]:
@@ -81,9 +145,8 @@ def _files(landlock: int, can_ask: bool, may_fork: bool) -> dict[str, bytes]:
     if landlock < 3:  # which lets a file be truncated without the right to write it
         rules["truncate"] = _DENY
         for name, flags in ("open", 1), ("openat", 2):
-            rules[name] = (
-                when(flags, EQUALS, (os.O_TRUNC, os.O_TRUNC | 3), _DENY, os.O_TRUNC | 3) + rules[name]
-            )
+            no_truncating = when(flags, EQUALS, (os.O_TRUNC, os.O_TRUNC | 3), _DENY, mask=os.O_TRUNC | 3)
+            rules[name] = no_truncating + rules[name]
     return rules
 
 
@@ -98,14 +161,15 @@ def _sockets() -> dict[str, bytes]:
 
 
 def _processes(can_ask: bool, may_fork: bool) -> dict[str, bytes]:
-    fork = ASK if can_ask else ALLOW if may_fork else _DENY
+    fork = ALLOW if may_fork else _DENY
+    if can_ask:
+        fork = ASK
     thread = when(0, HAS_ANY, (_CLONE_FILES,), ASK if can_ask else ALLOW) + _DENY
+    no_escape = when(0, HAS_ANY, (_CLONE_ESCAPES,), _DENY)
     watch_sigchld = when(0, EQUALS, (SIGCHLD,), ASK) if can_ask and may_fork else b""
     return {
         **dict.fromkeys(("setsid", "setpgid", "ptrace", "sched_setscheduler", "sched_setparam"), _DENY),
-        "clone": when(0, HAS_ANY, (_CLONE_ESCAPES,), _DENY)
-        + when(0, HAS_ANY, (CLONE_THREAD,), thread)
-        + fork,
+        "clone": no_escape + when(0, HAS_ANY, (CLONE_THREAD,), thread) + fork,
         "fork": fork,
         "vfork": fork,
         "rt_sigaction": watch_sigchld + ALLOW,
@@ -119,8 +183,8 @@ def _processes(can_ask: bool, may_fork: bool) -> dict[str, bytes]:
 def _signals(landlock: int, can_ask: bool) -> dict[str, bytes]:
     if landlock >= 6:  # which keeps signals inside the run
         return dict.fromkeys((*SIGNAL_CALLS, "pidfd_open", "pidfd_send_signal"), ALLOW)
-    own = when(0, EQUALS, (0, _OWN_PID, -_OWN_PID), ALLOW)
-    return dict.fromkeys(SIGNAL_CALLS, own + (ASK if can_ask else _DENY))
+    to_itself = when(0, EQUALS, (0, _PID_PLACEHOLDER, -_PID_PLACEHOLDER), ALLOW)
+    return dict.fromkeys(SIGNAL_CALLS, to_itself + (ASK if can_ask else _DENY))
 
 
 def _allocations() -> bytes:
