@@ -79,6 +79,6 @@ def job_for(
     if tool:
         argv[0] = tool.path
         readable += tool.readable
-        if tool.path == sys.executable and (libraries := os.environ.get("LD_LIBRARY_PATH")):
-            env.setdefault("LD_LIBRARY_PATH", libraries)  # some builds of Python do not start without it
+        if tool.path == sys.executable and os.environ.get("LD_LIBRARY_PATH"):
+            env.setdefault("LD_LIBRARY_PATH", os.environ["LD_LIBRARY_PATH"])  # some Pythons need it to start
     return Job(tuple(argv), limits, env=env, readable=tuple(readable))

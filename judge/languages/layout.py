@@ -62,7 +62,9 @@ def has_entry_point(name: str, source: bytes) -> bool | None:
     if is_java(name):
         return bool(read_java(source).mains)
     pattern = _ENTRY_POINTS.get(_suffix(name))
-    return bool(pattern.search(_DISABLED_BLOCK.sub("", bare_code(source)))) if pattern else None
+    if pattern is None:
+        return None
+    return bool(pattern.search(_DISABLED_BLOCK.sub("", bare_code(source))))
 
 
 def files_used_by(name: str, files: Mapping[str, bytes]) -> Iterator[tuple[str, str]]:
@@ -103,7 +105,7 @@ def _renamings_of(wanted: str) -> re.Pattern[str]:
     """`grid.h` may arrive as `Grid.h`, `grid-1.h`, `grid (2).h` or, from Canvas, `ada_12_345_grid.h`."""
     folder, name = posixpath.split(wanted)
     stem, suffix = map(re.escape, posixpath.splitext(name))
-    start = re.escape(f"{folder}/" if folder else "")
+    start = re.escape(posixpath.join(folder, ""))
     prefix = r"(?:[^/]*_(?:\d+_\d+|assignsubmission_file)_)?"
     return re.compile(rf"{start}{prefix}{stem}(?:-\d+| ?\(\d+\))?{suffix}", re.IGNORECASE)
 

@@ -38,12 +38,13 @@ def tool_for(command: Sequence[str], language: Language) -> Tool | None:
     """The tool that a command starts with; None when it starts with a file of the program."""
     if not command or (command[0].startswith("{") and command[0] != "{python}"):
         return None
-    if tool := find_tool(command[0]):
-        if command[0] == "rustc" and not find_tool("cc"):
-            raise MissingToolchain(f"{language.title} needs cc to link; install GCC or Clang")
-        return tool
-    advice = language.install or f"it, or correct [languages.{language.name}] in judge.toml"
-    raise MissingToolchain(f"{language.title} needs {command[0]}, which was not found; install {advice}")
+    tool = find_tool(command[0])
+    if not tool:
+        advice = language.install or f"it, or correct [languages.{language.name}] in judge.toml"
+        raise MissingToolchain(f"{language.title} needs {command[0]}, which was not found; install {advice}")
+    if command[0] == "rustc" and not find_tool("cc"):
+        raise MissingToolchain(f"{language.title} needs cc to link; install GCC or Clang")
+    return tool
 
 
 def toolchain_version(language: Language) -> str:
@@ -64,7 +65,9 @@ def _find(name: str, search_path: str) -> Tool | None:
         for folder in filter(os.path.isabs, search_path.split(os.pathsep)):
             found = shutil.which(candidate, path=folder)
             # A compiler cache would need to write outside the sandbox.
-            if found and not os.path.realpath(found).endswith("ccache") and (tool := _real_tool(Path(found))):
+            if not found or os.path.realpath(found).endswith("ccache"):
+                continue
+            if tool := _real_tool(Path(found)):
                 return tool
     return None
 

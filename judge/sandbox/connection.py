@@ -105,8 +105,8 @@ class Connection:
 
     def __del__(self) -> None:
         # Not in stop(), where another thread may still be waiting on this descriptor.
-        if channel := getattr(self, "_channel", None):
-            channel.close()
+        if hasattr(self, "_channel"):
+            self._channel.close()
 
 
 def _kill_session(session: int) -> None:

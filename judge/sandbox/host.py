@@ -144,7 +144,8 @@ class Host:
         with self._lock:
             if not self._close.alive:
                 raise HostFailed("the host was closed")
-            if connection := self._connections.pop(warm, None):
+            connection = self._connections.pop(warm, None)
+            if connection:
                 if connection.alive():
                     self._connections[warm] = connection
                     return connection

@@ -41,7 +41,9 @@ class Capture:
 
     def open(self) -> BinaryIO:
         """An independent reader from the start."""
-        return io.BytesIO(self._data) if self._fd is None else io.BufferedReader(_Reader(self), _SMALL)
+        if self._fd is None:
+            return io.BytesIO(self._data)
+        return io.BufferedReader(_Reader(self), _SMALL)
 
     def __reduce__(self) -> tuple[type[Self], tuple[bytes]]:
         return type(self), (self.head(self.size),)  # a copy must not share the descriptor's number
@@ -51,7 +53,9 @@ class Capture:
 
     def _read(self, start: int, count: int) -> bytes:
         count = max(0, min(count, self.size - start))
-        return self._data[start : start + count] if self._fd is None else os.pread(self._fd, count, start)
+        if self._fd is None:
+            return self._data[start : start + count]
+        return os.pread(self._fd, count, start)
 
 
 class _Reader(io.RawIOBase):

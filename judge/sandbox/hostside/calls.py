@@ -53,8 +53,8 @@ def enter(prepare: Prepare, order: wire.Order, control: _socket.socket, fds: lis
     pid = os.getpid()
     try:
         os.environ.update(order.env)
-        if tempfile := sys.modules.get("tempfile"):
-            tempfile.tempdir = None  # type: ignore[attr-defined]
+        if "tempfile" in sys.modules:
+            sys.modules["tempfile"].tempdir = None  # type: ignore[attr-defined]
         serve = prepare(_consume(setup))
         time.thread_time()  # brings the kernel's count up to date before the host reads it
         control.send(READY + b"%d" % (time.process_time() * 1e6))

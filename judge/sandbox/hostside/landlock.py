@@ -40,7 +40,9 @@ class Ruleset:
             return
         try:
             mode = os.fstat(fd).st_mode
-            rights &= self._handled if stat.S_ISDIR(mode) else self._handled & _FILE_RIGHTS
+            rights &= self._handled
+            if not stat.S_ISDIR(mode):
+                rights &= _FILE_RIGHTS
             if rights and not stat.S_ISLNK(mode):
                 kernel.syscall(_ADD_RULE, self.fd, 1, struct.pack("=Qi", rights, fd), 0)
         finally:

@@ -40,7 +40,8 @@ class ProcessTree:
         if not self.alone:
             queue += (pid for pid in self._orphans() if not self._reap(pid, os.WNOHANG))
         for pid in queue:
-            if process := processes.snapshot(pid):
+            process = processes.snapshot(pid)
+            if process:
                 self.members.append(process)
                 if not self.alone:
                     queue += (child for child in processes.children(pid) if child not in queue)

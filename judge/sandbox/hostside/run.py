@@ -194,8 +194,9 @@ class Execution:
     def _compare(self, cpu_s: float, wall_s: float) -> float:
         """Note each limit that is passed, and return the seconds to the nearer time limit."""
         order = self._order
-        cpu_limit = order.cpu_s if self._prepared else order.prepare_s
-        wall_limit = order.wall_s if self._prepared else order.prepare_s
+        cpu_limit = wall_limit = order.prepare_s
+        if self._prepared:
+            cpu_limit, wall_limit = order.cpu_s, order.wall_s
         if any(os.fstat(fd).st_size > order.output for fd in self._outputs):
             self._exceeded.add("output")
         if self._memory() > order.memory and self._memory() > self._least_provable_memory():

@@ -128,24 +128,28 @@ def change_metadata(task: int, name: str, arguments: list[int], scratch: str) ->
     Inside scratch a mode is set, while owners and times are left alone with success. Outside, all fail.
     """
     folder_at, path_at = seccomp.METADATA_CALLS[name]
-    folder = _AT_FDCWD if folder_at is None else _signed(arguments[folder_at])
-    path = b""
+    proc = b"/proc/%d/" % task
+    target, flags = proc + b"cwd", os.O_PATH
+    if folder_at is not None and _signed(arguments[folder_at]) != _AT_FDCWD:
+        target = proc + b"fd/%d" % _signed(arguments[folder_at])
     if path_at is not None and arguments[path_at]:
         path = _peek(task, arguments[path_at], 4096).partition(b"\0")[0]
         if not path:  # the kernel may forbid reading it, and a linker must not fail for that
             return 0
-    proc = b"/proc/%d/" % task
-    start = proc + (b"cwd" if folder == _AT_FDCWD else b"fd/%d" % folder)
+        target = os.path.join(target, path.replace(b"/proc/self/", proc))
+        if "chmod" not in name:
+            flags |= os.O_NOFOLLOW
     try:
-        target = os.path.join(start, path.replace(b"/proc/self/", proc)) if path else start
-        fd = os.open(target, os.O_PATH | (os.O_NOFOLLOW if path and "chmod" not in name else 0))
+        fd = os.open(target, flags)
         try:
             handle = f"/proc/self/fd/{fd}"
             if not (os.readlink(handle) + "/").startswith(scratch + "/"):
                 return errno.EPERM
             if "chmod" in name:
                 mode = arguments[(path_at or 0) + 1] & 0o777
-                os.chmod(handle, mode | 0o700 if stat.S_ISDIR(os.fstat(fd).st_mode) else mode)
+                if stat.S_ISDIR(os.fstat(fd).st_mode):
+                    mode |= 0o700
+                os.chmod(handle, mode)
         finally:
             os.close(fd)
     except OSError as error:
@@ -162,7 +166,8 @@ def adjust_sigchld(task: int, address: int) -> None:
     action = _peek(task, address, _ACTION.size)
     if len(action) == _ACTION.size:
         handler, flags = _ACTION.unpack(action)
-        handler = 0 if handler == _SIG_IGN else handler
+        if handler == _SIG_IGN:
+            handler = 0
         _poke(task, address, _ACTION.pack(handler, flags & ~_SA_NOCLDWAIT | _SA_RESTART))
 
 
