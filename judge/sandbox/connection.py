@@ -1,4 +1,4 @@
-"""The judge's hold on one host process."""
+"""Starting one host process, talking to it, and stopping it."""
 
 import contextlib
 import os
@@ -14,8 +14,8 @@ from pathlib import Path
 from typing import Any
 
 from judge.sandbox import environment
-from judge.sandbox.capture import Capture
 from judge.sandbox.hostside import processes, wire
+from judge.sandbox.jobs import Capture
 
 _SERVE = (
     "import sys; sys.path.append(sys.argv[1]); from hostside.server import main; sys.path.pop(); "
@@ -40,11 +40,13 @@ class HostFailed(Exception):
 class Connection:
     def __init__(self, warm: bool, keeper_fd: int) -> None:
         self.stopped = False
+        self._hidden: list[str] | None = None  # as last sent
         self._stopping = threading.Lock()
         self._log = tempfile.TemporaryFile()  # noqa: SIM115
         self._channel, theirs = socket.socketpair()
-        bare = [sys.executable, "-I", "-S", "-X", "utf8", "-c"]
-        python = [*bare, _WITH_ROOM_FOR_A_STACK, sys.executable, "-P", "-X", "utf8", "-c"] if warm else bare
+        python = [sys.executable, "-I", "-S", "-X", "utf8", "-c"]
+        if warm:
+            python += [_WITH_ROOM_FOR_A_STACK, sys.executable, "-P", "-X", "utf8", "-c"]
         with theirs:
             self._process = subprocess.Popen(
                 [*python, _SERVE, str(Path(__file__).parent), str(theirs.fileno()), str(keeper_fd)],
@@ -56,19 +58,28 @@ class Connection:
                 start_new_session=True,  # Ctrl-C is for the judge, which then stops its hosts in order
             )
 
-    def ask(self, message: object, fds: Sequence[int], patience_s: float) -> Any:
+    def ask(self, message: object, fds: Sequence[int], timeout_s: float) -> Any:
         try:
-            self._channel.settimeout(min(patience_s, 1e6))
+            self._channel.settimeout(min(timeout_s, 1e6))
             wire.send(self._channel, message, fds)
             return wire.receive(self._channel)[0]
         except TimeoutError:
             self.stop()
-            raise HostFailed(f"the host process did not answer within {patience_s:.0f} s") from None
+            raise HostFailed(f"the host process did not answer within {timeout_s:.0f} s") from None
         except (EOFError, OSError):
             raise HostFailed(self.stop()) from None
         except BaseException:
             self.stop()
             raise
+
+    def run(
+        self, orders: list[dict[str, Any]], hidden: list[str], fds: Sequence[int], timeout_s: float
+    ) -> tuple[list[dict[str, Any]], bool]:
+        """Return a report for each order, and whether the interactor ended first."""
+        new_hidden = None if hidden is self._hidden else hidden
+        self._hidden = hidden
+        reports, interactor_ended_first = self.ask((orders, new_hidden), fds, timeout_s)
+        return reports, interactor_ended_first
 
     def alive(self) -> bool:
         return not self.stopped and self._process.poll() is None
@@ -88,19 +99,18 @@ class Connection:
             status = self._process.wait()
             with self._log:
                 said = Capture.of_file(self._log.fileno(), sys.maxsize).tail(4000).decode(errors="replace")
-            ending = (
-                f"was killed by {signal.strsignal(-status)}" if status < 0 else f"exited with status {status}"
-            )
-            return f"the host process {ending}\n{said}".strip()
+            if status < 0:
+                return f"the host process was killed by {signal.strsignal(-status)}\n{said}".strip()
+            return f"the host process exited with status {status}\n{said}".strip()
 
     def __del__(self) -> None:
         # Not in stop(), where another thread may still be waiting on this descriptor.
-        if channel := getattr(self, "_channel", None):
-            channel.close()
+        if hasattr(self, "_channel"):
+            self._channel.close()
 
 
 def _kill_session(session: int) -> None:
-    """Runs stay in their host's session, which outlasts the host itself."""
+    """Kill a host's runs. They stay in its session, which outlasts the host itself."""
     for _ in range(3):
         if os.path.isdir("/proc/self"):
             pids = [int(name) for name in os.listdir("/proc") if name.isdigit()]

@@ -55,7 +55,7 @@ def test_the_reply_is_bounded(host, scripted):
 def test_a_failed_warm_up_is_explained(host, scripted, warm, message):
     call = scripted(warm=warm)
     with pytest.raises(WarmUpFailed, match=message):
-        host.call(replace(call, warm=replace(call.warm, patience_s=0.5 if "sleep" in warm else 60)))
+        host.call(replace(call, warm=replace(call.warm, timeout_s=0.5 if "sleep" in warm else 60)))
 
 
 def test_warm_processes_are_reused_up_to_a_bound(scripted, monkeypatch):
@@ -140,8 +140,8 @@ def test_numpy_numba_and_ortools_work(host, scripted):
         x = model.new_int_var(0, 9, "x"); model.add(3 * x == 12)
         solver.parameters.num_workers = 2
         solver.solve(model)
-        one, two = numpy.linalg.det(numpy.eye(3)), numba.njit(lambda n: n + 1)(1)
-        reply = b"%d %d %d" % (one, two, solver.value(x))
+        determinant, total = numpy.linalg.det(numpy.eye(3)), numba.njit(lambda n: n + 1)(1)
+        reply = b"%d %d %d" % (determinant, total, solver.value(x))
     """
     outcome = host.call(scripted(request, memory_mb=1024))
     assert outcome.reply == b"1 2 4", outcome.stderr.tail(999)
