@@ -118,8 +118,8 @@ def _print_grades(grades: Grades) -> None:
     ]
     rows = (
         [
-            mark.submission.student.name,
-            mark.submission.student.id,
+            mark.work.student.name,
+            mark.work.student.id,
             *map(_points, (mark.score, *(group.score for group in mark.groups))),
             "REVIEW: " * mark.review + shorten("; ".join(note.text for note in mark.notes), 160),
         ]

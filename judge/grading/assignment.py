@@ -21,7 +21,7 @@ from judge.grading.marks import mark_class
 from judge.grading.plan import TestPlan, load_syllabus
 from judge.grading.rubric import DEFAULTS, Group, Rubric
 from judge.grading.rubric_file import blaming, read_rubric
-from judge.grading.students import Submission
+from judge.grading.students import StudentWork
 from judge.registry import Registry
 from judge.results.loading import stored_about
 from judge.results.results import Results
@@ -45,7 +45,7 @@ class Assignment:
         contest = Contest(entrants, self.syllabus.rounds, self.settings.seed, time_factors=factors)
         return hold_contest(contest, self.settings, self.registry, observer, {"grading": True})
 
-    def grade(self, submissions: Sequence[Submission], observer: Observer | None = None) -> Grades:
+    def grade(self, submissions: Sequence[StudentWork], observer: Observer | None = None) -> Grades:
         entrants = [one for one in (*(s.entrant for s in submissions), self.syllabus.reference) if one]
         results = self.run(entrants, observer)
         marks = tuple(mark_class(submissions, self.syllabus, results.runs))

@@ -13,12 +13,12 @@ from judge.contest.holding import Observer
 from judge.errors import JudgeError, unknown
 from judge.grading.assignment import prepare, rubric_for
 from judge.grading.exports import write_exports
-from judge.grading.gradebook.filling import matched, open_gradebook
+from judge.grading.gradebook import matched, open_gradebook
 from judge.grading.grades import Grades
 from judge.grading.intake.download import read_class
 from judge.grading.rubric import Rubric
 from judge.grading.similarity import read_starter, similar_pairs
-from judge.grading.students import Submission, folded
+from judge.grading.students import StudentWork, folded
 from judge.text import counted, natural_key
 
 log = logging.getLogger(__name__)
@@ -97,12 +97,12 @@ def grade_class(request: Request, observer: Observer | None = None) -> Grades:
     return grades
 
 
-def _by_name(submission: Submission) -> tuple[object, ...]:
+def _by_name(submission: StudentWork) -> tuple[object, ...]:
     student = submission.student
     return natural_key(folded(student.name)), natural_key(student.id), student.key
 
 
-def _check_labels(rubric: Rubric, key: str, submissions: Sequence[Submission]) -> None:
+def _check_labels(rubric: Rubric, key: str, submissions: Sequence[StudentWork]) -> None:
     """Each student that the rubric names under this key must be exactly one of the class."""
     students = [one.student for one in submissions]
     for label in getattr(rubric, key):

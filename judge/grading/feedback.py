@@ -80,7 +80,7 @@ class Feedback:
 
 
 def feedback_for(mark: Mark, syllabus: TestPlan) -> Feedback:
-    student, entrant, rubric = mark.submission.student, mark.submission.entrant, syllabus.rubric
+    student, entrant, rubric = mark.work.student, mark.work.entrant, syllabus.rubric
     return Feedback(
         title=rubric.title,
         student=student.name,
@@ -99,7 +99,7 @@ def feedback_for(mark: Mark, syllabus: TestPlan) -> Feedback:
 
 def _compile_error(mark: Mark) -> str:
     """A compiler never sees a case, so its words are safe to show even if every group is hidden."""
-    entrant = mark.submission.entrant
+    entrant = mark.work.entrant
     if isinstance(entrant, ContestantPlugin) and entrant.failure:
         return entrant.failure
     groups = [one for one in mark.groups if isinstance(entrant, Program) or not one.section.group.hidden]

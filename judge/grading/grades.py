@@ -1,6 +1,9 @@
-"""A graded class."""
+"""A graded class: its JSON document, its table and the figures of its summary page."""
 
-from collections.abc import Iterator, Mapping
+import re
+import statistics
+from collections import Counter
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -9,12 +12,28 @@ from typing import Any
 from judge.digests import digest
 from judge.grading.marks import Mark, plain
 from judge.grading.plan import TestPlan
-from judge.grading.similarity import Pair
+from judge.grading.rubric import Group
+from judge.grading.similarity import SimilarPair
 from judge.grading.students import Student, folded
+from judge.model.run import Verdict
 from judge.text import printable
 
 FEEDBACK = "feedback"
 _LONGEST_NAME = 50
+BANDS = 10
+HARDEST_SHOWN = 10
+
+
+@dataclass(frozen=True)
+class CaseSummary:
+    name: str
+    group: Group
+    judged: int
+    failures: Counter[Verdict]
+
+    @property
+    def passed(self) -> int:
+        return self.judged - self.failures.total()
 
 
 @dataclass(frozen=True)
@@ -24,22 +43,58 @@ class Grades:
     seed: int
     sandbox: Mapping[str, Any] = field(repr=False)
     unmatched: tuple[Student, ...] = ()
-    similar: tuple[Pair, ...] | None = None  # None: not looked for
+    similar: tuple[SimilarPair, ...] | None = None  # None: not looked for
     folder: Path | None = None
 
     @cached_property
     def pages(self) -> dict[str, str]:
         """Each student's feedback page, by key. The names differ on any file system."""
+        names = {}
+        for mark in self.marks:
+            name = re.sub(r"[^\w-]", "_", mark.work.student.key)
+            names[mark.work.student.key] = name[:_LONGEST_NAME].strip("-_") or "student"
+        uses = Counter(map(folded, names.values()))
         pages = {}
-        for key in (mark.submission.student.key for mark in self.marks):
-            name = "".join(char if char.isalnum() or char in "-_" else "_" for char in key)
-            pages[key] = name[:_LONGEST_NAME].strip("-_") or "student"
-        namesakes: dict[str, list[str]] = {}
-        for key, name in pages.items():
-            namesakes.setdefault(folded(name), []).append(key)
-        for keys in namesakes.values():
-            pages |= {key: f"{pages[key]}.{digest(key)[:8]}" for key in keys if len(keys) > 1}
-        return {key: f"{FEEDBACK}/{name}.html" for key, name in pages.items()}
+        for key, name in names.items():
+            suffix = f".{digest(key)[:8]}" if uses[folded(name)] > 1 else ""
+            pages[key] = f"{FEEDBACK}/{name}{suffix}.html"
+        return pages
+
+    @property
+    def scores(self) -> list[float]:
+        """The scores that are not blank."""
+        return [mark.score for mark in self.marks if mark.score is not None]
+
+    @property
+    def mean(self) -> float | None:
+        return _mean(self.scores)
+
+    @property
+    def median(self) -> float | None:
+        return statistics.median(self.scores) if self.scores else None
+
+    def group_mean(self, index: int) -> float | None:
+        return _mean([mark.groups[index].score for mark in self.marks])
+
+    def bands(self) -> list[int]:
+        """How many students are in each tenth of the maximum. The last includes full marks and above."""
+        top = self.syllabus.max_score or 1
+        counts = Counter(min(int(BANDS * score / top + 1e-9), BANDS - 1) for score in self.scores)
+        return [counts[band] for band in range(BANDS)]
+
+    def hardest_cases(self) -> list[CaseSummary]:
+        """The cases that the largest share of students failed, the hardest first."""
+        summaries = []
+        for index, section in enumerate(self.syllabus.sections):
+            groups = [mark.groups[index] for mark in self.marks if mark.groups[index].cases]
+            for position, planned in enumerate(section.rounds):
+                judged = [
+                    group.cases[position] for group in groups if group.cases[position].credit is not None
+                ]
+                failures = Counter(case.telling_run.verdict for case in judged if case.credit != 1)
+                if failures:
+                    summaries.append(CaseSummary(planned.case.name, section.group, len(judged), failures))
+        return sorted(summaries, key=lambda case: case.passed / case.judged)[:HARDEST_SHOWN]
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -63,29 +118,30 @@ class Grades:
         groups = (group.name for group in rubric.groups)
         yield ["student", "id", "score", "max_score", *groups, *extras, "review", "notes"]
         for row in map(self._student_json, self.marks):
-            yield [
-                *(printable(row["student"], one_line=True), row["id"], row["score"], row["max_score"]),
-                *row["groups"].values(),
-                *(row[name] for name in extras),
-                "yes" if row["review"] else "",
-                printable("; ".join(row["notes"]), one_line=True),
-            ]
+            student = printable(row["student"], one_line=True)
+            points = [row["score"], row["max_score"], *row["groups"].values(), *(row[key] for key in extras)]
+            notes = printable("; ".join(row["notes"]), one_line=True)
+            yield [student, row["id"], *points, "yes" if row["review"] else "", notes]
 
     def _student_json(self, mark: Mark) -> dict[str, Any]:
-        student = mark.submission.student
         return {
-            **_who(student),
+            **_who(mark.work.student),
             "score": plain(mark.score),
             "max_score": plain(self.syllabus.max_score),
             "groups": {group.section.group.name: plain(group.score) for group in mark.groups},
             "speed_bonus": plain(mark.speed_bonus),
             "late_penalty": plain(mark.late_penalty),
-            "late": mark.submission.late,
+            "late": mark.work.late,
             "review": mark.review,
             "notes": [note.text for note in mark.notes],
-            "feedback": self.pages[student.key],
+            "feedback": self.pages[mark.work.student.key],
         }
 
 
 def _who(student: Student) -> dict[str, str]:
     return {"student": student.name, "id": student.id}
+
+
+def _mean(scores: Iterable[float | None]) -> float | None:
+    known = [score for score in scores if score is not None]
+    return statistics.fmean(known) if known else None

@@ -7,11 +7,13 @@ from dataclasses import dataclass, replace
 from statistics import fmean
 
 from judge.grading.plan import REFERENCE, Section, TestPlan
-from judge.grading.students import Note, Submission
+from judge.grading.students import Note, StudentWork
 from judge.model.run import Run, Verdict
 from judge.text import counted, shorten
 
 SHORTEST_TIMED_S = 0.05  # below this, a time says more about starting a process than about the solver
+
+RunsByCase = Mapping[str, list[Run]]
 
 
 @dataclass(frozen=True)
@@ -37,7 +39,7 @@ class GroupMark:
 
 @dataclass(frozen=True)
 class Mark:
-    submission: Submission
+    work: StudentWork
     groups: tuple[GroupMark, ...]
     notes: tuple[Note, ...]
     score: float | None = None
@@ -49,12 +51,12 @@ class Mark:
         return any(note.review for note in self.notes)
 
 
-def mark_class(submissions: Iterable[Submission], syllabus: TestPlan, runs: Iterable[Run]) -> list[Mark]:
+def mark_class(works: Iterable[StudentWork], syllabus: TestPlan, runs: Iterable[Run]) -> list[Mark]:
     table: dict[str, dict[str, list[Run]]] = defaultdict(lambda: defaultdict(list))
     for run in runs:
         table[run.solver][run.puzzle].append(run)
     reference = [_group_mark(section, table[REFERENCE]) for section in syllabus.timed]
-    return [_mark(one, syllabus, table[one.student.key], reference) for one in submissions]
+    return [_mark(work, syllabus, table[work.student.key], reference) for work in works]
 
 
 def rounded(points: float) -> float:
@@ -67,41 +69,41 @@ def plain(points: float | None) -> float | None:
     return points if points is None or points % 1 else int(points)
 
 
-def _mark(
-    submission: Submission, syllabus: TestPlan, runs: Mapping[str, list[Run]], reference: Sequence[GroupMark]
-) -> Mark:
-    notes = [*submission.notes, *([Note("late")] if submission.late else [])]
-    if submission.entrant is None:
-        return Mark(submission, tuple(GroupMark(one, (), None) for one in syllabus.sections), tuple(notes))
+def _mark(work: StudentWork, syllabus: TestPlan, runs: RunsByCase, reference: Sequence[GroupMark]) -> Mark:
+    notes = list(work.notes)
+    if work.late:
+        notes.append(Note("late"))
+    if work.entrant is None:
+        return Mark(work, tuple(GroupMark(section, (), None) for section in syllabus.sections), tuple(notes))
     groups = tuple(_group_mark(section, runs) for section in syllabus.sections)
-    every_run = [run for own in runs.values() for run in own]
-    if failed := [run for run in every_run if run.verdict is Verdict.JE]:
+    every_run = [run for repeats in runs.values() for run in repeats]
+    failed = [run for run in every_run if run.verdict is Verdict.JE]
+    if failed:
         reason = f"{failed[0].puzzle}: {shorten(' '.join(failed[0].message.split()), 200)}"
         notes.append(Note(f"JE on {counted(len(failed), 'run')} ({reason})", review=True, private=True))
-        return Mark(submission, groups, tuple(notes))
-    if any(case.credit != 1 for group in groups for case in group.cases):
-        notes = [replace(note, review=True) if note.guess else note for note in notes]
+        return Mark(work, groups, tuple(notes))
+    cases = [case for group in groups for case in group.cases]
+    if any(case.credit != 1 for case in cases):
+        notes = [replace(note, review=note.review or note.guess) for note in notes]
     verdicts = {run.verdict for run in every_run}
     if verdicts == {Verdict.CE}:
         notes.append(Note("did not compile or load"))
     elif verdicts == {Verdict.PE}:
         notes.append(Note("no answer could be read from any output", review=True, private=True))
-    if any(case.overshot for group in groups for case in group.cases):
+    if any(case.overshot for case in cases):
         notes.append(Note("a checker's score is above the group's full_score", review=True, private=True))
-    speed = _speed_share(groups, reference, syllabus, syllabus.factor(submission.entrant))
-    if isinstance(speed, Note):
-        return Mark(submission, groups, (*notes, speed))
-    rubric = syllabus.rubric
-    bonus = rounded(speed * rubric.speed_bonus.points) if rubric.speed_bonus else 0.0
+    bonus = _speed_bonus(groups, reference, syllabus, syllabus.factor(work.entrant))
+    if isinstance(bonus, Note):
+        return Mark(work, groups, (*notes, bonus))
     earned = sum(group.score or 0 for group in groups) + bonus
-    penalty = rounded(earned * rubric.late_penalty) if submission.late else 0.0
-    return Mark(submission, groups, tuple(notes), round(earned - penalty, 6), bonus, penalty)
+    penalty = rounded(earned * syllabus.rubric.late_penalty) if work.late else 0.0
+    return Mark(work, groups, tuple(notes), round(earned - penalty, 6), bonus, penalty)
 
 
-def _group_mark(section: Section, runs: Mapping[str, list[Run]]) -> GroupMark:
+def _group_mark(section: Section, runs: RunsByCase) -> GroupMark:
     cases = tuple(
-        _case_mark(runs[one.case.name], section.group.pass_share, section.full_score(one.case))
-        for one in section.rounds
+        _case_mark(runs[planned.case.name], section.group.pass_share, section.full_score(planned.case))
+        for planned in section.rounds
     )
     credits = [case.credit for case in cases if case.credit is not None]
     if len(credits) < len(cases):
@@ -122,32 +124,33 @@ def _case_mark(runs: Sequence[Run], pass_share: float, full_score: float | None)
     return CaseMark(tuple(runs), credits[max(needed, 1) - 1], max(shares) > 1)
 
 
-def _speed_share(
+def _speed_bonus(
     groups: Sequence[GroupMark], reference: Sequence[GroupMark], syllabus: TestPlan, factor: float
 ) -> float | Note:
     """All of the bonus up to `within` times the reference's time, falling to none at twice that.
 
-    A slope, since at a threshold the noise of the clock would decide the whole bonus.
+    With a threshold, the noise of the clock would decide it. A Note says why there can be no mark.
     """
-    if not (syllabus.rubric.speed_bonus and syllabus.reference):
+    bonus = syllabus.rubric.speed_bonus
+    if not (bonus and syllabus.reference):
         return 0.0
-    timed = {one.section.group.name for one in reference}
-    own = [case for group in groups if group.section.group.name in timed for case in group.cases]
-    if any(case.credit != 1 for case in own):
+    timed = {group.section.group.name for group in reference}
+    cases = [case for group in groups if group.section.group.name in timed for case in group.cases]
+    if any(case.credit != 1 for case in cases):
         return 0.0
-    theirs = [case for group in reference for case in group.cases]
-    if failed := next((case.telling_run for case in theirs if case.credit != 1), None):
-        reason = f"the reference solver got {failed.verdict} on {failed.puzzle}"
+    reference_cases = [case for group in reference for case in group.cases]
+    failed = [case.telling_run for case in reference_cases if case.credit != 1]
+    if failed:
+        reason = f"the reference solver got {failed[0].verdict} on {failed[0].puzzle}"
         return Note(f"no speed bonus can be worked out: {reason}", review=True, private=True)
-    ratio = _seconds(own, factor) / _seconds(theirs, syllabus.factor(syllabus.reference))
-    return min(max(2 - ratio / syllabus.rubric.speed_bonus.within, 0.0), 1.0)
+    ratio = _seconds(cases, factor) / _seconds(reference_cases, syllabus.factor(syllabus.reference))
+    return rounded(min(max(2 - ratio / bonus.within, 0.0), 1.0) * bonus.points)
 
 
 def _seconds(cases: Iterable[CaseMark], factor: float) -> float:
     """A repeat that failed counts as its whole time limit, so giving up early gains nothing."""
-    return sum(
-        fmean(
-            max((run.cpu_s if run.solved else run.time_limit) / factor, SHORTEST_TIMED_S) for run in case.runs
-        )
-        for case in cases
-    )
+    means = []
+    for case in cases:
+        times = [run.cpu_s if run.solved else run.time_limit for run in case.runs]
+        means.append(fmean(max(time / factor, SHORTEST_TIMED_S) for time in times))
+    return sum(means)

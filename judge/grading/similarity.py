@@ -1,4 +1,4 @@
-"""Pairs of submissions that share much code, by copydetect's fingerprints. They never touch a mark."""
+"""Pairs of submissions that share much code, by copydetect's fingerprints. They change no mark."""
 
 import io
 import logging
@@ -10,8 +10,8 @@ from pathlib import Path, PurePosixPath
 
 from judge.errors import JudgeError
 from judge.grading.cpu_timeout import limited_patience
-from judge.grading.intake.members import folder_members
-from judge.grading.students import Student, Submission
+from judge.grading.intake.archives import folder_members
+from judge.grading.students import Student, StudentWork
 from judge.languages.layout import HEADERS
 from judge.languages.recognition import is_machine_code
 from judge.model.program import Language
@@ -29,14 +29,14 @@ _READ_AS = {".py3": ".py", ".pyw": ".py", ".pypy": ".py", ".cjs": ".js", ".inc":
 
 
 @dataclass(frozen=True)
-class Pair:
+class SimilarPair:
     first: Student
     second: Student
     shares: tuple[float, float]  # how much of each one's code the other has too
 
 
 def read_starter(paths: Iterable[Path], languages: Mapping[str, Language]) -> dict[str, bytes]:
-    """Also checks that the search can be made at all, so that this is known before anything runs."""
+    """The starter code by name. Raises JudgeError if copydetect is missing, before anything has run."""
     if not find_spec("copydetect"):
         raise JudgeError(
             "--similarity needs the extra 'similarity': in the project's folder, pip install '.[similarity]'"
@@ -46,34 +46,36 @@ def read_starter(paths: Iterable[Path], languages: Mapping[str, Language]) -> di
         if not path.exists():
             raise JudgeError(f"{path}: no such file or folder")
         if path.is_dir():
-            own = {f"{path}/{one.name}": one.read(LONGEST_READ) for one in folder_members(path) if one.read}
+            code = {
+                f"{path}/{file.name}": file.read(LONGEST_READ) for file in folder_members(path) if file.read
+            }
         else:
-            own = {str(path): path.read_bytes()}
-        if not _sources(own, languages):
+            code = {str(path): path.read_bytes()}
+        if not _sources(code, languages):
             raise JudgeError(f"{path}: no starter code in a known language")
-        files |= own
+        files |= code
     return files
 
 
 def similar_pairs(
-    submissions: Sequence[Submission], starter: Mapping[str, bytes], languages: Mapping[str, Language]
-) -> tuple[Pair, ...]:
+    works: Sequence[StudentWork], starter: Mapping[str, bytes], languages: Mapping[str, Language]
+) -> tuple[SimilarPair, ...]:
     """The most alike come first."""
-    given = {
-        one for name in starter for one in _fingerprints(name, _sources({name: starter[name]}, languages))
-    }
+    given: set[int] = set()
+    for name, data in starter.items():
+        given |= _fingerprints(name, _sources({name: data}, languages))
     prints: dict[Student, set[int]] = {}
-    for submission in submissions:
-        sources = _sources(getattr(submission.entrant, "files", {}), languages)
-        own = _fingerprints(submission.student.key, sources) - given
-        if len(own) >= LEAST_SHARED:
-            prints[submission.student] = own
+    for work in works:
+        sources = _sources(getattr(work.entrant, "files", {}), languages)
+        written = _fingerprints(work.student.key, sources) - given
+        if len(written) >= LEAST_SHARED:
+            prints[work.student] = written
     pairs = []
     for first, second in combinations(prints, 2):
         shared = len(prints[first] & prints[second])
         shares = round(shared / len(prints[first]), 3), round(shared / len(prints[second]), 3)
         if shared >= LEAST_SHARED and max(shares) >= REPORTED_SHARE:
-            pairs.append(Pair(first, second, shares))
+            pairs.append(SimilarPair(first, second, shares))
     return tuple(sorted(pairs, key=lambda pair: -sum(pair.shares)))
 
 

@@ -1,4 +1,4 @@
-"""Who is graded, and what they handed in."""
+"""The students of a class, and the work that each one submitted."""
 
 import re
 import unicodedata
@@ -12,22 +12,22 @@ class Student:
     key: str  # unique in the class and the same at every regrading; it names the student's runs
     name: str
     id: str = ""
-    system: str = ""  # whose id it is: Canvas or Moodle
+    system: str = ""  # the course system that the id comes from
 
     def answers_to(self, label: str) -> bool:
-        return folded(label) in {folded(own) for own in (self.id, self.key, self.name) if own}
+        return folded(label) in {folded(known) for known in (self.id, self.key, self.name) if known}
 
 
 @dataclass(frozen=True)
 class Note:
     text: str
     review: bool = False  # the teacher should look
-    private: bool = False  # not for the student's eyes
+    private: bool = False  # hidden from the student
     guess: bool = False  # the teacher should look if points were lost
 
 
 @dataclass(frozen=True)
-class Submission:
+class StudentWork:
     student: Student
     entrant: Entrant | None = None  # None: there is nothing to run, and a note says why
     late: bool = False

@@ -57,7 +57,7 @@ def intake():
 
         def read(path, **rubric):
             submissions = read_class(path, EntryReader(Rubric((), **rubric), languages, host))
-            return {one.student.key: one for one in submissions}
+            return {work.student.key: work for work in submissions}
 
         yield read
 

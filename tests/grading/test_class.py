@@ -146,13 +146,13 @@ def test_every_student_has_the_right_row(course, rows):
 
 
 def test_a_missing_toolchain_is_blank_in_every_export(course, printed, rows):
-    student = next(one for one in printed["students"] if one["id"] == "7")
+    student = next(entry for entry in printed["students"] if entry["id"] == "7")
     assert (student["score"], student["groups"]) == (None, {"open": None, "closed": None})
     assert "no-such-interpreter" in student["notes"][0]
     marks = [row["Lab (7)"] for row in rows(course / "graded/gradebook.csv")]
     assert marks == ["10", "7.5", "0", "4", "0", "0", "", "10", "0", ""]
     assert "No mark yet" in page(course, "toolless_7")
-    assert [one["id"] for one in printed["unmatched"]] == ["10"]
+    assert [entry["id"] for entry in printed["unmatched"]] == ["10"]
 
 
 def test_feedback_has_nothing_of_hidden_cases_or_of_others(course, printed):
@@ -160,14 +160,14 @@ def test_feedback_has_nothing_of_hidden_cases_or_of_others(course, printed):
     assert any("LEAK" in run.message for run in runs if run.solver == "spy_4")
     for student in printed["students"]:
         text = (course / "graded" / student["feedback"]).read_text()
-        others = [one["student"] for one in printed["students"] if one is not student]
+        others = [entry["student"] for entry in printed["students"] if entry is not student]
         assert not [word for word in ("LEAK", "classified", str(course), *others) if word in text]
     assert page(course, "wrong_3").count('class="clash"') >= 2
     assert "classified#1" in (course / "graded/summary.html").read_text()
 
 
 def test_a_renamed_copy_is_found(printed):
-    pairs = {tuple(one["id"] for one in pair["students"]): pair["shares"] for pair in printed["similar"]}
+    pairs = {tuple(entry["id"] for entry in pair["students"]): pair["shares"] for pair in printed["similar"]}
     assert set(pairs) == {("1", "2"), ("1", "4"), ("2", "4")}
     assert pairs["1", "2"] == [1, 1]
 
@@ -183,7 +183,7 @@ def test_regrading_runs_only_what_changed_and_keeps_edits(course, tmp_path, cli,
     assert sorted(run[0] for run in stored(tmp_path)[len(stored(course)) :]) == 2 * ["toolless_7"] + 2 * [
         "wrong_3"
     ]
-    assert [one["score"] for one in done.json["students"][:3]] == [20, 15, 20]
+    assert [entry["score"] for entry in done.json["students"][:3]] == [20, 15, 20]
     assert done.json["similar"] == []
     assert [path.read_text() for path in tmp_path.glob("graded/**/*.edited-*")] == ["mine"]
     assert "grades.edited-1.csv" in done.stderr

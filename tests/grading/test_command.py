@@ -10,7 +10,7 @@ pytestmark = pytest.mark.usefixtures("sandboxed")
 
 
 def scores(document):
-    return {one["student"]: one["score"] for one in document["students"]}
+    return {student["student"]: student["score"] for student in document["students"]}
 
 
 def test_the_starter_rubric_runs_as_it_is(cli, tmp_path, write):
@@ -76,7 +76,7 @@ def test_a_scored_package_and_a_speed_bonus(tmp_path, write):
     write(tmp_path, files)
     document = judge.grade(tmp_path / "class", tmp_path / "rubric.toml")
     assert (scores(document), document["out"]) == ({"ann": 11, "bob": 6}, None)
-    assert not any(one["review"] for one in document["students"])
+    assert not any(student["review"] for student in document["students"])
 
 
 def test_grading_on_a_cluster(cli, tmp_path, write):

@@ -1,9 +1,9 @@
 import pytest
 
 from judge import JudgeError
-from judge.grading.gradebook.filling import matched, open_gradebook
+from judge.grading.gradebook import matched, open_gradebook
 from judge.grading.marks import Mark
-from judge.grading.students import Student, Submission
+from judge.grading.students import Student, StudentWork
 
 CANVAS = """\
 Student,ID,SIS Login ID,Section,Quiz (1),Solver (2),Current Score
@@ -32,7 +32,8 @@ def fill(tmp_path):
         students = [Student(str(who), str(who), str(who) * isinstance(who, int)) for who in scores]
         book = matched(open_gradebook(tmp_path / "sheet.csv", column, title), students)
         marks = [
-            Mark(Submission(one), (), (), score) for one, score in zip(students, scores.values(), strict=True)
+            Mark(StudentWork(student), (), (), score)
+            for student, score in zip(students, scores.values(), strict=True)
         ]
         return book.filled(marks, 10), book
 
@@ -51,19 +52,31 @@ def test_only_the_marks_change(fill, sheet, cells, encoding, line_end):
     assert fill(saved("", "", ""), {11: 6.67, 12: 0, 13: None})[0] == saved(*cells)
 
 
+@pytest.mark.parametrize("encoding", ["utf-16-le", "utf-16-be", "utf-32-le", "utf-32-be"])
+def test_the_byte_order_is_kept(fill, encoding):
+    sheet = "\ufeff" + RUSSIAN
+    assert fill(sheet.format("").encode(encoding), {11: 7.5})[0] == sheet.format("7.5").encode(encoding)
+
+
 def test_headers_may_be_in_any_language(fill):
     assert fill(RUSSIAN.format("").encode("cp1251"), {11: 7.5})[0] == RUSSIAN.format("7.5").encode("cp1251")
 
 
 def test_everyone_on_either_side_is_accounted_for(fill):
     _, book = fill(CANVAS.format("", "", ""), {12: 1, 77: 1})
-    assert [one.id for one in book.unmatched] == ["77"]
-    assert [(one.name, one.id) for one in book.absent] == [("Müller, Zoë", "11"), ("Doe, Jane", "13")]
+    assert [student.id for student in book.unmatched] == ["77"]
+    assert [(student.name, student.id) for student in book.absent] == [
+        ("Müller, Zoë", "11"),
+        ("Doe, Jane", "13"),
+    ]
 
 
 def test_without_ids_only_a_unique_name_or_login_matches(fill):
     data, book = fill(CANVAS.format("", "", ""), {"zoë_müller": 1, "Jane Doe": 2})
-    assert (data.decode(), [one.name for one in book.unmatched]) == (CANVAS.format(2, "", ""), ["Jane Doe"])
+    assert (data.decode(), [student.name for student in book.unmatched]) == (
+        CANVAS.format(2, "", ""),
+        ["Jane Doe"],
+    )
     data, book = fill(CANVAS.format("", "", ""), {"zoe": 1, "Zoë Müller": 2, "jane2": 3})
     assert (data.decode(), len(book.unmatched)) == (CANVAS.format("", "", 6), 2)
 
@@ -76,7 +89,7 @@ def test_a_blank_mark_or_an_excuse_keeps_its_cell(fill):
 def test_moodle_tells_who_was_late_and_takes_no_more_than_its_maximum(fill):
     data, book = fill(MOODLE.format("", ""), {11: 12, 12: 1})
     assert data.decode() == MOODLE.format(100, 10)
-    assert [seat.late for seat in book.seats.values()] == [True, False]
+    assert [row.late for row in book.rows.values()] == [True, False]
 
 
 def test_marks_are_scaled_even_if_the_names_were_removed(fill):
@@ -87,7 +100,7 @@ def test_an_anonymous_worksheet_has_no_names(fill):
     sheet = "Identifier,Status,Grade,Maximum\n" + "".join(
         f"Participant {n},Submitted,,10\n" for n in range(4)
     )
-    assert fill(sheet, {2: 1})[1].seats["2"].name == "Participant 2"
+    assert fill(sheet, {2: 1})[1].rows["2"].name == "Participant 2"
 
 
 def test_a_sheet_without_assignments_gains_a_column(fill):

@@ -22,8 +22,8 @@ def download(tmp_path, zipped, intake):
     return read
 
 
-def reasons(submission):
-    return " ".join(note.text for note in submission.notes if note.review)
+def reasons(work):
+    return " ".join(note.text for note in work.notes if note.review)
 
 
 def test_canvas_names_give_ids_lateness_and_the_latest_upload(download):
@@ -38,7 +38,7 @@ def test_canvas_names_give_ids_lateness_and_the_latest_upload(download):
             ".DS_Store": b"\0",
         }
     )
-    assert [(one.student.name, one.student.id, one.late) for one in found.values()] == [
+    assert [(work.student.name, work.student.id, work.late) for work in found.values()] == [
         ("doejane", "11", True),
         ("doejane", "12", False),
         ("roe", "13", False),
@@ -57,7 +57,7 @@ def test_moodle_folders_and_flattened_names(download, joint):
             f"Course/Jane Doe_8_assignsubmission_file{joint}a.py": PROGRAM,
         }
     )
-    assert {(one.student.name, one.student.id, one.entrant.main) for one in found.values()} == {
+    assert {(work.student.name, work.student.id, work.entrant.main) for work in found.values()} == {
         ("Jane Doe", "7", "Mine.java"),
         ("Jane Doe", "8", "a.py"),
     }
@@ -82,7 +82,7 @@ def test_moodle_folders_and_flattened_names(download, joint):
 )
 def test_names_in_any_zip_encoding(download, name, encoding):
     found = download({f"{name}_7_assignsubmission_file/a.py".encode(encoding): PROGRAM})
-    assert [(one.student.name, one.entrant.main) for one in found.values()] == [(name, "a.py")]
+    assert [(work.student.name, work.entrant.main) for work in found.values()] == [(name, "a.py")]
 
 
 def test_a_plain_folder_gives_everyone_a_row(tmp_path, write, intake, zipped):
@@ -97,10 +97,12 @@ def test_a_plain_folder_gives_everyone_a_row(tmp_path, write, intake, zipped):
         "ed.zip": b"PK\3\4 cut off",
         unicodedata.normalize("NFD", "zoë.py"): PROGRAM,
         "README.md": "",
+        "ann.py.bak": PROGRAM,
+        "node_modules/x.py": PROGRAM,
     }
     (write(tmp_path, files) / "flo").mkdir()
     found = intake(tmp_path)
-    assert {key: one.entrant and sorted(one.entrant.files) for key, one in found.items()} == {
+    assert {key: work.entrant and sorted(work.entrant.files) for key, work in found.items()} == {
         "ann": ["ann.py"],
         "bob": ["grid.h", "main.c"],
         "cy": ["solve.py"],
@@ -137,7 +139,7 @@ def test_archives_cannot_write_outside_their_folder(tmp_path, download, zipped):
     assert not target.exists()
     assert set(found) == {"ann", "bob"}
     assert list(found["ann"].entrant.files) == ["a.py"]
-    assert all("leads out" in reasons(one) for one in found.values())
+    assert all("leads out" in reasons(work) for work in found.values())
 
 
 def test_an_archive_that_expands_too_far_costs_only_its_owner(download, zipped):
@@ -153,7 +155,7 @@ def test_an_archive_that_expands_too_far_costs_only_its_owner(download, zipped):
             "fine.py": PROGRAM,
         }
     )
-    assert [key for key, one in found.items() if one.entrant] == ["fine"]
+    assert [key for key, work in found.items() if work.entrant] == ["fine"]
     for key, reason in {"large": "16 MB", "many": "1,000", "deep": "nested", "bzip": "Deflate"}.items():
         assert reason in reasons(found[key])
 
@@ -174,8 +176,8 @@ def test_links_and_pipes_give_nothing(tmp_path, write, intake, zipped):
     os.mkfifo(tmp_path / "gus/main.py")
     found = intake(tmp_path)
     assert len(found) == 7
-    assert [key for key, one in found.items() if one.entrant] == ["ann"]
-    assert all("left out" in reasons(one) for key, one in found.items() if key != "ann")
+    assert [key for key, work in found.items() if work.entrant] == ["ann"]
+    assert all("left out" in reasons(work) for key, work in found.items() if key != "ann")
 
 
 def test_a_source_that_takes_too_long_to_read_costs_only_its_owner(download, monkeypatch):

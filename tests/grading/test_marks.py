@@ -12,7 +12,7 @@ from judge.grading.grades import Grades
 from judge.grading.marks import mark_class
 from judge.grading.plan import REFERENCE, Section
 from judge.grading.rubric import Group, Rubric, SpeedBonus
-from judge.grading.students import Note, Student, Submission
+from judge.grading.students import Note, Student, StudentWork
 from judge.model.run import Run
 from judge.problems.sudoku.case import SudokuCase
 from judge.sandbox import Limits
@@ -41,7 +41,7 @@ def marked(cases, *, late=False, cpu_s=1.0, reference="AC", group=None, **rubric
         Rubric((group,), **rubric), (Section(group, rounds),), {}, replace(SOLVER, name=REFERENCE)
     )
     runs = runs_of("ann", cases, cpu_s) + runs_of(REFERENCE, reference, 1.0)
-    return mark_class([Submission(Student("ann", "ann"), SOLVER, late)], syllabus, runs)[0], syllabus
+    return mark_class([StudentWork(Student("ann", "ann"), SOLVER, late)], syllabus, runs)[0], syllabus
 
 
 @pytest.mark.parametrize(
@@ -93,10 +93,10 @@ def test_the_late_penalty_is_a_share_of_what_was_earned():
     assert not rubric.is_late(Student("b", "Bob", "7"), True)
 
 
-def test_every_student_has_a_page_of_their_own_on_any_file_system():
+def test_every_student_has_a_separate_page_on_any_file_system():
     mark, syllabus = marked("AC")
     keys = ["Ann", "ann", "a b", "a_b", "..", "?", "長" * 99 + "1", "長" * 99 + "2"]
-    marks = tuple(replace(mark, submission=Submission(Student(key, key))) for key in keys)
+    marks = tuple(replace(mark, work=StudentWork(Student(key, key))) for key in keys)
     pages = Grades(marks, syllabus, 0, {}).pages.values()
     assert len({page.casefold() for page in pages}) == len(keys)
     assert all(page.count("/") == 1 and len(page.encode()) < 255 for page in pages)
@@ -104,5 +104,5 @@ def test_every_student_has_a_page_of_their_own_on_any_file_system():
 
 @pytest.mark.parametrize(("cases", "review"), [("AC AC", False), ("AC WA", True)])
 def test_a_guess_needs_review_once_points_are_lost(cases, review):
-    ann = Submission(Student("ann", "ann"), SOLVER, notes=(Note("ran a.py, not b.py", guess=True),))
+    ann = StudentWork(Student("ann", "ann"), SOLVER, notes=(Note("ran a.py, not b.py", guess=True),))
     assert mark_class([ann], marked(cases)[1], runs_of("ann", cases, 1.0))[0].review == review

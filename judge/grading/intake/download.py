@@ -1,4 +1,4 @@
-"""Opening what the teacher names as SUBMISSIONS."""
+"""Reading a class, or one student's work, from a folder, a zip or a single file."""
 
 import os
 import zipfile
@@ -8,31 +8,33 @@ from functools import partial
 from pathlib import Path
 
 from judge.errors import JudgeError
-from judge.grading.intake.course_systems import Upload, hand_ins
+from judge.grading.intake.archives import ARCHIVE, Member, folder_members, read_start, zip_members
+from judge.grading.intake.course_systems import Upload, uploads_by_student
 from judge.grading.intake.entries import EntryReader
-from judge.grading.intake.members import ARCHIVE, Member, folder_members, read_start, zip_members
-from judge.grading.students import Student, Submission
+from judge.grading.students import Student, StudentWork
 
 
-def read_class(path: Path, reader: EntryReader, teachers_own: Collection[str] = ()) -> list[Submission]:
-    """`teachers_own` are files and folders that are nobody's submission, even if they lie among them."""
+def read_class(path: Path, reader: EntryReader, leave_out: Collection[str] = ()) -> list[StudentWork]:
+    """`leave_out` names the teacher's files and folders, which may lie among the submissions."""
     with ExitStack() as stack:
-        members, zipped = _members(path, stack, teachers_own)
-        found = hand_ins(members, zipped=zipped)
-        if not found:
+        members, zipped = _members(path, stack, leave_out)
+        uploads = uploads_by_student(members, zipped=zipped)
+        if not uploads:
             raise JudgeError(f"{path}: no submissions found")
-        return [reader.read(hand_in) for hand_in in found]
+        return [reader.read(upload) for upload in uploads]
 
 
-def read_one(path: Path, reader: EntryReader, student: Student, late: bool) -> Submission:
-    """Everything at this path is one student's."""
+def read_one(path: Path, reader: EntryReader, student: Student, late: bool) -> StudentWork:
+    """Read everything at this path as one student's work."""
     with ExitStack() as stack:
-        return reader.read(Upload(student, tuple(_members(path, stack, ())[0]), late))
+        members, _ = _members(path, stack, ())
+        return reader.read(Upload(student, tuple(members), late))
 
 
-def _members(path: Path, stack: ExitStack, teachers_own: Collection[str]) -> tuple[list[Member], bool]:
+def _members(path: Path, stack: ExitStack, leave_out: Collection[str]) -> tuple[list[Member], bool]:
+    """The files, and whether they are in a zip, which stays open until `stack` is closed."""
     if path.is_dir():
-        return folder_members(path, set(map(os.path.realpath, teachers_own))), False
+        return folder_members(path, set(map(os.path.realpath, leave_out))), False
     if not path.is_file():
         raise JudgeError(f"{path}: no such file or folder")
     if path.suffix.lower() == ".zip" or read_start(path, 4) == b"PK\3\4":

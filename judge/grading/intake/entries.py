@@ -8,11 +8,11 @@ from tempfile import TemporaryDirectory
 
 from judge.errors import JudgeError
 from judge.grading.cpu_timeout import limited_patience
+from judge.grading.intake.archives import Unpacker
 from judge.grading.intake.course_systems import Upload
 from judge.grading.intake.imports import outside_imports
-from judge.grading.intake.unpacking import Unpacker
 from judge.grading.rubric import Rubric
-from judge.grading.students import Note, Submission
+from judge.grading.students import Note, StudentWork
 from judge.languages.reading import main_candidates, read_program
 from judge.languages.recognition import language_of
 from judge.model.program import EXECUTABLE, Language, Program
@@ -33,7 +33,7 @@ class EntryReader:
     languages: Mapping[str, Language]
     host: Host
 
-    def read(self, hand_in: Upload) -> Submission:
+    def read(self, hand_in: Upload) -> StudentWork:
         """Whatever is wrong with the files becomes a note on this student alone."""
         entrant: Program | ContestantPlugin | None = None
         with TemporaryDirectory(prefix="judge-submission-") as folder:
@@ -47,7 +47,7 @@ class EntryReader:
             except Exception as error:
                 failure = f"the judge failed to read this submission: {error!r}"
                 notes = [Note(shorten(failure, 500), review=True, private=True)]
-        return Submission(hand_in.student, entrant, hand_in.late, (*hand_in.notes, *unpacker.notes, *notes))
+        return StudentWork(hand_in.student, entrant, hand_in.late, (*hand_in.notes, *unpacker.notes, *notes))
 
     def _entrant(self, hand_in: Upload, unpacker: Unpacker) -> tuple[Program | ContestantPlugin, list[Note]]:
         files, key = sorted(unpacker.files), hand_in.student.key

@@ -1,11 +1,11 @@
-"""File names from archives and disks that do not say how they are encoded."""
+"""Decoding file names. They are too short for `detect_encoding`, and often in a DOS code page."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import Sequence
 from contextlib import suppress
 
 _CYRILLIC = "[А-ЯЁЄІЇ]?[а-яёєії]+|[А-ЯЁЄІЇ]+"
-# Names are too short for statistics. The first code page in which every word looks natural wins.
+# The first code page in which every word looks natural wins.
 _NATURAL_WORDS = (
     ("cp866", _CYRILLIC),
     ("shift_jis", "[\u3000-\u30ff\u4e00-\u9fff]+"),
@@ -20,17 +20,15 @@ _WORD = re.compile(r"[\u0400-\u04ff][@-^`-~]|[^\0-\x7f]+")
 _ACCENT = re.compile(rb"[A-Za-z][\x80-\xff]|[\x80-\xff][a-z]{2}")
 
 
-def decoded_names(names: Iterable[bytes]) -> dict[bytes, str]:
+def decoded_names(names: Sequence[bytes]) -> list[str]:
     """UTF-8 where that is valid; the other names are taken to share one code page."""
-    decoded: dict[bytes, str] = {}
-    legacy = []
-    for name in names:
-        try:
-            decoded[name] = name.decode()
-        except UnicodeDecodeError:
-            legacy.append(name)
-    codec = _code_page(b"\n".join(legacy[:1000])) if legacy else ""
-    return decoded | {name: name.decode(codec, "replace") for name in legacy}
+    legacy = [name for name in names if not _is_utf8(name)]
+    code_page = _code_page(b"\n".join(legacy[:1000]))
+    return [name.decode("utf-8" if _is_utf8(name) else code_page, "replace") for name in names]
+
+
+def _is_utf8(name: bytes) -> bool:
+    return name.decode(errors="ignore").encode() == name
 
 
 def _code_page(sample: bytes) -> str:

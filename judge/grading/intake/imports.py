@@ -1,4 +1,4 @@
-"""Python that may get its answers from a library. This is a hint: a determined student can hide an import."""
+"""Finding Python imports that could do a student's work. This is only a hint, since one can be hidden."""
 
 import re
 import sys
@@ -19,8 +19,10 @@ _READY_MADE = re.compile(
 
 
 def outside_imports(files: Mapping[str, bytes], allowed: Collection[str], *, is_plugin: bool) -> list[str]:
-    own = {part for name in files for part in PurePosixPath(name).with_suffix("").parts}
-    fine = {*sys.stdlib_module_names, *allowed, *own, *(["judge"] if is_plugin else [])}
+    local = {part for name in files for part in PurePosixPath(name).with_suffix("").parts}
+    fine = {*sys.stdlib_module_names, *allowed, *local}
+    if is_plugin:
+        fine.add("judge")
     found: set[str] = set()
     for name, data in files.items():
         if not name.lower().endswith((".py", ".py3", ".pyw", ".pypy")):

@@ -1,6 +1,5 @@
 """A CSV file in which cells can be changed while every other byte stays."""
 
-import codecs
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -9,18 +8,9 @@ from pathlib import Path
 from judge.errors import JudgeError
 from judge.text.decoding import detect_encoding
 
-_SEPARATORS = ",;\t|"
-_MARKED = {
-    codecs.BOM_UTF32_LE: "utf-32-le",
-    codecs.BOM_UTF32_BE: "utf-32-be",
-    codecs.BOM_UTF8: "utf-8",
-    codecs.BOM_UTF16_LE: "utf-16-le",
-    codecs.BOM_UTF16_BE: "utf-16-be",
-}
-
 
 @dataclass(frozen=True)
-class Row:
+class SheetRow:
     line: int
     raw: tuple[str, ...]  # with their quotes
     end: str
@@ -34,8 +24,13 @@ class Row:
         return re.sub("[\ufeff\u200b\ud800-\udfff]", "", cell).replace("\xa0", " ").strip()
 
     @property
-    def cells(self) -> list[str]:
+    def texts(self) -> list[str]:
         return [self[column] for column in range(len(self.raw))]
+
+    def number(self, column: int) -> float | None:
+        """The cell as a number, with either decimal mark and perhaps a separator of thousands."""
+        text = re.sub(r"\A(\d{1,3})[., \u202f'](?=\d{3}[.,]\d+\Z)", r"\1", self[column])
+        return float(text.replace(",", ".")) if re.fullmatch(r"\d+([.,]\d+)?", text) else None
 
 
 @dataclass(frozen=True)
@@ -44,7 +39,15 @@ class Sheet:
     encoding: str
     start: str  # the byte-order mark, if any
     separator: str
-    rows: tuple[Row, ...]
+    rows: tuple[SheetRow, ...]
+
+    def decimal_mark(self, column: int) -> str:
+        """The mark that the sheet's numbers use, looked for first in this column and to its right."""
+        texts = (text for start in (column, 0) for row in self.rows for text in row.texts[start:])
+        for text in texts:
+            if found := re.fullmatch(r"[\d., ]*\d([.,])\d{1,2}", text):
+                return found[1]
+        return "," if self.separator == ";" else "."
 
     def with_cells(self, column: int, values: Mapping[int, str]) -> bytes:
         """The file with these values in one column, by the rows' lines."""
@@ -59,7 +62,7 @@ class Sheet:
                 raw[column] = value
             pieces += [self.separator.join(raw), row.end]
         try:
-            return "".join(pieces).encode(self.encoding, _errors(self.encoding))
+            return "".join(pieces).encode(self.encoding, _error_handler(self.encoding))
         except UnicodeEncodeError as error:
             character = error.object[error.start]
             raise JudgeError(f"{self.path}: its encoding has no {character!r}; save it as UTF-8") from None
@@ -72,14 +75,16 @@ def read_sheet(path: Path) -> Sheet:
         raise JudgeError(f"{path}: {error.strerror}") from None
     if data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
         raise JudgeError(f"{path}: this is a workbook; save it as CSV, which is what course systems import")
-    encoding = next((name for mark, name in _MARKED.items() if data.startswith(mark)), None)
-    encoding = encoding or detect_encoding(data)
+    # These codecs leave the byte-order mark in the text, so that it is written back as it was.
+    encoding = detect_encoding(data).removesuffix("-sig")
+    if encoding in ("utf-16", "utf-32"):
+        encoding += "-le" if data.startswith(b"\xff\xfe") else "-be"
     try:
-        text = data.decode(encoding, _errors(encoding))
+        text = data.decode(encoding, _error_handler(encoding))
     except UnicodeDecodeError:
         raise JudgeError(f"{path}: the file is cut off or is not text; export it again") from None
     body = text.lstrip("\ufeff")
-    readings = {separator: _rows(body, separator) for separator in _SEPARATORS}
+    readings = {separator: _rows(body, separator) for separator in ",;\t|"}
     separator = max(readings, key=lambda candidate: _regularity(readings[candidate]))
     for row in readings[separator]:
         if any(cell.lstrip().startswith('"') and cell.count('"') % 2 for cell in row.raw):
@@ -87,26 +92,26 @@ def read_sheet(path: Path) -> Sheet:
     return Sheet(path, encoding, text[: len(text) - len(body)], separator, readings[separator])
 
 
-def _errors(encoding: str) -> str:
+def _error_handler(encoding: str) -> str:
     return "surrogatepass" if encoding.startswith(("utf-16", "utf-32")) else "surrogateescape"
 
 
-def _rows(text: str, separator: str) -> tuple[Row, ...]:
+def _rows(text: str, separator: str) -> tuple[SheetRow, ...]:
     mark = re.escape(separator)
     cell = re.compile(rf'( *"(?:[^"]|"")*+" *|[^{mark}\r\n]*)({mark}|\r*\n|\r|\Z)')
-    rows: list[Row] = []
+    rows: list[SheetRow] = []
     raw: list[str] = []
     line = 1
     for found in cell.finditer(text):
         raw.append(found[1])
         if found[2] != separator:
-            rows.append(Row(line, tuple(raw), found[2]))
+            rows.append(SheetRow(line, tuple(raw), found[2]))
             line += 1 + sum(part.count("\n") for part in raw)
             raw = []
     return tuple(rows)
 
 
-def _regularity(rows: tuple[Row, ...]) -> tuple[int, int]:
-    """The right separator splits every row, the header included, and leaves no quote astray."""
+def _regularity(rows: tuple[SheetRow, ...]) -> tuple[int, int]:
+    """Highest for the separator that splits the most rows without cutting through a quoted cell."""
     whole = [row for row in rows if len(row.raw) > 1 and all(cell.count('"') % 2 == 0 for cell in row.raw)]
     return len(whole), sum(len(row.raw) for row in whole)
