@@ -9,7 +9,7 @@ from pathlib import Path
 
 import judge
 from benchmarks.harness import JUDGE, Options, child_cpu, options, qqwing_cpu, show
-from judge.config import Settings
+from judge.config.settings import Settings
 from judge.discovery import discover
 from judge.problems.sudoku.symmetry import shuffled
 from judge.solvers.solver import Solver, split_spec

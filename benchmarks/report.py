@@ -13,8 +13,9 @@ from rich.console import Console
 
 import judge
 from benchmarks.harness import JUDGE, child_cpu, options, show
-from judge.config import Settings
-from judge.model.run import Entry, Run, Verdict, compact_json
+from judge.config.settings import Settings
+from judge.model.run import Run, Verdict, compact_json
+from judge.problems.sudoku.formats.model import Entry
 from judge.reports.terminal import print_results
 from judge.results.store import Store
 

@@ -1,6 +1,7 @@
 """The error that users are meant to read."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 
 NAMES_OFFERED = 40
@@ -18,3 +19,12 @@ def unknown(kind: str, name: str, known: Iterable[str]) -> JudgeError:
     more = f" and {len(names) - NAMES_OFFERED} more" if len(names) > NAMES_OFFERED else ""
     choices = f"choose from {', '.join(names[:NAMES_OFFERED])}{more}" if names else "there are none"
     return JudgeError(f"unknown {kind} {name!r}; {choices}")
+
+
+@contextmanager
+def blaming(place: str) -> Iterator[None]:
+    """Put this place before the message of any JudgeError that is raised inside."""
+    try:
+        yield
+    except JudgeError as error:
+        raise JudgeError(f"{place}: {error}" if place else str(error)) from None

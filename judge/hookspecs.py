@@ -16,9 +16,9 @@ Register = Callable[..., None]
 
 @hookspec
 def register_solvers(register: Register) -> None:
-    """`register(name, solve, *, description, sizes, variants, warmup, presets)`.
+    """`register(name, solve, *, description, kind, sizes, variants, warmup, presets)`.
 
-    `solve(puzzle, search, **parameters)` returns a grid, returns None to give up, or raises `Unsolvable`.
+    `solve(puzzle, search, **parameters)` returns its answer, or None to give up, or raises `Unsolvable`.
     """
 
 
@@ -44,7 +44,7 @@ def register_languages(register: Register) -> None:
 
 @hookspec
 def register_problem_kinds(register: Register) -> None:
-    """`register(ProblemKind(...))`: another sort of thing that `--puzzles` can point at."""
+    """`register(ProblemKind(...))`: another sort of problem, with its cases, options and pictures."""
 
 
 @hookspec

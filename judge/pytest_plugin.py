@@ -14,13 +14,14 @@ from typing import TYPE_CHECKING
 import pytest
 
 if TYPE_CHECKING:
-    from judge.api.examiner import Examiner
-    from judge.config import Settings
+    from judge.config.settings import Settings
+    from judge.engine.judge import Judge
+    from judge.engine.loading import SubmissionLike
     from judge.model.case import Case
     from judge.model.run import Run
     from judge.registry import Registry
 
-    ExaminerFor = Callable[[Settings, Registry], Examiner]
+    JudgeFor = Callable[[Settings, Registry], Judge]
 
 
 def pytest_configure(config: pytest.Config) -> None:
@@ -28,22 +29,23 @@ def pytest_configure(config: pytest.Config) -> None:
 
 
 def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
-    if not (mark := metafunc.definition.get_closest_marker("judge")):
+    mark = metafunc.definition.get_closest_marker("judge")
+    if not mark:
         return
-    from judge.api.cases import load_cases
-    from judge.config import Settings
-    from judge.config.files import anchored
-    from judge.discovery import discover
+    from judge.config.merge import Layer
+    from judge.discovery import configure
+    from judge.engine.cases import load_cases, split_cases
     from judge.errors import JudgeError
 
     names = [name for name in ("puzzle", "_judge_case") if name in metafunc.fixturenames]
     try:
         if not (names and mark.args):
             raise JudgeError("the mark needs puzzles, and its test the argument assert_accepted or puzzle")
-        given = Settings().updated({"puzzles": mark.args, **mark.kwargs})
-        settings = anchored(given, metafunc.definition.path.parent)
-        registry = discover(settings)
-        cases = load_cases(settings, registry)
+        paths, objects = split_cases(mark.args)
+        settings, registry = configure(
+            Layer({"puzzles": paths, **mark.kwargs}, metafunc.definition.path.parent)
+        )
+        cases = load_cases(settings, registry, objects)
     except JudgeError as error:
         raise pytest.Collector.CollectError(f"{metafunc.definition.name}: {error}") from None
     rows = [
@@ -55,21 +57,22 @@ def pytest_generate_tests(metafunc: pytest.Metafunc) -> None:
 
 @pytest.fixture
 def assert_accepted(
-    request: pytest.FixtureRequest, _judge_case: tuple[Case, Settings, Registry], _judge_examiner: ExaminerFor
-) -> Callable[[str | os.PathLike[str]], Run]:
-    """Call it with a SOLVER: the test fails unless that gets AC on the puzzle. Needs `@pytest.mark.judge`."""
-    from judge.config import Settings
-    from judge.config.files import anchored
+    request: pytest.FixtureRequest, _judge_case: tuple[Case, Settings, Registry], _judge_for: JudgeFor
+) -> Callable[[SubmissionLike], Run]:
+    """Call it with a SOLVER or a function: the test fails unless that gets AC. Needs `@pytest.mark.judge`."""
+    from judge.config.options import beside
     from judge.reports.explaining import explanation
+    from judge.reports.pictures import pictures_of_case
 
     case, settings, registry = _judge_case
 
-    def judge(solver: str | os.PathLike[str]) -> Run:
-        (spec,) = anchored(Settings(solvers=(str(solver),)), Path(request.path).parent).solvers
-        run = _judge_examiner(settings, registry).judge(spec, case, settings.seed)
+    def judge(solver: SubmissionLike) -> Run:
+        if isinstance(solver, str | os.PathLike):
+            solver = beside(os.fspath(solver), Path(request.path).parent)
+        (run,) = _judge_for(settings, registry).submit(solver, case, repeats=1).result()
         if not run.solved:
-            told = f"{run.solver}: {run.verdict} on {run.puzzle}\n{explanation(run, case.describe())}"
-            pytest.fail(told, pytrace=False)
+            why = explanation(run, pictures_of_case(case, run, registry.problem_kinds))
+            pytest.fail(f"{run.submission}: {run.verdict} on {run.case}\n{why}", pytrace=False)
         return run
 
     return judge
@@ -81,15 +84,16 @@ def _judge_case() -> None:
 
 
 @pytest.fixture(scope="module")
-def _judge_examiner() -> Iterator[ExaminerFor]:
-    from judge.api.examiner import Examiner
+def _judge_for() -> Iterator[JudgeFor]:
+    """One Judge for each mark of a module, so that its builds and warm processes serve every case."""
+    from judge.engine.judge import Judge
 
-    examiners: dict[int, Examiner] = {}
+    judges: dict[int, Judge] = {}
     with ExitStack() as stack:
 
-        def examiner_for(settings: Settings, registry: Registry) -> Examiner:
-            if id(settings) not in examiners:
-                examiners[id(settings)] = stack.enter_context(Examiner(settings, registry))
-            return examiners[id(settings)]
+        def judge_for(settings: Settings, registry: Registry) -> Judge:
+            if id(settings) not in judges:
+                judges[id(settings)] = stack.enter_context(Judge.configured(settings, registry))
+            return judges[id(settings)]
 
-        yield examiner_for
+        yield judge_for

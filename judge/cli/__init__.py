@@ -1,9 +1,9 @@
-"""The `judge` command. Each subcommand is the `command` of one module, imported only when it is used."""
+"""The `judge` command. A subcommand's module is imported only when it is used."""
 
 import logging
 import os
 import sys
-from importlib import import_module
+from pkgutil import resolve_name
 
 import click
 
@@ -11,7 +11,7 @@ from judge.errors import JudgeError, unknown
 from judge.text import printable
 
 COMMANDS = {
-    "run": "Hold a contest and rank the solvers.",
+    "run": "Run a contest and rank the solvers.",
     "test": "Test one program, case by case.",
     "stress": "Search for a small input on which a program fails.",
     "verify": "Check that a Kattis package's submissions get their verdicts.",
@@ -25,6 +25,12 @@ COMMANDS = {
     "new": "Write a starter plugin, program, contest or rubric.",
     "doctor": "Show which languages and protections work here.",
 }
+_ELSEWHERE = {
+    "solve": "judge.problems.sudoku.commands.solve:command",
+    "check": "judge.problems.sudoku.commands.check:command",
+    "convert": "judge.problems.sudoku.commands.writing:convert",
+    "generate": "judge.problems.sudoku.commands.writing:generate",
+}
 
 
 class _LazyGroup(click.Group):
@@ -34,12 +40,16 @@ class _LazyGroup(click.Group):
     def get_command(self, ctx: click.Context, cmd_name: str) -> click.Command:
         if cmd_name not in COMMANDS:
             raise unknown("command", cmd_name, COMMANDS)
-        command: click.Command = import_module(f"judge.cli.{cmd_name}").command
+        command: click.Command = resolve_name(_ELSEWHERE.get(cmd_name, f"judge.cli.{cmd_name}:command"))
         return command
 
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section("Commands"):
             formatter.write_dl(list(COMMANDS.items()))
+        with formatter.section("Examples"):
+            formatter.write(
+                "  judge test solution.cpp tests/\n  judge run dlx tabu -p hard\n  judge run --help\n"
+            )
 
 
 class _StderrHandler(logging.Handler):

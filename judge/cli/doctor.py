@@ -6,25 +6,23 @@ from textwrap import indent
 
 import click
 
-from judge.cli.options import json_option, print_json, settings_options
-from judge.config import Settings
-from judge.discovery import discover
+from judge import flags
 from judge.engine.checkup import Checkup, check_machine
 from judge.engine.machine import usable_cores
 from judge.text import printable
 
 
-@click.command("doctor")
-@settings_options("plugins", "sandbox")
-@json_option
-def command(settings: Settings, as_json: bool) -> None:
+@flags.command("judge doctor", settings=("plugins", "sandbox"))
+@flags.json_option
+def command(given: flags.Given, as_json: bool) -> None:
     """Show which languages and protections work here.
 
     Each language builds and runs a small program in the sandbox.
     """
-    checkup = check_machine(discover(settings), cores=usable_cores(), confined=settings.sandbox != "off")
+    settings, registry = given.configure()
+    checkup = check_machine(registry, cores=usable_cores(), confined=settings.sandbox != "off")
     if as_json:
-        print_json(asdict(checkup))
+        flags.print_json(asdict(checkup))
     else:
         click.echo(printable("\n".join(_lines(checkup))))
 

@@ -4,18 +4,21 @@ from pathlib import Path
 
 import click
 
+from judge import flags
 from judge.errors import JudgeError, unknown
 from judge.starters import STARTERS, autograder, write_starter
 from judge.text import printable
 
 
-@click.command(epilog=f"KIND is one of: {', '.join(STARTERS)}.")
+@flags.command(
+    "judge new plugin", "judge new program solution.cpp", epilog=f"KIND is one of: {', '.join(STARTERS)}."
+)
 @click.argument("kind")
 @click.argument("path", required=False, type=Path)
 @click.option(
     "--rubric", type=Path, metavar="FILE", help="For gradescope: what to grade (default: rubric.toml)."
 )
-def command(kind: str, path: Path | None, rubric: Path | None) -> None:
+def command(given: flags.Given, kind: str, path: Path | None, rubric: Path | None) -> None:
     """Write a starter file that runs as it is. A program's extension picks its language."""
     if kind not in STARTERS:
         raise unknown("kind", kind, STARTERS)

@@ -10,8 +10,8 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from judge.contest.holding import Observer
-from judge.engine.plan import Contest, PlannedRun
+from judge.contest.running import Observer
+from judge.engine.plan import Plan, PlannedRun
 from judge.model.run import Run, Verdict
 from judge.reports.console import VERDICT_STYLES, make_console, print_text
 from judge.text import counted, printable, shorten
@@ -35,13 +35,13 @@ class Progress(Observer):
         if self._live:
             self._live.stop()
 
-    def started(self, contest: Contest, kept: int) -> None:
-        self._total, self._kept, self._done, self._began = len(contest), kept, kept, time.monotonic()
+    def started(self, plan: Plan, kept: int) -> None:
+        self._total, self._kept, self._done, self._began = len(plan), kept, kept, time.monotonic()
         if kept:
             print_text(self._console, f"Keeping {counted(kept, 'run')}; {self._total - kept:,} to go.")
         if self._console.is_interactive:
-            for entrant in contest.entrants:
-                self._verdicts[entrant.name] = Counter(dict.fromkeys(reversed(Verdict), 0))
+            for submission in plan.submissions:
+                self._verdicts[submission.name] = Counter(dict.fromkeys(reversed(Verdict), 0))
             self._live = Live(
                 console=self._console, get_renderable=self._picture, transient=True, redirect_stdout=False
             )

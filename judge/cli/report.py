@@ -1,13 +1,14 @@
+"""`judge report`."""
+
 import os
 import sys
+from collections.abc import Sequence
 from pathlib import Path
 
 import click
 
-from judge.api.contests import read_results
-from judge.cli import options
-from judge.config import Settings
-from judge.discovery import discover
+from judge import flags
+from judge.engine.recorder import read_results
 from judge.errors import JudgeError
 from judge.reports.console import make_console
 from judge.reports.exporting import export
@@ -15,24 +16,27 @@ from judge.reports.exports import dump_json
 from judge.reports.tables import print_groups
 from judge.reports.terminal import print_results
 from judge.results.groups import group_runs
+from judge.results.results import Reporter, Results
 
 
-@click.command()
+@flags.command(
+    "judge report study --rank par2",
+    "judge report study --group-by size --html study.html",
+    settings=("rank", "plugins"),
+)
 @click.argument("folder", metavar="DIR", type=Path)
 @click.option(
     "--group-by",
     multiple=True,
     metavar="KEYS",
-    help="Split by set, size, density, givens, variant, difficulty, preset or a parameter; "
-    "several with commas.",
+    help="Split by set, a trait of the cases (such as size), preset or a parameter; several with commas.",
 )
 @click.option("--html", "html_file", type=Path, metavar="FILE", help="Write one page that opens offline.")
 @click.option("--csv", "csv_file", type=Path, metavar="FILE", help="Write one row per run.")
 @click.option("--export", "exports", multiple=True, metavar="NAME=FILE", help="Write a file by a reporter.")
-@options.settings_options("rank", "plugins")
-@options.json_option
+@flags.json_option
 def command(
-    settings: Settings,
+    given: flags.Given,
     folder: Path,
     group_by: tuple[str, ...],
     html_file: Path | None,
@@ -41,21 +45,31 @@ def command(
     as_json: bool,
 ) -> None:
     """Make tables, CSV, JSON or HTML from the results in DIR, finished or not."""
-    registry = discover(settings)
+    _, registry = given.configure()
     files = [("html", html_file), ("csv", csv_file), *map(_name_and_file, exports)]
     wanted = [(registry.reporters.find(name), path) for name, path in files if path]
-    results = read_results(folder, registry, options.given_flags().get("rank"))
+    results = read_results(folder, registry, given.flags.get("rank"))
     keys = list(dict.fromkeys(key.strip() for keys in group_by for key in keys.split(",")))
     # Rows are always split by solver.
     keys = [key for key in keys if key != "solver"]
-    groups = group_runs(results, keys) if group_by else None
+    try:
+        _report(results, wanted, keys if group_by else None, as_json)
+    except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
+        # Loading checks every column, but not all that lies inside the JSON ones.
+        raise JudgeError(f"{folder}: cannot make the report; the store may be damaged ({error!r})") from error
+
+
+def _report(
+    results: Results, wanted: Sequence[tuple[Reporter, Path]], keys: list[str] | None, as_json: bool
+) -> None:
+    groups = None if keys is None else group_runs(results, keys)
     export(results, wanted, groups)
     if as_json:
         dump_json(results, sys.stdout, groups)
     else:
         console = make_console()
         print_results(console, results, failures=groups is None)
-        if groups:
+        if groups and keys is not None:
             print_groups(console, groups, keys)
 
 

@@ -1,3 +1,5 @@
+"""`judge run`."""
+
 import logging
 import shlex
 import sys
@@ -6,13 +8,17 @@ from pathlib import Path
 
 import click
 
-from judge.api.contests import hold_contest
-from judge.api.planning import Estimate, estimate, plan_contest, with_defaults
-from judge.api.resuming import NOT_INHERITED, resolved
-from judge.cli import options
+from judge import flags
 from judge.cli.progress import Progress, clock
-from judge.config import Settings
-from judge.discovery import discover
+from judge.config.merge import NOT_INHERITED
+from judge.contest.planning import Estimate, estimate, plan_contest
+from judge.contest.running import check_resumable, store_contest
+from judge.discovery import configure
+from judge.engine.judge import Judge
+from judge.engine.machine import release_freed_memory
+from judge.engine.plan import Plan
+from judge.engine.recorder import read_results
+from judge.registry import Registry
 from judge.reports.console import make_console
 from judge.reports.exports import dump_json
 from judge.reports.terminal import print_results
@@ -23,61 +29,78 @@ from judge.text import counted
 log = logging.getLogger(__name__)
 
 
-@click.command()
-@click.argument("solvers", metavar="[SOLVER]...", nargs=-1)
-@options.settings_options(
-    *("puzzles", *options.LIMITS, "repeats", "seed", "jobs", "cluster", "rank", "plugins", "out", "resume"),
-    *(*options.PUZZLE_FILES, "only", "shuffle", *options.DIALECTS, *options.CHECKERS),
+@flags.command(
+    "judge run dlx tabu:preset=tuned submissions/exact.cpp -p hard --time-limit 2",
+    "judge run class/ --cases tests/ --rank points --out round1",
+    settings=(
+        *flags.CHOICE_OF_CASES,
+        *flags.LIMITS,
+        "repeats",
+        "seed",
+        "jobs",
+        "cluster",
+        "plugins",
+        "rank",
+        "out",
+        "resume",
+    ),
+    of_kinds=True,
 )
+@click.argument("solvers", metavar="[SOLVER]...", nargs=-1)
 @click.option("--dry-run", is_flag=True, help="Only show the number of runs and the worst-case time.")
-@options.json_option
-def command(settings: Settings, solvers: tuple[str, ...], dry_run: bool, as_json: bool) -> None:
-    """Hold a contest and rank the solvers.
+@flags.json_option
+def command(given: flags.Given, solvers: tuple[str, ...], dry_run: bool, as_json: bool) -> None:
+    """Run a contest and rank the solvers.
 
     A SOLVER is a source file, an executable, a plugin file, a folder of them, or a registered name with
     optional parameters (tabu:tenure=25,sample_size=500). With no arguments, this runs judge.toml if there is
     one, and else a short contest of the bundled solvers.
     """
-    typed = {**options.given_flags(), "solvers": solvers or None}
-    settings, flags = resolved(options.whole_config(), typed, file=options.config_path())
-    registry = discover(settings)
-    settings = with_defaults(settings, registry)
-    # In a list, so that nothing here keeps a large contest in memory once it has been held.
-    planned = [plan_contest(settings, registry)]
-    if dry_run:
-        _print_estimate(estimate(planned.pop(), settings), as_json)
-        return
-    out = settings.out or str(new_dated_folder(Path("results")))
-    about = {"flags": flags, "config": options.config_path()}
-    try:
-        with Progress() as progress:
-            results = hold_contest(planned.pop(), replace(settings, out=out), registry, progress, about)
-    except KeyboardInterrupt:
-        log.info("Interrupted. %s", _how_to_continue(out))
-        raise
+    typed = given.typed(solvers=solvers or None)
+    with Judge.configured(*configure(given.file, typed)) as judge:
+        check_resumable(judge.settings, typed.names)
+        plan, settings = plan_contest(judge)
+        if dry_run:
+            _print_estimate(estimate(plan, settings), _noun(plan, judge.registry), as_json)
+            return
+        folder = Path(settings.out) if settings.out else new_dated_folder(Path("results"))
+        about = {"dated": not settings.out}
+        try:
+            with Progress() as progress:
+                store_contest(judge, plan, replace(settings, out=str(folder)), folder, progress, about)
+        except KeyboardInterrupt:
+            log.info("Interrupted. %s", _how_to_continue(given, folder))
+            raise
+    del plan  # a large contest's cases and its results need not be in memory together
+    release_freed_memory()
+
+    results = read_results(folder, judge.registry, settings.rank)
     if as_json:
         dump_json(results, sys.stdout)
     else:
         print_results(make_console(), results)
-    page = Path(out, "report.html")
-    registry.reporters["html"].write(results, page)
-    log.info("\nReport: %s", page)
+    judge.registry.reporters["html"].write(results, folder / "report.html")
+    log.info("\nReport: %s", folder / "report.html")
 
 
-def _how_to_continue(out: str) -> str:
-    if not stored_about(Path(out)):
+def _how_to_continue(given: flags.Given, folder: Path) -> str:
+    if not stored_about(folder):
         return "Nothing had been run."
-    again = {name: value for name, value in options.given_flags().items() if name in NOT_INHERITED}
-    words = options.spelt_flags({"resume": True, "out": out} | again)
-    return f"To continue: judge run {shlex.join(words)}"
+    again = {name: value for name, value in given.flags.items() if name in NOT_INHERITED}
+    return f"To continue: judge run {shlex.join(given.words({'resume': True, 'out': str(folder)} | again))}"
 
 
-def _print_estimate(cost: Estimate, as_json: bool) -> None:
+def _noun(plan: Plan, registry: Registry) -> str:
+    kinds = {planned.case.problem_kind for planned in plan.cases}
+    return registry.problem_kinds[kinds.pop()].noun if len(kinds) == 1 else "case"
+
+
+def _print_estimate(cost: Estimate, noun: str, as_json: bool) -> None:
     if as_json:
-        options.print_json(asdict(cost))
+        flags.print_json(asdict(cost))
         return
     kept = f" ({cost.kept:,} more are stored)" if cost.kept else ""
-    field = f"{counted(cost.solvers, 'solver')}, {counted(cost.puzzles, 'puzzle')}"
+    field = f"{counted(cost.solvers, 'solver')}, {counted(cost.puzzles, noun)}"
     click.echo(f"{field}: {counted(cost.runs, 'run')}{kept}")
     click.echo(
         f"Worst case with {counted(cost.jobs, 'job')}: {clock(cost.worst_cpu_s)} at the CPU limit, "

@@ -1,28 +1,38 @@
+"""`judge stress`."""
+
 import shlex
 from typing import Any
 
 import click
 
-from judge.cli import options
-from judge.config import Settings
+from judge import flags
+from judge.problems.finding import Finding
+from judge.problems.standard.kind import OPTIONS as CHECKER_OPTIONS
+from judge.problems.sudoku.kind import DIALECTS, FORMAT, RULE_OPTIONS, STRICT
 from judge.reports.console import VERDICT_STYLES, make_console, print_text
 from judge.reports.explaining import explanation
-from judge.stress.finding import Finding
-from judge.stress.search import Search, run_search
+from judge.reports.pictures import pictures_of_case
+from judge.stress import StressOptions, search_for_failure
 from judge.text import counted, shorten
 
 INPUT_SHOWN = 6000
 
 
-@click.command()
+@flags.command(
+    "judge stress solution.cpp",
+    "judge stress solution.cpp --generator gen.py --reference brute.py",
+    settings=("seed", *flags.LIMITS, "plugins", *RULE_OPTIONS, FORMAT, STRICT, DIALECTS, *CHECKER_OPTIONS),
+)
 @click.argument("program")
-@click.option("--cases", type=int, default=Search.cases, metavar="N", help="Inputs to try (default: 100).")
+@click.option(
+    "--cases", type=int, default=StressOptions.cases, metavar="N", help="Inputs to try (default: 100)."
+)
 @click.option("--size", type=int, metavar="N", help="The size of the puzzles (default: 9).")
 @click.option("--unsolvable", is_flag=True, help="Also try puzzles without a solution.")
 @click.option(
     "--shrink-time",
     type=click.FloatRange(0),
-    default=Search.shrink_time,
+    default=StressOptions.shrink_time,
     metavar="SECONDS",
     help="Stop shrinking after this long (default: 60).",
 )
@@ -33,17 +43,15 @@ INPUT_SHOWN = 6000
 @click.option(
     "--save-in", default=".", metavar="DIR", help="Where to keep the failing input (default: here)."
 )
-@options.settings_options(
-    "seed", *options.LIMITS, "variant", "box", *options.DIALECTS, *options.CHECKERS, "plugins"
-)
-@options.json_option
-def command(settings: Settings, program: str, as_json: bool, **search: Any) -> int:
+@flags.json_option
+def command(given: flags.Given, program: str, as_json: bool, **options: Any) -> int:
     """Search for a small input on which PROGRAM fails, save it, and print the command that repeats it."""
-    finding = run_search(program, Search(**search), settings)
-    repeat = _repeating_command(program, finding) if finding.path else None
+    settings, registry = given.configure()
+    finding = search_for_failure(program, StressOptions(**options), settings, registry)
+    repeat = _rerun_command(given, program, finding) if finding.path else None
     console = make_console()
     if as_json:
-        options.print_json(
+        flags.print_json(
             {
                 "found": finding.found,
                 "verdict": finding.verdict,
@@ -58,7 +66,10 @@ def command(settings: Settings, program: str, as_json: bool, **search: Any) -> i
         print_text(console, f"No failure in {counted(finding.cases, 'case')}.", "green")
     else:
         print_text(console, f"{finding.run.solver}: {finding.verdict}", VERDICT_STYLES[finding.run.verdict])
-        print_text(console, explanation(finding.run, finding.about))
+        print_text(
+            console,
+            explanation(finding.run, pictures_of_case(finding.case, finding.run, registry.problem_kinds)),
+        )
         if finding.input is not None:
             print_text(console, f"\nInput, saved in {finding.path}:", "bold")
             print_text(console, shorten(finding.input.rstrip("\n"), INPUT_SHOWN))
@@ -66,7 +77,6 @@ def command(settings: Settings, program: str, as_json: bool, **search: Any) -> i
     return int(finding.found)
 
 
-def _repeating_command(program: str, finding: Finding) -> str:
+def _rerun_command(given: flags.Given, program: str, finding: Finding) -> str:
     words = ["judge", "test", program, "-p", str(finding.path)]
-    flags = {**options.given_flags(), "seed": finding.seed}
-    return shlex.join([*words, *options.spelt_flags(flags)])
+    return shlex.join([*words, *given.words({**given.flags, "seed": finding.seed})])

@@ -1,20 +1,21 @@
+"""`judge test`."""
+
 import logging
 import os
 import sys
 from collections.abc import Iterator
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 import click
 
-from judge.api.resuming import resolved
-from judge.api.testing import USUAL_FOLDERS, has_passed, hold_tests, usual_folder
-from judge.cli import options
-from judge.config import Settings
-from judge.engine.plan import Contest
+from judge import flags
+from judge.config.settings import CORE_OPTIONS, Settings
+from judge.engine.judge import Judge
+from judge.engine.plan import Plan
 from judge.errors import JudgeError
 from judge.model.run import Run
+from judge.problems.standard.testing import USUAL_FOLDERS, has_passed, judge_program, usual_folder
 from judge.problems.standard.watching import changes
 from judge.reports import case_lines
 from judge.reports.console import make_console, print_text
@@ -26,48 +27,59 @@ log = logging.getLogger(__name__)
 _CHOICE_OF_CASES = ("puzzles", "only", "limit", "sample")
 
 
-@click.command()
+@flags.command(
+    "judge test solution.cpp tests/",
+    "judge test solution.py -p easy --watch",
+    settings=(*flags.CHOICE_OF_CASES, *flags.LIMITS, "repeats", "seed", "jobs", "plugins", "out"),
+    of_kinds=True,
+)
 @click.argument("program")
 @click.argument("folder", metavar="[DIR]", type=Path, required=False)
-@options.settings_options(
-    *("puzzles", *options.LIMITS, *options.CHECKERS, "only", "repeats", "seed", "jobs", "plugins", "out"),
-    *(*options.PUZZLE_FILES, "shuffle", *options.DIALECTS),
-)
 @click.option("--fail-fast", "-x", is_flag=True, help="Stop at the first case that fails.")
 @click.option("--watch", is_flag=True, help="Test again whenever the program or a test file changes.")
 @click.option("--debug", is_flag=True, help="Build C and C++ with the address and undefined sanitizers.")
 @click.option("--junit", type=Path, metavar="FILE", help="Also write JUnit XML.")
-@options.json_option
+@flags.json_option
 def command(
-    settings: Settings,
+    given: flags.Given,
     program: str,
     folder: Path | None,
-    fail_fast: bool,
     watch: bool,
-    debug: bool,
     junit: Path | None,
     as_json: bool,
+    fail_fast: bool,
+    debug: bool,
 ) -> int:
     """Test one program, case by case. Exits with 1 if a case fails or none passes.
 
     DIR holds NAME.in beside NAME.out or NAME.ans, or is a Kattis package; the default is test/ or tests/.
-    With -p, the program is tested on Sudoku puzzles.
+    With -p, the program is tested on Sudoku puzzles or on another kind of case.
     """
-    typed = options.given_flags()
-    if watch and (as_json or "out" in typed):
+    if watch and (as_json or "out" in given.flags):
         raise JudgeError("--watch does not go with --json or --out, which hold one round's results")
-    # The file's results folder belongs to its contest.
-    settings, flags = resolved(replace(settings, out=None), typed)
-    about = {"flags": flags, "config": options.config_path()}
+    settings, registry = given.configure(
+        ignoring=("out",)
+    )  # the file's results folder belongs to its contest
 
-    def once() -> bool:
-        tests = folder or (None if "puzzles" in typed else usual_folder(program))
-        # The file's choice among its own puzzles must not thin out a test folder.
-        unset = {name: getattr(Settings(), name) for name in _CHOICE_OF_CASES if tests and name not in typed}
-        chosen = replace(settings, **unset)
+    def test_once(judge: Judge) -> bool:
+        tests = folder or (None if "puzzles" in given.flags else usual_folder(program))
+        chosen = settings
+        if tests:
+            # The file's choice among its own cases must not thin out a test folder.
+            from_file = [name for name in _CHOICE_OF_CASES if name not in given.flags]
+            chosen = replace(settings, **{name: CORE_OPTIONS[name].default for name in from_file})
+        if settings.plugins and watch:
+            judge.registry = given.configure(ignoring=("out",))[1]  # they may have been edited
         printer = _Printer()
-        hold = partial(hold_tests, fail_fast=fail_fast, debug=debug, about=about)
-        results = hold(program, tests, chosen, show=None if as_json else printer.show)
+        results = judge_program(
+            judge,
+            program,
+            tests,
+            chosen,
+            fail_fast=fail_fast,
+            debug=debug,
+            show=None if as_json else printer.show,
+        )
         passed = has_passed(results)
         if as_json:
             dump_json(results, sys.stdout)
@@ -78,15 +90,16 @@ def command(
             export_junit(results, junit)
         return passed
 
-    if not watch:
-        return 0 if once() else 1
-    for _ in changes(lambda: _watched(program, folder, settings)):
-        make_console().clear()
-        try:
-            once()
-        except JudgeError as error:
-            log.info("error: %s", error)
-        log.info("Watching for changes; Ctrl-C stops.")
+    with Judge.configured(settings, registry) as judge:
+        if not watch:
+            return 0 if test_once(judge) else 1
+        for _ in changes(lambda: _watched(program, folder, settings)):
+            make_console().clear()
+            try:
+                test_once(judge)
+            except JudgeError as error:
+                log.info("error: %s", error)
+            log.info("Watching for changes; Ctrl-C stops.")
     return 0
 
 
@@ -95,9 +108,11 @@ class _Printer:
         self.console = make_console()
         self._name_width = 0
 
-    def show(self, contest: Contest, run: Run) -> None:
+    def show(self, plan: Plan, run: Run) -> None:
         if not self._name_width:
-            self._name_width = max(len(one.case.name) + 12 * (one.repeats > 1) for one in contest.rounds)
+            self._name_width = max(
+                len(planned.case.name) + (12 if planned.repeats > 1 else 0) for planned in plan.cases
+            )
         case_lines.print_line(self.console, run, self._name_width)
 
 

@@ -1,32 +1,32 @@
+"""`judge verify`."""
+
 import textwrap
 from collections import Counter
-from dataclasses import replace
 from pathlib import Path
 
 import click
 
-from judge.api.resuming import resolved
-from judge.cli import options
+from judge import flags
 from judge.cli.progress import Progress
-from judge.config import Settings
 from judge.problems.standard.verify import Verification, verify_package
 from judge.reports.console import Column, make_console, print_table, print_text, seconds
 
 
-@click.command()
+@flags.command(
+    "judge verify examples/pair-sum", settings=(*flags.LIMITS, "seed", "jobs", "cluster", "plugins", "out")
+)
 @click.argument("package", type=Path, default=".")
-@options.settings_options(*options.LIMITS, "seed", "jobs", "cluster", "plugins", "out")
-@options.json_option
-def command(settings: Settings, package: Path, as_json: bool) -> int:
-    """Check that each submission of a Kattis package gets the verdict that its folder promises.
+@flags.json_option
+def command(given: flags.Given, package: Path, as_json: bool) -> int:
+    """Check that each submission of a Kattis package gets the verdict that its folder names.
 
-    A missing time limit is inferred from the accepted submissions. Exits with 1 if a promise is broken.
+    A missing time limit is inferred from the accepted submissions. Exits with 1 if one does not.
     """
     # The limits and the results folder in judge.toml belong to its contest, not to the package.
-    own = replace(settings, out=None, time_limit=None, wall_limit=None, memory_limit=None)
-    verification = verify_package(package, resolved(own, options.given_flags())[0], Progress)
+    settings, registry = given.configure(ignoring=("out", "time_limit", "wall_limit", "memory_limit"))
+    verification = verify_package(package, settings, registry, Progress)
     if as_json:
-        options.print_json(verification.to_json())
+        flags.print_json(verification.to_json())
     else:
         _print(verification)
     return 0 if verification.ok else 1

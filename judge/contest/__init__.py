@@ -1,1 +1,1 @@
-"""Plan the runs, execute them, and decide their verdicts. Knows problems only through `judge.model.case`."""
+"""A contest: several submissions on the same cases, with the runs stored and ranked."""

@@ -1,65 +1,94 @@
-"""What `--sandbox` asks for, held against what this machine offers."""
+"""What `--sandbox` asks for, what this machine offers, and which paths stay closed to every run."""
 
 import logging
-from collections.abc import Mapping
-from dataclasses import dataclass
+import os
+import threading
+from collections.abc import Iterable, Mapping
+from pathlib import Path
 from typing import Any
 
+from judge.cache import cache_folder
+from judge.config.settings import Settings
 from judge.errors import JudgeError
-from judge.sandbox import Host, probe_protections
+from judge.sandbox import Host, HostFailed, probe_protections
 
 log = logging.getLogger(__name__)
 
+MAX_RECENT_PATHS = 1000
 
-@dataclass(frozen=True)
+
 class Containment:
-    mode: str = "auto"
-    hidden: tuple[str, ...] = ()  # unreadable even where they lie inside a runtime's folder
+    """Shared by all of a Judge's workers."""
+
+    def __init__(self, mode: str, private: Iterable[str] = ()) -> None:
+        """The `private` paths stay unreadable even where they lie inside a runtime's folder."""
+        self.mode = mode
+        self._always = _real_paths([os.getcwd(), str(Path.home()), str(cache_folder("")), *private])
+        self._recent: tuple[str, ...] = ()
+        self.hidden = self._always
+        self._missing: dict[str, str] = {}
+        self._lock = threading.Lock()
+
+    def hide(self, paths: Iterable[str]) -> None:
+        """Close these paths too. The oldest are forgotten, long after their runs have ended."""
+        new = _real_paths(paths)
+        with self._lock:
+            if not set(new) <= set(self.hidden):
+                older = [path for path in self._recent if path not in new]
+                self._recent = (*older[-MAX_RECENT_PATHS:], *new)
+                self.hidden = self._always + self._recent
 
     def check(self) -> None:
-        if self.mode == "require" and (missing := probe_protections().missing):
+        """Refuse to go on without a protection that is required, and else warn once of each missing one."""
+        if self.mode == "off":
+            return
+        missing = probe_protections().missing
+        if missing and self.mode == "require":
             raise JudgeError(
                 f"the sandbox is required, but this machine lacks: {_listed(missing)}. "
                 "Use --sandbox auto to run with what there is"
             )
+        self.note_missing(missing)
 
-    def host(self, core: int | None = None) -> Host:
-        self.check()
-        return Host(confined=self.mode != "off", core=core, hidden=self.hidden)
+    def note_missing(self, missing: Mapping[str, str]) -> None:
+        """Take in what a machine that makes runs lacks."""
+        with self._lock:
+            news = {name: why for name, why in missing.items() if name not in self._missing}
+            if news:
+                self._missing = self._missing | news
+                log.warning("the limits hold, but the sandbox lacks: %s; see judge doctor", _listed(news))
 
-    def describe(self) -> dict[str, Any]:
-        if self.mode == "off":
-            return {"mode": "off", "active": [], "missing": {}}
-        protections = probe_protections()
-        return {"mode": self.mode, "active": list(protections.active), "missing": dict(protections.missing)}
+    @property
+    def missing(self) -> Mapping[str, str]:
+        return self._missing
 
-
-class ProtectionRecord:
-    """Every protection that any run of a contest went without: warned of once, and stored."""
-
-    def __init__(self, containment: Containment, earlier: Mapping[str, Any] | None) -> None:
-        self.value = containment.describe()
-        if missing := self.value["missing"]:
-            _warn(missing)
+    def describe(self, earlier: Mapping[str, Any] | None = None) -> dict[str, Any]:
+        """For a store: every protection that any run went without, including those of an earlier attempt."""
+        missing = dict(self._missing)
         if earlier:
-            self._merge(earlier["missing"])
-            if earlier["mode"] == "off" and containment.mode != "off":
-                self._merge({"everything": "some runs were made with --sandbox off"})
+            missing |= earlier["missing"]
+            if earlier["mode"] == "off" and self.mode != "off":
+                missing["everything"] = "some runs were made with --sandbox off"
+        active = () if self.mode == "off" else probe_protections().active
+        return {
+            "mode": self.mode,
+            "active": [name for name in active if name not in missing],
+            "missing": missing,
+        }
 
-    def add(self, missing: Mapping[str, str]) -> bool:
-        """Take in what a worker lacks, and tell whether that is news."""
-        if news := {name: why for name, why in missing.items() if name not in self.value["missing"]}:
-            _warn(news)
-            self._merge(news)
-        return bool(news)
-
-    def _merge(self, missing: Mapping[str, str]) -> None:
-        self.value["missing"].update(missing)
-        self.value["active"] = [name for name in self.value["active"] if name not in missing]
+    def new_host(self, core: int | None = None) -> Host:
+        try:
+            return Host(confined=self.mode != "off", core=core, hidden=self.hidden)
+        except HostFailed as error:
+            raise JudgeError(str(error)) from error
 
 
-def _warn(missing: Mapping[str, str]) -> None:
-    log.warning("the limits hold, but the sandbox lacks: %s; see judge doctor", _listed(missing))
+def private_paths(settings: Settings) -> list[str]:
+    return [*settings.puzzles, *settings.solvers, *filter(None, [settings.out])]
+
+
+def _real_paths(paths: Iterable[str]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(os.path.realpath(path) for path in paths if os.path.exists(path)))
 
 
 def _listed(missing: Mapping[str, str]) -> str:

@@ -1,101 +1,129 @@
-"""From the SOLVER arguments to named entrants."""
+"""Making submissions ready to run, from SOLVER arguments, paths, functions and `Submission` objects."""
 
 import logging
 import os
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
+from itertools import count
 from pathlib import Path
 from typing import Any
 
-from judge.errors import JudgeError, unknown
-from judge.languages.reading import read_program
+from judge.engine.submission import Submission
+from judge.errors import JudgeError, blaming, unknown
+from judge.languages.reading import SourceFiles, make_program
 from judge.languages.recognition import language_of
-from judge.model.program import Program
 from judge.registry import Registry
-from judge.sandbox import Host, HostFailed, WarmUpFailed
-from judge.solvers.plugin_files import is_plugin_file, read_plugin_file
-from judge.solvers.plugins import Plugin, SolverCard, TrustedPlugin
+from judge.sandbox import Host
+from judge.solvers.plugin_files import is_plugin_file, is_plugin_source, load_plugins
+from judge.solvers.plugins import TrustedPlugin
 from judge.solvers.solver import split_spec
-from judge.text import natural_key
+from judge.text.folders import walk
 
 log = logging.getLogger(__name__)
 
-Entrant = Program | Plugin
+SubmissionLike = Submission | str | os.PathLike[str] | Callable[..., Any]
+# Lends the sandbox in which a plugin file is asked what it registers.
+LendHost = Callable[[], AbstractContextManager[Host]]
 
 
 @dataclass(frozen=True)
 class _Candidate:
-    entrant: Entrant
-    spec: str  # what enters it alone
-    path: Path | None
-    suffix: str  # the parameters as typed, or a registered solver's whole spec
+    """A loaded submission whose name may still need some of its folders, to differ from the others."""
 
-    def name(self, depth: int) -> str:
-        """With the last `depth` parts of its path; 0 for all of them."""
-        parts = Path(os.path.abspath(self.path)).parts[-depth:] if self.path else ("",)
-        return os.path.join(*parts) + self.suffix
+    submission: Submission
+    path: Path | None = None
 
-
-def enrol(specs: Sequence[str], registry: Registry, host: Host) -> list[tuple[Entrant, str]]:
-    """Each entrant, under a name of its own, with the spec that would enter it alone."""
-    try:
-        candidates = [candidate for spec in specs for candidate in _candidates(spec, registry, host)]
-    except (HostFailed, WarmUpFailed) as error:
-        raise JudgeError(f"the host process for plugin files failed: {error}") from error
-    return [
-        (replace(candidate.entrant, name=name), candidate.spec)
-        for candidate, name in zip(candidates, _distinct_names(candidates), strict=True)
-    ]
+    def folders(self, depth: int | None) -> str:
+        """The last `depth` folders of its path, or all of them, ready to go before its name."""
+        if self.path is None or depth == 0:
+            return ""
+        parts = Path(os.path.abspath(self.path)).parent.parts
+        return os.path.join(*(parts[-depth:] if depth else parts), "")
 
 
-def enrol_one(spec: str, registry: Registry, host: Host) -> Entrant:
-    found = enrol([spec], registry, host)
-    if len(found) != 1:
-        raise JudgeError(f"{spec} holds {len(found)} solvers; name one, such as {found[0][1]}")
-    return found[0][0]
+def load_submissions(
+    entries: Iterable[SubmissionLike], registry: Registry, lend_host: LendHost
+) -> list[Submission]:
+    """The submissions that the entries stand for, each under a name of its own."""
+    candidates: list[_Candidate] = []
+    for entry in entries:
+        if isinstance(entry, str | os.PathLike):
+            candidates += _from_spec(os.fspath(entry), registry, lend_host)
+        elif isinstance(entry, Submission):
+            candidates += map(_Candidate, _loaded(entry, registry, lend_host))
+        elif callable(entry):
+            candidates.append(_Candidate(Submission.from_function(entry)))
+        else:
+            raise JudgeError(f"{entry!r:.80} is not a submission, a function, a path or a solver's name")
+    return _with_distinct_names(candidates)
 
 
-def describe(entrant: Entrant) -> dict[str, Any]:
-    if isinstance(entrant, Program):
-        return {"kind": "program", "language": entrant.language.name}
-    return {"kind": "plugin", "solver": entrant.card.name, "parameters": entrant.card.parameters}
-
-
-def _candidates(spec: str, registry: Registry, host: Host) -> Iterator[_Candidate]:
+def is_registered(spec: str, registry: Registry) -> bool:
+    """Whether the spec names a registered solver, which wins over a file of the same name."""
     head = spec.partition(":")[0].strip()
-    if head in registry.solvers:
-        if os.path.isfile(head):
-            log.warning("%s is the registered solver; write ./%s for the file", head, head)
-        given = split_spec(spec)[1]
-        try:
-            card = SolverCard.of(registry.solvers[head], given)
-        except JudgeError as error:
-            raise JudgeError(f"{spec}: {error}") from None
-        yield _Candidate(TrustedPlugin(spec, card, registry.solver_origins[head]), spec, None, spec)
+    if ("." in head or "/" in head) and os.path.exists(head):
+        return False  # without importing every solver to make sure
+    return head in registry.solvers
+
+
+def numbered_names(name: str) -> Iterator[str]:
+    """The name itself, and then what it is called if that is taken."""
+    yield name
+    for number in count(2):
+        yield f"{name}#{number}"
+
+
+def _loaded(submission: Submission, registry: Registry, lend_host: LendHost) -> list[Submission]:
+    """One submission, or one for each solver of a plugin file that registers several."""
+    source, given = submission.content, submission.parameters
+    if not isinstance(source, SourceFiles):
+        return [submission]
+    label = submission.spec or submission.name
+    if not (source.main and is_plugin_source(source.main, source.files[source.main])):
+        stray = given.keys() - {"language"}
+        if stray:
+            raise JudgeError(f"{label}: a program has no parameter {min(stray)}; it takes only language=NAME")
+        program = make_program(source, registry.languages, submission.name, given.get("language"))
+        return [replace(submission, content=program)]
+
+    with lend_host() as host, blaming(label):
+        plugins = load_plugins(source.main, source.files, given, host)
+    if len(plugins) == 1:
+        return [replace(submission, content=plugins[0])]
+    loaded = []
+    for plugin in plugins:
+        choice = f"solver={plugin.card.name}"
+        separator = "," if given else ":"
+        spec = submission.spec + separator + choice if submission.spec else ""
+        base_name = f"{submission.base_name or submission.name}:{choice}"
+        name = submission.name + separator + choice
+        loaded.append(replace(submission, name=name, content=plugin, spec=spec, base_name=base_name))
+    return loaded
+
+
+def _from_spec(spec: str, registry: Registry, lend_host: LendHost) -> Iterator[_Candidate]:
+    if is_registered(spec, registry):
+        name, given = split_spec(spec)
+        if os.path.isfile(name):
+            log.warning("%s is the registered solver; write ./%s for the file", name, name)
+        with blaming(spec):
+            plugin = TrustedPlugin.of(registry.solvers[name], given)
+        yield _Candidate(Submission(spec, plugin, parameters=given, spec=spec, base_name=name))
         return
+
     path, suffix = _split_path(spec, registry)
     if path.suffix == ".toml":
         raise JudgeError(f"{path} is not a solver; to take the settings from it, write --config {path}")
-    given = split_spec(path.name.replace(":", "") + suffix)[1]
-    for file in _folder_members(path, registry) if path.is_dir() and not is_plugin_file(path) else [path]:
-        if is_plugin_file(file):
-            yield from _plugin_candidates(file, suffix, given, host)
-            continue
-        if stray := set(given) - {"language"}:
-            raise JudgeError(f"{spec}: a program has no parameter {min(stray)}; it takes only language=NAME")
-        program = read_program(file, registry.languages, language=given.get("language"))
-        yield _Candidate(program, f"{file}{suffix}", file, suffix)
-
-
-def _plugin_candidates(file: Path, suffix: str, given: Mapping[str, str], host: Host) -> Iterator[_Candidate]:
-    try:
-        plugins = read_plugin_file(file, host, given)
-    except JudgeError as error:
-        raise JudgeError(f"{file}{suffix}: {error}") from None
-    for plugin in plugins:
-        chosen = f"{suffix}{',' if suffix else ':'}solver={plugin.card.name}" if len(plugins) > 1 else suffix
-        yield _Candidate(plugin, f"{file}{chosen}", file, chosen)
+    _, given = split_spec(path.name.replace(":", "") + suffix)
+    is_collection = path.is_dir() and not is_plugin_file(path)
+    for file in _folder_members(path, registry) if is_collection else [path]:
+        read = Submission.from_path(file, parameters=given)
+        base_name = f"{read.name}:solver={given['solver']}" if "solver" in given else read.name
+        read = replace(read, name=read.name + suffix, spec=f"{file}{suffix}", base_name=base_name)
+        for submission in _loaded(read, registry, lend_host):
+            yield _Candidate(submission, file)
 
 
 def _split_path(spec: str, registry: Registry) -> tuple[Path, str]:
@@ -110,23 +138,24 @@ def _split_path(spec: str, registry: Registry) -> tuple[Path, str]:
 
 
 def _folder_members(folder: Path, registry: Registry) -> list[Path]:
+    """Each program, plugin file and plugin package in the folder, at any depth."""
     members: list[Path] = []
-    skipped: list[str] = []
 
-    def visit(parent: Path) -> None:
-        for path in sorted(parent.iterdir(), key=lambda path: natural_key(path.name)):
-            if path.name.startswith((".", "__")):
-                continue
-            if path.name.startswith("_") and path.suffix == ".py" and not is_plugin_file(path):
-                skipped.append(str(path.relative_to(folder)))  # a helper module, as in a folder of plugins
-            elif is_plugin_file(path) or (path.is_file() and language_of(path, registry.languages)):
-                members.append(path)
-            elif path.is_dir() and not path.is_symlink():
-                visit(path)
-            else:
-                skipped.append(str(path.relative_to(folder)))
+    def is_passed_over(path: Path) -> bool:
+        if path.name.startswith("__"):
+            return True
+        if is_plugin_file(path):
+            members.append(path)
+            return True
+        return False
 
-    visit(folder)
+    skipped = []
+    for file in walk(folder, skip=is_passed_over):
+        is_helper = file.name.startswith("_") and file.suffix == ".py"  # as in a folder of plugins
+        if file.is_file() and not is_helper and language_of(file, registry.languages):
+            members.append(file)
+        else:
+            skipped.append(str(file.relative_to(folder)))
     if not members:
         raise JudgeError(f"{folder}: no solvers found: no file here is a plugin or in a known language")
     if skipped:
@@ -135,22 +164,33 @@ def _folder_members(folder: Path, registry: Registry) -> list[Path]:
     return members
 
 
-def _distinct_names(candidates: Sequence[_Candidate]) -> list[str]:
-    """A name gains folders until it differs from those of other files; an exact repeat gains a number."""
-    depths = [1] * len(candidates)
+def _with_distinct_names(candidates: Sequence[_Candidate]) -> list[Submission]:
+    """A name gains folders until it differs from those of other files. An exact repeat gains a number."""
+    full_names = [candidate.folders(None) + candidate.submission.name for candidate in candidates]
+    depths = [0] * len(candidates)
     while True:
-        names = [candidate.name(depth) for candidate, depth in zip(candidates, depths, strict=True)]
-        owners = Counter(name for name, _ in {(n, c.name(0)) for n, c in zip(names, candidates, strict=True)})
-        clashing = [i for i, name in enumerate(names) if owners[name] > 1 and name != candidates[i].name(0)]
+        folders = [candidate.folders(depth) for candidate, depth in zip(candidates, depths, strict=True)]
+        names = [
+            folder + candidate.submission.name for folder, candidate in zip(folders, candidates, strict=True)
+        ]
+        owners = Counter(name for name, _ in set(zip(names, full_names, strict=True)))
+        clashing = [
+            index for index, name in enumerate(names) if owners[name] > 1 and name != full_names[index]
+        ]
         if not clashing:
             break
         for index in clashing:
             depths[index] += 1
-    taken = set(names)
-    seen: set[str] = set()
-    for index, name in enumerate(names):
-        if name in seen:
-            names[index] = next(new for n in range(2, len(names) + 2) if (new := f"{name}#{n}") not in taken)
-            taken.add(names[index])
-        seen.add(name)
-    return names
+
+    submissions, wanted, taken = [], set(names), set()
+    for candidate, folder, name in zip(candidates, folders, names, strict=True):
+        if name in taken:
+            name = next(other for other in numbered_names(name) if other not in wanted and other not in taken)
+        taken.add(name)
+        submission = candidate.submission.named(name)
+        if submission.parameters:
+            submission = replace(submission, base_name=folder + (submission.base_name or name))
+        else:
+            submission = replace(submission, base_name="")
+        submissions.append(submission)
+    return submissions

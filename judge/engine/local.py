@@ -1,60 +1,75 @@
-"""Executing runs on this machine: a thread per worker, each waiting on its own host process."""
+"""The local back end: a thread for each worker, which waits on that worker's host process."""
 
-import os
 import threading
-from collections.abc import Callable, Iterator
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
-from contextlib import suppress
-from dataclasses import dataclass
+from contextlib import ExitStack
 
 from judge.engine.containment import Containment
-from judge.engine.machine import claimed_cores
+from judge.engine.machine import claimed_core, pin_thread, usable_cores
 from judge.engine.plan import PlannedRun
-from judge.engine.worker import Referee
+from judge.engine.tasks import Task, TaskQueue
+from judge.engine.worker import Worker, fit_worker
 from judge.model.run import Run
 
-Record = Callable[[PlannedRun, Run], None]
-# Calls `record` once for each run, one call at a time, and stops if it raises.
-Executor = Callable[[Iterator[PlannedRun], Record], None]
 
+class LocalBackend:
+    """Workers start when there is work for them, and stay until the Judge is closed."""
 
-@dataclass(frozen=True)
-class LocalExecutor:
-    jobs: int
-    containment: Containment
+    def __init__(self, queue: TaskQueue, jobs: int, containment: Containment) -> None:
+        self._queue, self._jobs, self._containment = queue, jobs, containment
+        self._lock = threading.Lock()
+        self._threads: list[threading.Thread] = []
+        self._busy: dict[Worker, Task] = {}
 
-    def __call__(self, runs: Iterator[PlannedRun], record: Record) -> None:
-        turn, stopping = threading.Lock(), threading.Event()
+    def notice(self, task: Task) -> None:
+        task.future.add_done_callback(lambda _: self._abort_runs_of(task))
+        wanted = min(self._jobs, sum(other.unfinished for other in self._queue.open_tasks()))
+        with self._lock:
+            while len(self._threads) < wanted:
+                thread = threading.Thread(target=self._serve, name="judge-worker", daemon=True)
+                thread.start()
+                self._threads.append(thread)
 
-        def work(referee: Referee, core: int | None) -> None:
-            if core is not None:
-                # This thread works only between its own runs, so there it disturbs no other run.
-                with suppress(OSError):
-                    os.sched_setaffinity(0, {core})
-            finished: tuple[PlannedRun, Run] | None = None
-            with referee.host:
-                while True:
-                    with turn:
-                        if stopping.is_set():
-                            return
-                        try:
-                            if finished:
-                                record(*finished)
-                        except BaseException:
-                            stopping.set()
-                            raise
-                        if (planned := next(runs, None)) is None:
-                            return
-                    finished = planned, referee.judge(planned)
+    def join(self) -> None:
+        with self._lock:
+            threads = list(self._threads)
+        for thread in threads:
+            if thread is not threading.current_thread():
+                thread.join()
 
-        with claimed_cores(self.jobs) as cores, ThreadPoolExecutor(self.jobs) as pool:
-            referees = [Referee(self.containment.host(core)) for core in cores]
-            try:
-                workers = [pool.submit(work, *worker) for worker in zip(referees, cores, strict=True)]
-                for worker in wait(workers, return_when=FIRST_EXCEPTION).done:
-                    worker.result()
-            finally:
-                # First, so that a run cut short by the dismissal is never recorded.
-                stopping.set()
-                for referee in referees:
-                    referee.dismiss()
+    def _serve(self) -> None:
+        worker: Worker | None = None
+        with ExitStack() as stack:
+            core = stack.enter_context(claimed_core()) if self._jobs <= usable_cores() else None
+            # This thread works only between its own runs, so on their core it disturbs no other run.
+            pin_thread(core)
+            while taken := self._queue.take(lambda _: 1, wait=True):
+                task, (planned,) = taken
+                try:
+                    worker = fit_worker(worker, self._containment, core)
+                    run = self._judge(worker, task, planned)
+                except BaseException as error:
+                    task.fail(error)
+                else:
+                    if run:
+                        task.deliver(planned, run)
+            if worker:
+                worker.stop()
+
+    def _judge(self, worker: Worker, task: Task, planned: PlannedRun) -> Run | None:
+        """None if the task has already ended."""
+        with self._lock:
+            if task.future.done():
+                return None
+            self._busy[worker] = task
+        try:
+            return worker.judge(planned)
+        finally:
+            with self._lock:
+                del self._busy[worker]
+
+    def _abort_runs_of(self, task: Task) -> None:
+        # Under the lock, so that a worker cannot move on to another task's run before it is stopped.
+        with self._lock:
+            for worker, its_task in self._busy.items():
+                if its_task is task:
+                    worker.stop()

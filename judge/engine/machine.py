@@ -40,24 +40,26 @@ def usable_cores() -> int:
 
 
 @contextmanager
-def claimed_cores(workers: int) -> Iterator[list[int | None]]:
-    """A core of its own for each worker, or None for all if there are too few.
+def claimed_core() -> Iterator[int | None]:
+    """A core that no other worker has, or None. The claim is a file lock, which other judges respect too."""
+    # From the last: the first core takes most interrupts.
+    for core in reversed(_physical_cores()):
+        with ExitStack() as stack:
+            try:
+                lock = stack.enter_context(open(cache_folder("cores") / str(core), "w"))
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except OSError:
+                continue
+            yield core
+            return
+    yield None
 
-    Claims are file locks, so that two judges at once do not pin their workers to the same core.
-    """
-    with ExitStack() as claims:
-        cores: list[int | None] = []
-        # From the last: the first core takes most interrupts.
-        for core in reversed(_physical_cores()):
-            if len(cores) < workers:
-                with suppress(OSError):
-                    lock = claims.enter_context(open(cache_folder("cores") / str(core), "w"))
-                    fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-                    cores.append(core)
-        if len(cores) < workers:
-            claims.close()
-            cores = [None] * workers
-        yield cores
+
+def pin_thread(core: int | None) -> None:
+    """Keep this thread on one core; with None, let it use all of the process's."""
+    if hasattr(os, "sched_setaffinity"):
+        with suppress(OSError):
+            os.sched_setaffinity(0, os.sched_getaffinity(os.getpid()) if core is None else {core})
 
 
 def release_freed_memory() -> None:
@@ -69,7 +71,7 @@ def release_freed_memory() -> None:
 def _physical_cores() -> list[int]:
     """One logical CPU of each core: two threads of one core would slow each other down."""
     cores: dict[str, int] = {}
-    for cpu in sorted(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else []:
+    for cpu in sorted(os.sched_getaffinity(os.getpid())) if hasattr(os, "sched_getaffinity") else []:
         siblings = _read(f"/sys/devices/system/cpu/cpu{cpu}/topology/thread_siblings_list")
         cores.setdefault(siblings or str(cpu), cpu)
     return list(cores.values())

@@ -1,11 +1,12 @@
-"""Which runs a contest consists of, in what order, with which seeds and limits."""
+"""Which runs are to be made, in what order, with which seeds and limits."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
+from functools import cache
 
 from judge.config.settings import DEFAULT_MEMORY_LIMIT, DEFAULT_OUTPUT_LIMIT, DEFAULT_TIME_LIMIT, Settings
 from judge.digests import derive_seed, digest
-from judge.engine.loading import Entrant
+from judge.engine.submission import Submission
 from judge.model.case import Case
 from judge.sandbox import Limits
 
@@ -13,8 +14,8 @@ ALLOWED_PROCESSES = 16
 
 
 @dataclass(frozen=True, slots=True)
-class Round:
-    """One case, put to every entrant."""
+class PlannedCase:
+    """One case, which every submission is given."""
 
     case: Case
     limits: Limits
@@ -24,7 +25,7 @@ class Round:
 @dataclass(frozen=True, slots=True)
 class PlannedRun:
     position: int
-    entrant: Entrant
+    submission: Submission
     case: Case
     repeat: int
     seed: int
@@ -33,57 +34,55 @@ class PlannedRun:
     @property
     def key(self) -> str:
         """Equal for two runs exactly when the result of one can stand for the other."""
-        limits = self.limits
-        return digest(
-            *(
-                self.entrant.name,
-                self.entrant.digest,
-                self.case.name,
-                self.case.digest,
-                self.repeat,
-                self.seed,
-            ),
-            *(float(limits.cpu_s), float(limits.wall_s), limits.memory_mb, float(limits.output_mb)),
-            *(limits.stack_mb, limits.processes),
-        )
+        submission, case, limits = self.submission, self.case, self.limits
+        identity = submission.name, submission.digest, case.name, case.digest, self.repeat, self.seed
+        seconds = float(limits.cpu_s), float(limits.wall_s)
+        sizes = limits.memory_mb, float(limits.output_mb), limits.stack_mb, limits.processes
+        return digest(*identity, *seconds, *sizes)
 
 
 @dataclass(frozen=True)
-class Contest:
-    entrants: Sequence[Entrant]
-    rounds: Sequence[Round]
+class Plan:
+    submissions: Sequence[Submission]
+    cases: Sequence[PlannedCase]
     seed: int = 0
-    specs: Mapping[str, str] = field(default_factory=dict)  # by entrant: the SOLVER argument that enters it
-    time_factors: Mapping[str, float] = field(default_factory=dict)  # by entrant
+    time_factors: Mapping[str, float] = field(default_factory=dict)  # by submission
 
     def __len__(self) -> int:
-        return len(self.entrants) * sum(one.repeats for one in self.rounds)
+        return len(self.submissions) * sum(planned.repeats for planned in self.cases)
 
-    def plan(self) -> Iterator[PlannedRun]:
-        """The entrants take turns, so that a slow spell of the machine falls on all of them.
-
-        A seed depends only on the contest's seed, the case's name and the repeat.
-        """
+    def runs(self) -> Iterator[PlannedRun]:
+        """The submissions take turns, so that a slow spell of the machine falls on all of them."""
         position = 0
-        for one in self.rounds:
-            for repeat in range(1, one.repeats + 1):
-                seed = derive_seed(self.seed, one.case.name, repeat)
-                for entrant in self.entrants:
-                    limits = one.limits
-                    if factor := self.time_factors.get(entrant.name):
+        for planned in self.cases:
+            for repeat in range(1, planned.repeats + 1):
+                seed = run_seed(self.seed, planned.case, repeat)
+                for submission in self.submissions:
+                    limits = planned.limits
+                    factor = self.time_factors.get(submission.name)
+                    if factor:
                         limits = replace(limits, cpu_s=limits.cpu_s * factor, wall_s=limits.wall_s * factor)
-                    yield PlannedRun(position, entrant, one.case, repeat, seed, limits)
+                    yield PlannedRun(position, submission, planned.case, repeat, seed, limits)
                     position += 1
 
 
-def limits_for(settings: Settings, case: Case | None = None) -> Limits:
+def run_seed(seed: int, case: Case, repeat: int) -> int:
+    return derive_seed(seed, case.name, repeat)
+
+
+def plan_cases(cases: Iterable[Case], settings: Settings) -> list[PlannedCase]:
+    shared = cache(lambda limits: limits)  # one object for equal limits, however many cases there are
+    return [PlannedCase(case, shared(limits_for(settings, case)), settings.repeats) for case in cases]
+
+
+def limits_for(settings: Settings, case: Case) -> Limits:
     """The settings' limits, then the problem's own, then the defaults."""
-    cpu_s = settings.time_limit or (case and case.time_limit) or DEFAULT_TIME_LIMIT
+    cpu_s = settings.time_limit or case.time_limit or DEFAULT_TIME_LIMIT
     return Limits(
         cpu_s=cpu_s,
         wall_s=settings.wall_limit or 2 * cpu_s + 1,
-        memory_mb=settings.memory_limit or (case and case.memory_limit) or DEFAULT_MEMORY_LIMIT,
-        output_mb=settings.output_limit or (case and case.output_limit) or DEFAULT_OUTPUT_LIMIT,
+        memory_mb=settings.memory_limit or case.memory_limit or DEFAULT_MEMORY_LIMIT,
+        output_mb=settings.output_limit or case.output_limit or DEFAULT_OUTPUT_LIMIT,
         stack_mb=settings.stack_limit,
         processes=ALLOWED_PROCESSES if settings.allow_processes else 0,
     )

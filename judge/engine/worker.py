@@ -2,12 +2,19 @@
 
 import pickle
 from dataclasses import dataclass, field, replace
+from functools import partial
 from typing import Any
 
-from judge.engine.failures import failure_of, with_refusal, with_stderr
+from judge.engine.containment import Containment
 from judge.engine.machine import this_machine
+from judge.engine.outcomes import (
+    MachineTooBusy,
+    failure_of,
+    run_fairly,
+    runtime_error,
+    with_refusal,
+)
 from judge.engine.plan import PlannedRun
-from judge.engine.timing import MachineTooBusy, run_fairly
 from judge.errors import JudgeError
 from judge.languages.executor import CompileError, ProgramExecutor
 from judge.languages.toolchains import MissingToolchain
@@ -15,17 +22,16 @@ from judge.model.case import Feed, Interactor, Judgement, Output, Unsupported
 from judge.model.program import Program
 from judge.model.reply import Reply
 from judge.model.run import Run, Verdict, compact_json
-from judge.sandbox import Dialogue, Host, HostFailed, Limits, Outcome, WarmUpFailed
+from judge.sandbox import Dialogue, HostFailed, Limits, Outcome, WarmUpFailed
 from judge.solvers.plugin_files import load_failure
 from judge.solvers.plugins import ContestantPlugin, Plugin
 from judge.text import decode, printable, shorten
 
 MAX_MESSAGE = 4000
 KEPT_OUTPUT = 2000
-
-
-class _CheckerFailed(Exception):
-    """A program of the problem's own did not build; the contestant is not to blame."""
+# A worker that holds more is replaced by a new one, which is how its caches are bounded.
+MAX_SUBMISSIONS = 1000
+MAX_BYTES = 4 << 30
 
 
 @dataclass
@@ -38,65 +44,74 @@ class _Notes:
     reply: Reply = field(default_factory=lambda: Reply("gave_up"))
 
 
-class Referee:
-    """One worker's judge. It never raises for a run: whatever goes wrong is a verdict."""
+class Worker:
+    """Makes one run at a time in its own sandbox, and keeps the builds and warm processes between them."""
 
-    def __init__(self, host: Host) -> None:
-        self.host = host
-        self.executor = ProgramExecutor(host)
-        self.dismissed = False
+    def __init__(self, containment: Containment, core: int | None = None) -> None:
+        self._containment = containment
+        self.host = containment.new_host(core)
+        self.executor = ProgramExecutor(self.host)
+        self.stopped = False
         self._load_failures: dict[str, Exception] = {}
+        self._plugins: set[str] = set()
+        self._plugins_size = 0
 
-    def dismiss(self) -> None:
+    def stop(self) -> None:
         """Stop for good, from any thread. The result of a run in progress means nothing."""
-        self.dismissed = True
+        self.stopped = True
         self.host.close()
 
+    @property
+    def is_spent(self) -> bool:
+        """Whether it has stopped, or holds so much that a new worker should take over."""
+        programs, program_bytes = self.executor.stored
+        count = programs + len(self._plugins)
+        return self.stopped or count > MAX_SUBMISSIONS or program_bytes + self._plugins_size > MAX_BYTES
+
+    def _note_plugin(self, plugin: Plugin) -> None:
+        """Count a plugin whose files are now in this worker's folder."""
+        if plugin.digest not in self._plugins:
+            self._plugins.add(plugin.digest)
+            self._plugins_size += sum(map(len, plugin.files.values()))
+
     def judge(self, planned: PlannedRun) -> Run:
+        """It never raises for a run: whatever goes wrong is a verdict."""
         notes = _Notes()
         try:
             try:
                 judgement = self._decide(planned, notes)
             except HostFailed:
-                if self.dismissed:
+                if self.stopped:
                     raise
                 judgement = self._decide(planned, notes)
-        except Unsupported as reason:
-            judgement = Judgement(Verdict.SKIPPED, str(reason))
-        except CompileError as error:
-            judgement = Judgement(Verdict.CE, str(error))
-        except MachineTooBusy as error:
-            judgement = Judgement(Verdict.JE, f"the machine was too busy to time this run: {error}")
-        except HostFailed as error:
-            judgement = Judgement(Verdict.JE, f"the host process failed twice: {error}")
-        except (JudgeError, MissingToolchain, _CheckerFailed) as error:
-            judgement = Judgement(Verdict.JE, str(error))
+            return _record(planned, judgement, notes)
         except Exception as error:
-            judgement = Judgement(Verdict.JE, f"the judge failed: {error!r}")
-        return _record(planned, judgement, notes)
+            return _record(planned, _judgement_of(error), notes)
 
     def _decide(self, planned: PlannedRun, notes: _Notes) -> Judgement:
-        if isinstance(planned.entrant, Program):
-            return self._program(planned.entrant, planned, notes)
-        return self._plugin(planned.entrant, planned, notes)
+        self.host.hide(self._containment.hidden)
+        code = planned.submission.code
+        if isinstance(code, Program):
+            return self._program(code, planned, notes)
+        return self._plugin(code, planned, notes)
 
     def _program(self, program: Program, planned: PlannedRun, notes: _Notes) -> Judgement:
         case, limits = planned.case, planned.limits
         notes.dialect = case.dialect_for(program, self.executor, limits)
         feed = case.feed(notes.dialect)
         feed = Feed(feed.stdin, feed.args, {**_environment(planned), **feed.env}, feed.files, feed.collect)
-        if interactor := case.interactor(limits):
+        interactor = case.interactor(limits)
+        if interactor:
             return self._dialogue(program, feed, interactor, planned, notes)
-        outcome, notes.attempts = run_fairly(
-            lambda allowed: self.executor.execute(program, feed, allowed), limits
-        )
+        outcome, notes.attempts = run_fairly(partial(self.executor.execute, program, feed), limits)
         notes.outcome = outcome
-        if failure := failure_of(outcome, limits):
+        failure = failure_of(outcome, limits)
+        if failure:
             return failure
         try:
             return case.judge(Output(outcome.stdout, outcome.files, notes.dialect), self.executor)
         except CompileError as error:
-            raise _CheckerFailed(f"the checker did not compile:\n{error}") from None
+            raise JudgeError(f"the checker did not compile:\n{error}") from None
 
     def _dialogue(
         self, program: Program, feed: Feed, interactor: Interactor, planned: PlannedRun, notes: _Notes
@@ -118,21 +133,22 @@ class Referee:
             failure = failure_of(notes.outcome, planned.limits)
             return planned.case.judge_dialogue(dialogues[-1], failure, self.executor)
         except CompileError as error:
-            raise _CheckerFailed(f"the interactor or checker did not compile:\n{error}") from None
+            raise JudgeError(f"the interactor or checker did not compile:\n{error}") from None
 
     def _plugin(self, plugin: Plugin, planned: PlannedRun, notes: _Notes) -> Judgement:
-        puzzle, limits = planned.case.argument(), planned.limits
-        if reason := plugin.card.declines(puzzle):
-            raise Unsupported(reason)
+        case, limits = planned.case, planned.limits
+        argument = plugin.card.argument_for(case)
         if isinstance(plugin, ContestantPlugin) and plugin.failure:
             raise CompileError(plugin.failure)
         if plugin.digest in self._load_failures:
             raise self._load_failures[plugin.digest].with_traceback(None)
-        request = pickle.dumps((puzzle, dict(plugin.card.parameters), planned.seed, limits.cpu_s))
+        self._note_plugin(plugin)
+        request = _pickled((argument, dict(plugin.card.parameters), planned.seed, limits.cpu_s))
 
         def attempt(allowed: Limits) -> Outcome:
             try:
-                outcome = self.host.call(plugin.call(request, allowed, _environment(planned), self.host))
+                call = plugin.call(request, allowed, _environment(planned), self.host, case.rehearsal)
+                outcome = self.host.call(call)
             except WarmUpFailed as error:
                 problem = _warm_up_failure(str(error))
             else:
@@ -145,15 +161,49 @@ class Referee:
 
         outcome, notes.attempts = run_fairly(attempt, limits)
         notes.outcome = outcome
-        if failure := failure_of(outcome, limits):
+        failure = failure_of(outcome, limits)
+        if failure:
             return failure
         if not outcome.reply:
-            return Judgement(Verdict.RE, with_stderr("the solver exited instead of returning", outcome))
+            return runtime_error("the solver exited instead of returning", outcome)
         try:
             notes.reply = Reply.decode(outcome.reply)
         except ValueError as error:
             return Judgement(Verdict.PE, f"what the solver returned cannot be read: {error}")
-        return planned.case.judge_reply(notes.reply)
+        return case.judge_reply(notes.reply)
+
+
+def fit_worker(worker: Worker | None, containment: Containment, core: int | None = None) -> Worker:
+    """This worker while it is fit for more runs, and else a new one."""
+    if worker and not worker.is_spent:
+        return worker
+    if worker:
+        worker.stop()
+    return Worker(containment, core)
+
+
+def _judgement_of(error: Exception) -> Judgement:
+    match error:
+        case Unsupported():
+            return Judgement(Verdict.SKIPPED, str(error))
+        case CompileError():
+            return Judgement(Verdict.CE, str(error))
+        case MachineTooBusy():
+            return Judgement(Verdict.JE, f"the machine was too busy to time this run: {error}")
+        case HostFailed():
+            return Judgement(Verdict.JE, f"the host process failed twice: {error}")
+        case JudgeError() | MissingToolchain():
+            return Judgement(Verdict.JE, str(error))
+    return Judgement(Verdict.JE, f"the judge failed: {error!r}")
+
+
+def _pickled(request: tuple[Any, ...]) -> bytes:
+    """The sandbox can import the judge's own classes, but not those of a plugin folder or a script."""
+    if type(request[0]).__module__.startswith("judge."):
+        return pickle.dumps(request)  # far quicker
+    from judge.solvers.pickling import portable_pickle
+
+    return portable_pickle(request)
 
 
 def _warm_up_failure(reason: str) -> Exception:
@@ -178,7 +228,7 @@ def _record(planned: PlannedRun, judgement: Judgement, notes: _Notes) -> Run:
         ends = {"stdout": outcome.stdout.head(KEPT_OUTPUT), "stderr": outcome.stderr.tail(KEPT_OUTPUT)}
         detail = {name: printable(decode(data)) for name, data in ends.items() if data} | detail
     return Run(
-        solver=planned.entrant.name,
+        solver=planned.submission.name,
         puzzle=planned.case.name,
         repeat=planned.repeat,
         seed=planned.seed,
@@ -189,7 +239,7 @@ def _record(planned: PlannedRun, judgement: Judgement, notes: _Notes) -> Run:
         message=shorten(printable(message), MAX_MESSAGE),
         stats=notes.reply.stats,
         time_limit=planned.limits.cpu_s,
-        points=float(accepted) if judgement.points is None else judgement.points,
+        points=float(accepted if judgement.points is None else judgement.points),
         dialect=notes.dialect,
         attempts=notes.attempts,
         machine=this_machine().name,

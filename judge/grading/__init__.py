@@ -1,1 +1,1 @@
-"""Grading a class: `download -> submissions`, `rubric -> rounds`, one contest, then `marks -> exports`."""
+"""Grading a class: `download -> submissions`, `rubric -> cases`, one contest, then `marks -> exports`."""

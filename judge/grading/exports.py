@@ -27,11 +27,11 @@ def write_exports(grades: Grades, gradebook: Gradebook | None, folder: Path) -> 
         with manifest.writing(GRADES) as path:
             write_csv(path, grades.table())
         if gradebook:
-            filled = gradebook.filled(grades.marks, grades.syllabus.max_score)
+            filled = gradebook.filled(grades.marks, grades.plan.max_score)
             with manifest.writing(GRADEBOOK) as path:
                 path.write_bytes(filled)
         for mark in grades.marks:
-            feedback = feedback_for(mark, grades.syllabus)
+            feedback = feedback_for(mark, grades.plan)
             page = pages.get_template("feedback.html").render(feedback=feedback, meanings=MEANINGS)
             with manifest.writing(grades.pages[mark.work.student.key]) as path:
                 path.write_bytes(page.encode())

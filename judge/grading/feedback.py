@@ -3,15 +3,18 @@
 Of a hidden group it holds the name and the points, and nothing that a program could write to.
 """
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
-from judge.engine.plan import Round
+from judge.engine.submission import Code
 from judge.grading.marks import CaseMark, GroupMark, Mark
 from judge.grading.plan import TestPlan
+from judge.model.case import Case
+from judge.model.kind import Picture
 from judge.model.program import Program
 from judge.model.run import Verdict
+from judge.reports.pictures import pictures_of_case
 from judge.solvers.plugins import ContestantPlugin
 
 MEANINGS = {
@@ -48,6 +51,7 @@ class Failure:
     case: CaseFeedback
     about: Mapping[str, Any]
     detail: Mapping[str, Any]
+    pictures: Sequence[Picture]
     input: str
     seed: int
 
@@ -78,45 +82,52 @@ class Feedback:
     compile_error: str
     groups: tuple[GroupFeedback, ...] = field(repr=False)
 
+    @property
+    def css(self) -> str:
+        """The rules that the pictures of the failures need."""
+        failures = [group.failure for group in self.groups if group.failure]
+        return "".join(dict.fromkeys(picture.css for failure in failures for picture in failure.pictures))
 
-def feedback_for(mark: Mark, syllabus: TestPlan) -> Feedback:
-    student, entrant, rubric = mark.work.student, mark.work.entrant, syllabus.rubric
+
+def feedback_for(mark: Mark, plan: TestPlan) -> Feedback:
+    student, rubric = mark.work.student, plan.rubric
+    code = mark.work.submission.code if mark.work.submission else None
     return Feedback(
         title=rubric.title,
         student=student.name,
         id=student.id,
-        program=getattr(entrant, "main", ""),
+        program=getattr(code, "main", ""),
         score=mark.score,
-        max_score=syllabus.max_score,
+        max_score=plan.max_score,
         speed_bonus=mark.speed_bonus,
         max_bonus=rubric.speed_bonus.points if rubric.speed_bonus else 0.0,
         late_penalty=mark.late_penalty,
         notes=tuple(note.text for note in mark.notes if not note.private),
-        compile_error=_compile_error(mark),
-        groups=tuple(map(_group, mark.groups)),
+        compile_error=_compile_error(mark, code),
+        groups=tuple(_group(group, plan) for group in mark.groups),
     )
 
 
-def _compile_error(mark: Mark) -> str:
+def _compile_error(mark: Mark, code: Code | None) -> str:
     """A compiler never sees a case, so its words are safe to show even if every group is hidden."""
-    entrant = mark.work.entrant
-    if isinstance(entrant, ContestantPlugin) and entrant.failure:
-        return entrant.failure
-    groups = [one for one in mark.groups if isinstance(entrant, Program) or not one.section.group.hidden]
+    if isinstance(code, ContestantPlugin) and code.failure:
+        return code.failure
+    groups = [group for group in mark.groups if isinstance(code, Program) or not group.section.group.hidden]
     runs = (run for group in groups for case in group.cases for run in case.runs)
     return next((run.message for run in runs if run.verdict is Verdict.CE), "")
 
 
-def _group(mark: GroupMark) -> GroupFeedback:
-    group, rounds = mark.section.group, mark.section.rounds
+def _group(mark: GroupMark, plan: TestPlan) -> GroupFeedback:
+    group, planned_cases = mark.section.group, mark.section.cases
     rule = "Each case has an equal share." if group.scoring == "per-case" else "Every case must pass."
     if group.hidden or not mark.cases:
         return GroupFeedback(group.name, mark.section.points, mark.score, group.hidden, rule)
-    if (repeats := rounds[0].repeats) > 1:
+    repeats = planned_cases[0].repeats
+    if repeats > 1:
         rule += f" A case is run {repeats} times, and {group.pass_share:.0%} of the runs must succeed."
     failing = (
-        _failure(one, case)
-        for one, case in zip(rounds, mark.cases, strict=True)
+        _failure(planned.case, case, plan)
+        for planned, case in zip(planned_cases, mark.cases, strict=True)
         if case.credit != 1 and case.telling_run.verdict not in (Verdict.JE, Verdict.CE)
     )
     cases = tuple(map(_case, mark.cases))
@@ -127,16 +138,16 @@ def _case(mark: CaseMark) -> CaseFeedback:
     run = mark.telling_run
     # The message of a JE is about the teacher's machine or checker.
     message = "" if run.verdict in (Verdict.JE, Verdict.CE) else run.message
-    passes = sum(one.solved for one in mark.runs)
+    passes = sum(repeat.solved for repeat in mark.runs)
     return CaseFeedback(
         run.puzzle, run.verdict, mark.credit, passes, len(mark.runs), run.cpu_s, run.time_limit, message
     )
 
 
-def _failure(one: Round, mark: CaseMark) -> Failure:
-    run, about = mark.telling_run, one.case.describe()
+def _failure(case: Case, mark: CaseMark, plan: TestPlan) -> Failure:
+    run, about = mark.telling_run, case.describe()
     given = about.get("input") or ""
-    if about.get("kind") == "sudoku" and run.dialect and run.verdict is not Verdict.SKIPPED:
-        stdin = one.case.feed(run.dialect).stdin
-        given = stdin.decode() if isinstance(stdin, bytes) else ""
-    return Failure(_case(mark), about, run.detail, given, run.seed)
+    if run.dialect and run.verdict is not Verdict.SKIPPED:
+        stdin = case.feed(run.dialect).stdin
+        given = stdin.decode(errors="replace") if isinstance(stdin, bytes) else ""
+    return Failure(_case(mark), about, run.detail, pictures_of_case(case, run, plan.kinds), given, run.seed)

@@ -12,7 +12,7 @@ from typing import Any
 from judge.digests import digest
 from judge.grading.marks import Mark, plain
 from judge.grading.plan import TestPlan
-from judge.grading.rubric import Group
+from judge.grading.rubric import CaseGroup
 from judge.grading.similarity import SimilarPair
 from judge.grading.students import Student, folded
 from judge.model.run import Verdict
@@ -27,7 +27,7 @@ HARDEST_SHOWN = 10
 @dataclass(frozen=True)
 class CaseSummary:
     name: str
-    group: Group
+    group: CaseGroup
     judged: int
     failures: Counter[Verdict]
 
@@ -39,7 +39,7 @@ class CaseSummary:
 @dataclass(frozen=True)
 class Grades:
     marks: tuple[Mark, ...] = field(repr=False)
-    syllabus: TestPlan = field(repr=False)
+    plan: TestPlan = field(repr=False)
     seed: int
     sandbox: Mapping[str, Any] = field(repr=False)
     unmatched: tuple[Student, ...] = ()
@@ -78,16 +78,16 @@ class Grades:
 
     def bands(self) -> list[int]:
         """How many students are in each tenth of the maximum. The last includes full marks and above."""
-        top = self.syllabus.max_score or 1
+        top = self.plan.max_score or 1
         counts = Counter(min(int(BANDS * score / top + 1e-9), BANDS - 1) for score in self.scores)
         return [counts[band] for band in range(BANDS)]
 
     def hardest_cases(self) -> list[CaseSummary]:
         """The cases that the largest share of students failed, the hardest first."""
         summaries = []
-        for index, section in enumerate(self.syllabus.sections):
+        for index, section in enumerate(self.plan.sections):
             groups = [mark.groups[index] for mark in self.marks if mark.groups[index].cases]
-            for position, planned in enumerate(section.rounds):
+            for position, planned in enumerate(section.cases):
                 judged = [
                     group.cases[position] for group in groups if group.cases[position].credit is not None
                 ]
@@ -98,8 +98,8 @@ class Grades:
 
     def to_json(self) -> dict[str, Any]:
         return {
-            "title": self.syllabus.rubric.title,
-            "max_score": plain(self.syllabus.max_score),
+            "title": self.plan.rubric.title,
+            "max_score": plain(self.plan.max_score),
             "students": [self._student_json(mark) for mark in self.marks],
             "unmatched": [_who(student) for student in self.unmatched],
             "similar": [
@@ -113,7 +113,7 @@ class Grades:
 
     def table(self) -> Iterator[list[object]]:
         """The rows of grades.csv."""
-        rubric = self.syllabus.rubric
+        rubric = self.plan.rubric
         extras = [name for name in ("speed_bonus", "late_penalty") if getattr(rubric, name)]
         groups = (group.name for group in rubric.groups)
         yield ["student", "id", "score", "max_score", *groups, *extras, "review", "notes"]
@@ -127,7 +127,7 @@ class Grades:
         return {
             **_who(mark.work.student),
             "score": plain(mark.score),
-            "max_score": plain(self.syllabus.max_score),
+            "max_score": plain(self.plan.max_score),
             "groups": {group.section.group.name: plain(group.score) for group in mark.groups},
             "speed_bonus": plain(mark.speed_bonus),
             "late_penalty": plain(mark.late_penalty),

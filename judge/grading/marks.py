@@ -51,12 +51,12 @@ class Mark:
         return any(note.review for note in self.notes)
 
 
-def mark_class(works: Iterable[StudentWork], syllabus: TestPlan, runs: Iterable[Run]) -> list[Mark]:
+def mark_class(works: Iterable[StudentWork], plan: TestPlan, runs: Iterable[Run]) -> list[Mark]:
     table: dict[str, dict[str, list[Run]]] = defaultdict(lambda: defaultdict(list))
     for run in runs:
         table[run.solver][run.puzzle].append(run)
-    reference = [_group_mark(section, table[REFERENCE]) for section in syllabus.timed]
-    return [_mark(work, syllabus, table[work.student.key], reference) for work in works]
+    reference = [_group_mark(section, table[REFERENCE]) for section in plan.timed]
+    return [_mark(work, plan, table[work.student.key], reference) for work in works]
 
 
 def rounded(points: float) -> float:
@@ -69,13 +69,13 @@ def plain(points: float | None) -> float | None:
     return points if points is None or points % 1 else int(points)
 
 
-def _mark(work: StudentWork, syllabus: TestPlan, runs: RunsByCase, reference: Sequence[GroupMark]) -> Mark:
+def _mark(work: StudentWork, plan: TestPlan, runs: RunsByCase, reference: Sequence[GroupMark]) -> Mark:
     notes = list(work.notes)
     if work.late:
         notes.append(Note("late"))
-    if work.entrant is None:
-        return Mark(work, tuple(GroupMark(section, (), None) for section in syllabus.sections), tuple(notes))
-    groups = tuple(_group_mark(section, runs) for section in syllabus.sections)
+    if work.submission is None:
+        return Mark(work, tuple(GroupMark(section, (), None) for section in plan.sections), tuple(notes))
+    groups = tuple(_group_mark(section, runs) for section in plan.sections)
     every_run = [run for repeats in runs.values() for run in repeats]
     failed = [run for run in every_run if run.verdict is Verdict.JE]
     if failed:
@@ -92,18 +92,18 @@ def _mark(work: StudentWork, syllabus: TestPlan, runs: RunsByCase, reference: Se
         notes.append(Note("no answer could be read from any output", review=True, private=True))
     if any(case.overshot for case in cases):
         notes.append(Note("a checker's score is above the group's full_score", review=True, private=True))
-    bonus = _speed_bonus(groups, reference, syllabus, syllabus.factor(work.entrant))
+    bonus = _speed_bonus(groups, reference, plan, plan.factor(work.submission))
     if isinstance(bonus, Note):
         return Mark(work, groups, (*notes, bonus))
     earned = sum(group.score or 0 for group in groups) + bonus
-    penalty = rounded(earned * syllabus.rubric.late_penalty) if work.late else 0.0
+    penalty = rounded(earned * plan.rubric.late_penalty) if work.late else 0.0
     return Mark(work, groups, tuple(notes), round(earned - penalty, 6), bonus, penalty)
 
 
 def _group_mark(section: Section, runs: RunsByCase) -> GroupMark:
     cases = tuple(
         _case_mark(runs[planned.case.name], section.group.pass_share, section.full_score(planned.case))
-        for planned in section.rounds
+        for planned in section.cases
     )
     credits = [case.credit for case in cases if case.credit is not None]
     if len(credits) < len(cases):
@@ -125,14 +125,14 @@ def _case_mark(runs: Sequence[Run], pass_share: float, full_score: float | None)
 
 
 def _speed_bonus(
-    groups: Sequence[GroupMark], reference: Sequence[GroupMark], syllabus: TestPlan, factor: float
+    groups: Sequence[GroupMark], reference: Sequence[GroupMark], plan: TestPlan, factor: float
 ) -> float | Note:
     """All of the bonus up to `within` times the reference's time, falling to none at twice that.
 
     With a threshold, the noise of the clock would decide it. A Note says why there can be no mark.
     """
-    bonus = syllabus.rubric.speed_bonus
-    if not (bonus and syllabus.reference):
+    bonus = plan.rubric.speed_bonus
+    if not (bonus and plan.reference):
         return 0.0
     timed = {group.section.group.name for group in reference}
     cases = [case for group in groups if group.section.group.name in timed for case in group.cases]
@@ -143,7 +143,7 @@ def _speed_bonus(
     if failed:
         reason = f"the reference solver got {failed[0].verdict} on {failed[0].puzzle}"
         return Note(f"no speed bonus can be worked out: {reason}", review=True, private=True)
-    ratio = _seconds(cases, factor) / _seconds(reference_cases, syllabus.factor(syllabus.reference))
+    ratio = _seconds(cases, factor) / _seconds(reference_cases, plan.factor(plan.reference))
     return rounded(min(max(2 - ratio / bonus.within, 0.0), 1.0) * bonus.points)
 
 

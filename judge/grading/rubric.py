@@ -4,15 +4,13 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
-from judge.config import Settings
 from judge.grading.students import Student
 
 DEFAULT_TITLE = "Sudoku"
-DEFAULTS = Settings(shuffle=True, sandbox="require")
 
 
 @dataclass(frozen=True)
-class Group:
+class CaseGroup:
     name: str
     settings: Mapping[str, Any]  # its puzzles, and whatever else differs from the rubric's settings
     points: float | None = None  # None: one for each case
@@ -34,7 +32,7 @@ class SpeedBonus:
 
 @dataclass(frozen=True)
 class Rubric:
-    groups: tuple[Group, ...]
+    groups: tuple[CaseGroup, ...]
     settings: Mapping[str, Any] = field(default_factory=dict)
     title: str = DEFAULT_TITLE
     time_factors: Mapping[str, float] = field(default_factory=dict)  # by language

@@ -2,25 +2,27 @@
 
 import os
 import re
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
-from judge.config import Settings
-from judge.config import values as check
-from judge.config.files import anchored, read_toml
-from judge.errors import JudgeError, unknown
-from judge.grading.rubric import Group, Rubric, SpeedBonus
+from judge.config import options as check
+from judge.config.merge import Layer, peek
+from judge.config.options import Option
+from judge.config.settings import CORE_OPTIONS, Settings, setting_name
+from judge.config.toml_files import place_of, read_toml
+from judge.discovery import discover
+from judge.errors import JudgeError, blaming, unknown
+from judge.grading.rubric import CaseGroup, Rubric, SpeedBonus
 from judge.text import read_text
 
-CASE_SETTINGS = (
-    *("time_limit", "wall_limit", "memory_limit", "stack_limit", "output_limit", "allow_processes"),
-    *("repeats", "shuffle", "variant", "box", "alphabet", "layout", "column", "limit", "sample"),
-    *("format", "strict", "compare", "tolerance", "checker", "interactor", "protocol"),
-)
-_CLASS_SETTINGS = (*CASE_SETTINGS, "seed", "sandbox", "plugins", "languages", "dialects")
-_GROUP_SETTINGS = (*CASE_SETTINGS, "puzzles", "only", "generate")
+# A rubric also takes the options of the problem kinds.
+_CASE_SETTINGS = (
+    "time_limit", "wall_limit", "memory_limit", "stack_limit", "output_limit", "allow_processes", "repeats",
+    "shuffle", "limit", "sample",
+)  # fmt: skip
+_CLASS_SETTINGS = (*_CASE_SETTINGS, "seed", "sandbox", "plugins", "languages")
+_GROUP_SETTINGS = (*_CASE_SETTINGS, "puzzles", "only", "generate")
 _COLUMNS = ("student", "id", "score", "max_score", "speed_bonus", "late_penalty", "review", "notes")
 
 
@@ -54,7 +56,7 @@ def _scoring(value: Any) -> str:
     return str(check.one_of("per-case", "all-or-nothing")(re.sub("[ _]", "-", str(value))))
 
 
-_points = check.number(0, 1e6, zero=True)
+_points = check.number(0, 1e6)
 _factor = check.number(0.01, 1000)
 _GROUP_KEYS = {
     "name": _label,
@@ -79,12 +81,15 @@ _RUBRIC_KEYS = {
 }
 
 
-def read_rubric(path: Path) -> Rubric:
-    """Its paths are relative to its own folder."""
-    table, source = read_toml(path), _Source(path)
-    own, settings = source.section(table, _RUBRIC_KEYS, _CLASS_SETTINGS)
-    groups: dict[str, Group] = {}
-    for index, entry in enumerate(own.pop("group", ())):
+def read_rubric(path: Path, plugins: Sequence[str] = ()) -> Rubric:
+    """Its paths are relative to its own folder. It may set the options of its own plugins and of these."""
+    table = read_toml(path)
+    its_plugins = peek([Layer(table, path.parent, path)], "plugins").plugins
+    with blaming(place_of(path, "plugins") if its_plugins else ""):
+        source = _Source(path, discover([*plugins, *its_plugins], warn=False).options)
+    values, settings = source.section(table, _RUBRIC_KEYS, _CLASS_SETTINGS)
+    groups: dict[str, CaseGroup] = {}
+    for index, entry in enumerate(values.pop("group", ())):
         group = _group(entry, source, index)
         if group.name.casefold() in _COLUMNS:
             raise JudgeError(f"{group.place}: grades.csv has its own column {group.name!r}; rename the group")
@@ -92,46 +97,38 @@ def read_rubric(path: Path) -> Rubric:
             raise JudgeError(f"{group.place}: two groups are named {group.name!r}")
     if not groups:
         raise JudgeError(f"{path}: the rubric has no [[group]]; judge new rubric writes an example")
-    if "speed_bonus" in own:
-        own["speed_bonus"] = _bonus(own["speed_bonus"], source, groups)
-    places = {key: source.place(key=key) for key in (*own, *settings)}
-    return Rubric(tuple(groups.values()), settings, places=places, **own)
+    if "speed_bonus" in values:
+        values["speed_bonus"] = _bonus(values["speed_bonus"], source, groups)
+    places = {key: source.place(key=key) for key in (*values, *settings)}
+    return Rubric(tuple(groups.values()), settings, places=places, **values)
 
 
-@contextmanager
-def blaming(place: str) -> Iterator[None]:
-    try:
-        yield
-    except JudgeError as error:
-        raise JudgeError(f"{place}: {error}" if place else str(error)) from None
-
-
-def _group(table: Mapping[str, Any], source: "_Source", index: int) -> Group:
-    own, settings = source.section(table, _GROUP_KEYS, _GROUP_SETTINGS, "group", index)
+def _group(table: Mapping[str, Any], source: "_Source", index: int) -> CaseGroup:
+    values, settings = source.section(table, _GROUP_KEYS, _GROUP_SETTINGS, "group", index)
     place = source.place("group", index)
     if not (settings.get("puzzles") or settings.get("generate")):
         raise JudgeError(f'{place}: the group needs puzzles = "FILE or FOLDER"')
-    if own.get("pass_share") == 0:
+    if values.get("pass_share") == 0:
         raise JudgeError(f"{source.place('group', index, 'pass_share')}: pass_share must be more than 0")
-    return Group(**{"name": f"group {index + 1}", **own}, settings=settings, place=place)
+    return CaseGroup(**{"name": f"group {index + 1}", **values}, settings=settings, place=place)
 
 
-def _bonus(table: Mapping[str, Any], source: "_Source", groups: Mapping[str, Group]) -> SpeedBonus:
-    own, _ = source.section(table, _BONUS_KEYS, (), "speed_bonus")
+def _bonus(table: Mapping[str, Any], source: "_Source", groups: Mapping[str, CaseGroup]) -> SpeedBonus:
+    values, _ = source.section(table, _BONUS_KEYS, (), "speed_bonus")
     place = source.place("speed_bonus")
-    if absent := {"reference", "points"} - set(own):
+    if absent := {"reference", "points"} - set(values):
         raise JudgeError(f"{place}: the speed bonus needs {' and '.join(sorted(absent))}")
-    for name in own.get("groups", ()):
+    for name in values.get("groups", ()):
         if name.casefold() not in groups:
             raise JudgeError(f"{source.place('speed_bonus', 0, 'groups')}: {unknown('group', name, groups)}")
-    own["groups"] = tuple(groups[name.casefold()].name for name in own.get("groups", ()))
-    own["reference"] = anchored(Settings(solvers=(own["reference"],)), source.path.parent).solvers[0]
-    return SpeedBonus(**own, place=place)
+    values["groups"] = tuple(groups[name.casefold()].name for name in values.get("groups", ()))
+    values["reference"] = check.beside(values["reference"], source.path.parent)
+    return SpeedBonus(**values, place=place)
 
 
 class _Source:
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self, path: Path, kind_options: Mapping[str, Option]) -> None:
+        self.path, self._kind_options = path, kind_options
         self._lines = [_plain(line) for line in read_text(path).split("\n")]
 
     def section(
@@ -143,27 +140,26 @@ class _Source:
         index: int = 0,
     ) -> tuple[dict[str, Any], dict[str, Any]]:
         """A table's own values, and the shared settings in it."""
-        own: dict[str, Any] = {}
+        values: dict[str, Any] = {}
         settings: dict[str, Any] = {}
         for key, value in table.items():
-            name = "group" if not header and _plain(key) == "groups" else _plain(key)
+            name = "group" if not header and _plain(key) == "groups" else setting_name(key)
             with blaming(self.place(header, index, _plain(key))):
-                if name in own or name in settings:
+                if name in values or name in settings:
                     raise JudgeError(f"{name} is set twice")
                 if name in keys:
-                    try:
-                        own[name] = keys[name](value)
-                    except ValueError as error:
-                        raise JudgeError(f"{name} must be {error}, not {value!r}") from None
-                elif name in setting_names:
+                    values[name] = check.checked(name, keys[name], value)
+                elif name in setting_names or self._is_kind_option(name, header):
                     settings[name] = self._setting(name, value)
-                elif header and name in (*_RUBRIC_KEYS, *_CLASS_SETTINGS):
+                elif header and (name in (*_RUBRIC_KEYS, *_CLASS_SETTINGS) or name in self._kind_options):
                     raise JudgeError(f"{name} is for the whole rubric; move it above the first [table]")
                 elif not header and name in (*_GROUP_KEYS, *_GROUP_SETTINGS):
                     raise JudgeError(f"{name} belongs below a [[group]] line")
                 else:
-                    raise unknown("key", key, [*keys, *setting_names])
-        return own, settings
+                    raise unknown(
+                        "key", key, [*keys, *setting_names, *(self._kind_options if setting_names else ())]
+                    )
+        return values, settings
 
     def place(self, header: str = "", index: int = 0, key: str = "") -> str:
         """The line of a key in the `index`th table of this header, or else of the header."""
@@ -175,9 +171,15 @@ class _Source:
                     return f"{self.path}:{number + 1}"
         return str(self.path) if start is None else f"{self.path}:{start + 1}"
 
+    def _is_kind_option(self, name: str, header: str) -> bool:
+        """An option that is a table belongs at the top, and any other may be a group's too."""
+        if name in CORE_OPTIONS or name not in self._kind_options:
+            return False
+        return not header or (header == "group" and self._kind_options[name].flag)
+
     def _setting(self, name: str, value: Any) -> Any:
         folder = self.path.parent
-        checked = getattr(anchored(Settings().updated({name: value}), folder), name)
+        checked = getattr(Settings(kind_options=self._kind_options).updated({name: value}, folder), name)
         if name == "puzzles":
             if "-" in checked:
                 raise JudgeError("a rubric cannot take its puzzles from stdin")

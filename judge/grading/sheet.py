@@ -76,9 +76,7 @@ def read_sheet(path: Path) -> Sheet:
     if data.startswith((b"PK\3\4", b"\xd0\xcf\x11\xe0")):
         raise JudgeError(f"{path}: this is a workbook; save it as CSV, which is what course systems import")
     # These codecs leave the byte-order mark in the text, so that it is written back as it was.
-    encoding = detect_encoding(data).removesuffix("-sig")
-    if encoding in ("utf-16", "utf-32"):
-        encoding += "-le" if data.startswith(b"\xff\xfe") else "-be"
+    encoding = detect_encoding(data, keep_mark=True)
     try:
         text = data.decode(encoding, _error_handler(encoding))
     except UnicodeDecodeError:

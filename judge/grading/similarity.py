@@ -9,7 +9,7 @@ from itertools import combinations
 from pathlib import Path, PurePosixPath
 
 from judge.errors import JudgeError
-from judge.grading.cpu_timeout import limited_patience
+from judge.grading.cpu_timeout import CpuTimeout
 from judge.grading.intake.archives import folder_members
 from judge.grading.students import Student, StudentWork
 from judge.languages.layout import HEADERS
@@ -62,14 +62,23 @@ def similar_pairs(
 ) -> tuple[SimilarPair, ...]:
     """The most alike come first."""
     given: set[int] = set()
-    for name, data in starter.items():
-        given |= _fingerprints(name, _sources({name: data}, languages))
     prints: dict[Student, set[int]] = {}
-    for work in works:
-        sources = _sources(getattr(work.entrant, "files", {}), languages)
-        written = _fingerprints(work.student.key, sources) - given
-        if len(written) >= LEAST_SHARED:
-            prints[work.student] = written
+    with CpuTimeout(__name__, "copydetect") as timeout:
+
+        def fingerprints(owner: str, files: Mapping[str, bytes]) -> set[int]:
+            try:
+                return timeout.call(_fingerprints, _sources(files, languages))
+            except Exception as error:
+                log.warning("the search for similar code did not read %s: %s", owner, error)
+                return set()
+
+        for name, data in starter.items():
+            given |= fingerprints(name, {name: data})
+        for work in works:
+            files = work.submission.code.files if work.submission else {}
+            written = fingerprints(work.student.key, files) - given
+            if len(written) >= LEAST_SHARED:
+                prints[work.student] = written
     pairs = []
     for first, second in combinations(prints, 2):
         shared = len(prints[first] & prints[second])
@@ -89,16 +98,12 @@ def _sources(files: Mapping[str, bytes], languages: Mapping[str, Language]) -> d
     return sources
 
 
-def _fingerprints(owner: str, sources: Mapping[str, str]) -> set[int]:
+def _fingerprints(sources: Mapping[str, str]) -> set[int]:
     from copydetect import CodeFingerprint
 
     found: set[int] = set()
-    try:
-        with limited_patience():
-            for name, text in sources.items():
-                suffix = PurePosixPath(name).suffix.lower()
-                read_as = f"code{_READ_AS.get(suffix, suffix)}"
-                found.update(CodeFingerprint(read_as, SHORTEST_MATCH, 1, fp=io.StringIO(text)).hashes)
-    except Exception as error:
-        log.warning("the search for similar code did not read all of %s: %s", owner, error)
+    for name, text in sources.items():
+        suffix = PurePosixPath(name).suffix.lower()
+        read_as = f"code{_READ_AS.get(suffix, suffix)}"
+        found.update(CodeFingerprint(read_as, SHORTEST_MATCH, 1, fp=io.StringIO(text)).hashes)
     return found

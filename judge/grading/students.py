@@ -4,7 +4,7 @@ import re
 import unicodedata
 from dataclasses import dataclass
 
-from judge.engine.loading import Entrant
+from judge.engine.submission import Submission
 
 
 @dataclass(frozen=True)
@@ -29,7 +29,7 @@ class Note:
 @dataclass(frozen=True)
 class StudentWork:
     student: Student
-    entrant: Entrant | None = None  # None: there is nothing to run, and a note says why
+    submission: Submission | None = None  # None: there is nothing to run, and a note says why
     late: bool = False
     notes: tuple[Note, ...] = ()
 

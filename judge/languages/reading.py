@@ -1,33 +1,79 @@
-"""A program as a value: its files, read once, and its language."""
+"""From files to a program: reading them once, and finding their language and entry point."""
 
 import logging
 import os
 import re
 from collections.abc import Iterable, Mapping
-from dataclasses import replace
+from dataclasses import dataclass, field, replace
+from functools import cached_property
 from pathlib import Path
 
+from judge.digests import digest
 from judge.errors import JudgeError, unknown
 from judge.languages.commands import BUILD
 from judge.languages.layout import HEADERS, files_used_by, has_entry_point, lay_out
-from judge.languages.recognition import is_machine_code, language_of
+from judge.languages.recognition import is_machine_code, language_of, recognise
 from judge.languages.source_text import clean_source
 from judge.model.program import EXECUTABLE, Language, Program
 from judge.text import natural_key
+from judge.text.folders import walk
 
 log = logging.getLogger(__name__)
 
 RUN_FILES = ("input.txt", "output.txt")  # these belong to each run, never to the program
 MAX_BYTES = 256 << 20
 MAX_FILES = 2000
-
-_LITTER = ("__pycache__", "__MACOSX", "venv", BUILD)
+_NOT_PART_OF_A_PROGRAM = ("venv", BUILD)
 _SANITIZER_ENV = {
     # Leak checking needs ptrace, and freed memory kept in quarantine would count against the limit.
-    "ASAN_OPTIONS": "detect_leaks=0:quarantine_size_mb=16",
+    # Only the end of stderr is kept, and the legend would push the report itself out.
+    "ASAN_OPTIONS": "print_legend=0:detect_leaks=0:quarantine_size_mb=16",
     "UBSAN_OPTIONS": "print_stacktrace=1",
     "RUST_BACKTRACE": "1",
 }
+
+
+@dataclass(frozen=True)
+class SourceFiles:
+    """Files as they were handed in, before their language is known."""
+
+    files: Mapping[str, bytes] = field(repr=False, hash=False)  # by relative path, with / between folders
+    main: str | None  # None: the entry point is still to be found among them
+    label: str = field(default="", compare=False)  # what errors call them
+
+    @cached_property
+    def digest(self) -> str:
+        return digest(self.main, *(part for item in sorted(self.files.items()) for part in item))
+
+
+def read_source(path: Path, *, root: Path | None = None, helpers: Iterable[Path] = ()) -> SourceFiles:
+    """Read a file with its helpers, each kept at its place under `root`; or a folder that is one program."""
+    if path.is_dir():
+        places = _places(None, [*helpers, *_files_under(path)], root or path)
+        return SourceFiles(_read_all(places), None, str(path))
+    places = _places(path, list(helpers), root)
+    return SourceFiles(_read_all(places), next(iter(places)), str(path))
+
+
+def make_program(
+    source: SourceFiles, languages: Mapping[str, Language], name: str, language: str | None = None
+) -> Program:
+    """Find the entry point and the language, unless they are given, and lay the files out for the compiler."""
+    chosen = _language_named(language, languages) if language else None
+    main = source.main or _find_main(source, chosen, languages)
+    chosen = chosen or recognise(main, source.files[main], languages)
+    if chosen is None:
+        raise _not_a_program(source.label, source.files[main], languages)
+
+    text_suffixes = {*HEADERS, *(suffix for known in languages.values() for suffix in known.extensions)}
+    files = dict(source.files)
+    for place, data in files.items():
+        is_text = place == main or Path(place).suffix.lower() in text_suffixes
+        carries_binary_data = chosen.name == EXECUTABLE and data.startswith(b"#!") and b"\0" in data
+        if is_text and not is_machine_code(data) and not carries_binary_data:
+            files[place] = clean_source(data)
+    layout = lay_out(files, main, chosen)
+    return Program(name, chosen, layout.main, layout.files, layout.sources)
 
 
 def read_program(
@@ -38,99 +84,102 @@ def read_program(
     language: str | None = None,
     root: Path | None = None,
     helpers: Iterable[Path] = (),
-    debug: bool = False,
 ) -> Program:
-    """Read a file with its helpers, each kept at its place under `root`; or a folder that is one program."""
-    name, helpers = name or Path(os.path.abspath(path)).name, list(helpers)
-    if language is not None and language.lower() not in languages and language not in languages:
-        raise unknown("language", language, languages)
-    chosen = languages.get(language) or languages[language.lower()] if language else None
-    if path.is_dir():
-        root, inside = root or path, _files_under(path)
-        path = _main_of(path, inside, {chosen.name: chosen} if chosen else {}, languages)
-        helpers += inside
-    paths = _places(path, helpers, root)
-    main = next(iter(paths))
-    contents = _read_all(paths)
-    chosen = chosen or language_of(path, languages)
-    if chosen is None:
-        raise _not_a_program(path, contents[main], languages)
-    text_suffixes = {*HEADERS, *(suffix for known in languages.values() for suffix in known.extensions)}
-    for place, data in contents.items():
-        if (place == main or Path(place).suffix.lower() in text_suffixes) and not is_machine_code(data):
-            # A script may carry binary data after its text.
-            is_archive = chosen.name == EXECUTABLE and data.startswith(b"#!") and b"\0" in data
-            contents[place] = data if is_archive else clean_source(data)
-    if debug and chosen.debug:
-        chosen = replace(
-            chosen, compile=(*chosen.compile, *chosen.debug), env={**_SANITIZER_ENV, **chosen.env}
-        )
-    layout = lay_out(contents, main, chosen)
-    return Program(name, chosen, layout.main, layout.files, layout.sources)
+    """`read_source`, and then `make_program`."""
+    source = read_source(path, root=root, helpers=helpers)
+    return make_program(source, languages, name or Path(os.path.abspath(path)).name, language)
 
 
-def main_candidates(paths: Iterable[Path], languages: Mapping[str, Language]) -> list[Path]:
-    """Those of the files that could be the entry point: they define `main`, or no other file imports them.
+def for_debugging(program: Program) -> Program:
+    """The program with its language's debug flags and sanitizers."""
+    language = program.language
+    compile_command = (*language.compile, *language.debug)
+    return replace(
+        program, language=replace(language, compile=compile_command, env={**_SANITIZER_ENV, **language.env})
+    )
+
+
+def entry_points(files: Mapping[str, bytes], languages: Mapping[str, Language]) -> list[str]:
+    """The files that could be the entry point: they define `main`, or no other file imports them.
 
     Executables and shell scripts count only where there is no such source file.
     """
-    found = {path: language for path in paths if (language := language_of(path, languages))}
-    sources = {os.path.abspath(path)[1:]: path for path in found if found[path].name != EXECUTABLE}
-    texts = {place: clean_source(_read(path)) for place, path in sources.items()}
-    imported = {used for place in texts for _, used in files_used_by(place, texts) if used != place}
-    entry = {place: has_entry_point(place, text) for place, text in texts.items()}
-    scripts = [place for place in texts if entry[place] is None and not place.endswith("/__init__.py")]
+    executables, sources = [], {}
+    for place, data in files.items():
+        language = recognise(place, data, languages)
+        if language and language.name == EXECUTABLE:
+            executables.append(place)
+        elif language:
+            sources[place] = clean_source(data)
+    imported = {used for place in sources for _, used in files_used_by(place, sources) if used != place}
+    has_main = {place: has_entry_point(place, text) for place, text in sources.items()}
+    scripts = [place for place in sources if has_main[place] is None and Path(place).name != "__init__.py"]
     # Where scripts import each other in a circle, any of them may be the one.
     unimported = [place for place in scripts if place not in imported] or scripts
-    candidates = [sources[place] for place in texts if entry[place] or place in unimported]
-    return candidates or [path for path in found if found[path].name == EXECUTABLE] or list(found)
+    candidates = [place for place in sources if has_main[place] or place in unimported]
+    return candidates or executables or list(sources)
 
 
-def _main_of(
-    folder: Path, paths: list[Path], preferred: Mapping[str, Language], languages: Mapping[str, Language]
-) -> Path:
-    candidates = main_candidates(paths, preferred) or main_candidates(paths, languages)
+def main_candidates(paths: Iterable[Path], languages: Mapping[str, Language]) -> list[Path]:
+    """`entry_points` for files on disk."""
+    programs = {os.path.abspath(path)[1:]: path for path in paths if language_of(path, languages)}
+    files = {place: _read(path) for place, path in programs.items()}
+    return [programs[place] for place in entry_points(files, languages)]
+
+
+def _language_named(name: str, languages: Mapping[str, Language]) -> Language:
+    language = languages.get(name) or languages.get(name.lower())
+    if language is None:
+        raise unknown("language", name, languages)
+    return language
+
+
+def _find_main(source: SourceFiles, preferred: Language | None, languages: Mapping[str, Language]) -> str:
+    candidates = entry_points(source.files, {preferred.name: preferred}) if preferred else []
+    candidates = candidates or entry_points(source.files, languages)
     if not candidates:
-        raise JudgeError(f"{folder}: the folder holds no source file in a known language")
-    called_main = [path for path in candidates if path.stem.lower().strip("_") == "main"]
-    if len(called_main or candidates) > 1:
-        listed = ", ".join(str(path.relative_to(folder)) for path in candidates[:8])
+        raise JudgeError(f"{source.label}: the folder holds no source file in a known language")
+    likeliest = [place for place in candidates if Path(place).stem.lower().strip("_") == "main"] or candidates
+    if len(likeliest) > 1:
+        listed = ", ".join(candidates[:8])
         raise JudgeError(
-            f"{folder}: more than one file could be the program ({listed}); name one of them main"
+            f"{source.label}: more than one file could be the program ({listed}); name one of them main"
         )
-    return (called_main or candidates)[0]
+    return likeliest[0]
 
 
 def _files_under(folder: Path) -> list[Path]:
-    paths: list[Path] = []
-    for parent, folders, names in os.walk(folder):
-        folders[:] = [name for name in folders if not name.startswith(".") and name not in _LITTER]
-        paths += [
-            path for name in names if not name.startswith(".") and (path := Path(parent, name)).is_file()
-        ]
+    paths = []
+    for path in walk(folder, skip=lambda path: path.name in _NOT_PART_OF_A_PROGRAM and path.is_dir()):
+        # A link must not hand the program a file that the sandbox would keep from it.
+        if not path.resolve().is_relative_to(folder.resolve()):
+            log.warning("%s is left out: it links to a file outside the program's folder", path)
+        elif path.is_file():
+            paths.append(path)
         if len(paths) > MAX_FILES:
             raise JudgeError(f"{folder}: a program may have at most {MAX_FILES:,} files")
-    # A link must not hand the program a file that the sandbox would keep from it.
-    for link in [path for path in paths if not path.resolve().is_relative_to(folder.resolve())]:
-        log.warning("%s is left out: it links to a file outside the program's folder", link)
-        paths.remove(link)
     return sorted(paths, key=lambda path: natural_key(str(path)))
 
 
-def _places(main: Path, helpers: list[Path], root: Path | None) -> dict[str, Path]:
+def _places(main: Path | None, helpers: list[Path], root: Path | None) -> dict[str, Path]:
     """Each file by its name inside the program, the main one first."""
-    paths = {Path(os.path.abspath(path)): path for path in (main, *helpers)}
+    paths = {Path(os.path.abspath(path)): path for path in (main, *helpers) if path}
     top = os.path.abspath(root) if root else os.path.commonpath([path.parent for path in paths])
     places: dict[str, Path] = {}
     for absolute, path in paths.items():
         if not absolute.is_relative_to(top):
             raise JudgeError(f"{path}: the file is outside the program's folder, {root}")
         parts = absolute.relative_to(top).parts
-        if not places or not (parts[0] == BUILD or any(part.lower() in RUN_FILES for part in parts)):
-            # Bytes that are not text, control characters and backslashes trip up compilers and archives.
-            place = re.sub(r"[\x00-\x1f\\\ud800-\udfff]", "_", "/".join(parts))
-            places.setdefault(f"_{place}" if place in RUN_FILES else place, path)
+        belongs_to_the_judge = parts[0] == BUILD or any(part.lower() in RUN_FILES for part in parts)
+        if not belongs_to_the_judge or (main and not places):
+            places.setdefault(safe_place("/".join(parts)), path)
     return places
+
+
+def safe_place(name: str) -> str:
+    """A file's name inside a program, without the characters that trip up compilers and archives."""
+    place = re.sub(r"[\x00-\x1f\\\ud800-\udfff]", "_", name)
+    return f"_{place}" if place in RUN_FILES else place
 
 
 def _read_all(paths: Mapping[str, Path]) -> dict[str, bytes]:
@@ -152,11 +201,11 @@ def _read(path: Path, room: int = MAX_BYTES) -> bytes:
         raise JudgeError(f"{path}: {error.strerror}") from None
 
 
-def _not_a_program(path: Path, data: bytes, languages: Mapping[str, Language]) -> JudgeError:
-    if data.startswith(b"MZ") or path.suffix.lower() in (".class", ".pyc", ".o"):
-        return JudgeError(f"{path}: this compiled file cannot be run here; give its source instead")
+def _not_a_program(label: str, data: bytes, languages: Mapping[str, Language]) -> JudgeError:
+    if data.startswith(b"MZ") or Path(label).suffix.lower() in (".class", ".pyc", ".o"):
+        return JudgeError(f"{label}: this compiled file cannot be run here; give its source instead")
     known = " ".join(language.extensions[0] for language in languages.values() if language.extensions)
     return JudgeError(
-        f"{path}: cannot tell the language; use one of the extensions {known}, "
+        f"{label}: cannot tell the language; use one of the extensions {known}, "
         "or add a [languages.NAME] table to judge.toml"
     )

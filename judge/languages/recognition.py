@@ -14,10 +14,14 @@ _ONLY_CPP = re.compile(rb"#\s*include\s*<(\w+|bits/stdc\+\+\.h)>|\busing\s+names
 
 
 def language_of(path: Path, languages: Mapping[str, Language]) -> Language | None:
+    """`recognise` for a file on disk."""
+    return None if path.is_dir() else recognise(path.name, _head(path), languages)
+
+
+def recognise(name: str, data: bytes, languages: Mapping[str, Language]) -> Language | None:
     """None for a file that is not a program. Of two languages with one extension, the later wins."""
-    if path.is_dir():
-        return None
-    head, suffix = _head(path), path.suffix.lower()
+    path = PurePosixPath(name)
+    head, suffix = data[:_HEAD_BYTES], path.suffix.lower()
     if is_machine_code(head):
         return None if _LIBRARY.search(path.name) else languages.get(EXECUTABLE)
     if path.suffix == ".C" and _ONLY_CPP.search(head):  # C++ on Unix, C from a system without lower case

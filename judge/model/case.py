@@ -1,25 +1,19 @@
-"""What the contest needs from a kind of problem: the input for a case, and the judgement of an output."""
+"""A case: the input that a submission is given, and the judgement of what it answers."""
 
-from __future__ import annotations
-
+import copy
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import Any, ClassVar, Protocol
 
+from judge.model.program import Program
+from judge.model.reply import Reply
 from judge.model.run import Verdict
 from judge.sandbox import Capture, Data, Dialogue, Limits, Outcome
 
-if TYPE_CHECKING:
-    from judge.config import Settings
-    from judge.model.program import Program
-    from judge.model.reply import Reply
-    from judge.registry import Registry
-
 
 class Unsupported(Exception):
-    """The case cannot be put to this entrant; the run is SKIPPED with this message."""
+    """The case cannot be put to this submission; the run is SKIPPED with this message."""
 
 
 @dataclass(frozen=True)
@@ -60,7 +54,7 @@ class Interactor:
 
 
 class Runner(Protocol):
-    """Runs programs in the worker's sandbox: a case's checker, or a probe of the entrant."""
+    """Runs programs in the worker's sandbox: a case's checker, or a probe of the submission."""
 
     def execute(self, program: Program, feed: Feed, limits: Limits) -> Outcome:
         """Build once and run. Raises CompileError or MissingToolchain."""
@@ -73,10 +67,15 @@ class Case(ABC):
     """
 
     name: str  # unique in a contest
+    problem_kind: str = ""  # the name of its ProblemKind; the judge sets it on the cases that a kind loads
     group: str = ""  # the set that it belongs to
     time_limit: float | None = None  # the problem's own limits; settings win over them
     memory_limit: int | None = None
     output_limit: float | None = None
+
+    # "module:function". A plugin's process calls it once, and tries a run on the argument that it returns,
+    # so that no timed run pays for imports and tables.
+    rehearsal: ClassVar[str] = ""
 
     @property
     @abstractmethod
@@ -91,13 +90,13 @@ class Case(ABC):
         """The name of the form in which this program takes its input. Asked before each run."""
         return ""
 
-    @abstractmethod
     def feed(self, dialect: str) -> Feed:
         """The input for a program. May raise Unsupported."""
+        raise Unsupported("this problem is for plugins, not programs")
 
-    @abstractmethod
     def judge(self, output: Output, runner: Runner) -> Judgement:
         """Judge a program that kept to its limits and exited with status 0."""
+        return Judgement(Verdict.JE, f"{type(self).__name__} cannot judge a program")
 
     def interactor(self, limits: Limits) -> Interactor | None:
         """Who talks to a program that has these limits, if the problem is interactive."""
@@ -116,11 +115,8 @@ class Case(ABC):
         return Judgement(Verdict.JE, f"{type(self).__name__} cannot judge a plugin")
 
 
-@dataclass(frozen=True)
-class ProblemKind:
-    """Turns the paths given with `--puzzles` into cases. The last registered kind is asked first."""
-
-    name: str
-    recognises: Callable[[Path], bool]
-    load: Callable[[Sequence[Path], Settings, Registry], Iterable[Case]]
-    description: str = ""
+def renamed(case: Case, name: str) -> Case:
+    """A copy of the case under another name."""
+    case = copy.copy(case)
+    object.__setattr__(case, "name", name)  # it may be a frozen dataclass
+    return case

@@ -15,19 +15,24 @@ MAX_COUNTER_NAME = 64
 @dataclass(frozen=True)
 class Reply:
     status: Literal["solved", "unsolvable", "gave_up"]
-    grid: Any = None  # the answer, or the best grid of a solver that gave up; unchecked
+    answer: Any = None  # unchecked; of a solver that gave up, the best that it recorded
     stats: Mapping[str, float] = field(default_factory=dict)
     trace: tuple[tuple[float, float], ...] = ()
 
+    @property
+    def grid(self) -> Any:
+        """The released name of `answer`."""
+        return self.answer
+
     def encode(self) -> bytes:
         stats = {str(name): value for name, value in self.stats.items()}
-        return json.dumps([self.status, self.grid, stats, self.trace], default=_plain).encode()
+        return json.dumps([self.status, self.answer, stats, self.trace], default=_plain).encode()
 
     @classmethod
     def decode(cls, data: bytes) -> "Reply":
         """Read a contestant's reply, trusting none of it. Raises ValueError."""
         try:
-            status, grid, stats, trace = json.loads(data)
+            status, answer, stats, trace = json.loads(data)
             if status not in ("solved", "unsolvable", "gave_up"):
                 raise ValueError("unknown status")
             counters = [
@@ -36,7 +41,7 @@ class Reply:
             points = [(time, cost) for time, cost in trace if _is_number(time) and _is_number(cost)]
         except (AttributeError, RecursionError, TypeError) as error:
             raise ValueError(str(error)) from None
-        return cls(status, grid, dict(counters[:MAX_COUNTERS]), tuple(points[:MAX_TRACE_POINTS]))
+        return cls(status, answer, dict(counters[:MAX_COUNTERS]), tuple(points[:MAX_TRACE_POINTS]))
 
 
 def _plain(value: Any) -> Any:

@@ -25,7 +25,7 @@ class Verdict(StrEnum):
 
 @dataclass(frozen=True, slots=True)
 class Run:
-    """One solver on one puzzle, once. Time and memory are 0 when nothing was run."""
+    """One submission on one case, once. Time and memory are 0 when nothing was run."""
 
     solver: str
     puzzle: str
@@ -43,8 +43,18 @@ class Run:
     attempts: int = 1  # more when a doubtful time-out was run again
     machine: str = ""
     processor: str = ""
-    # Kept as text, since a hundred thousand decoded grids would fill the memory.
+    # Kept as text, since a hundred thousand decoded answers would fill the memory.
     detail_json: str = field(default="{}", repr=False)
+
+    @property
+    def submission(self) -> str:
+        """The submission's name. In JSON it is `solver`."""
+        return self.solver
+
+    @property
+    def case(self) -> str:
+        """The case's name. In JSON it is `puzzle`."""
+        return self.puzzle
 
     @property
     def solved(self) -> bool:
@@ -52,7 +62,7 @@ class Run:
 
     @property
     def detail(self) -> dict[str, Any]:
-        """Any of `grid`, `clashes` and `trace`; for a failure, also the ends of `stdout` and `stderr`."""
+        """What the case's judgement noted, a solver's `trace`, and for a failure `stdout` and `stderr`."""
         detail: dict[str, Any] = json.loads(self.detail_json)
         return detail
 
@@ -64,9 +74,7 @@ RUN_FIELDS = tuple(name for name in Run.__dataclass_fields__ if name != "detail_
 
 
 @dataclass(frozen=True, slots=True)
-class Entry:
-    """A solver or a puzzle of the contest."""
-
+class _Stored:
     name: str
     digest: str
     about_json: str = field(default="{}", repr=False)
@@ -75,6 +83,21 @@ class Entry:
     def about(self) -> dict[str, Any]:
         about: dict[str, Any] = json.loads(self.about_json)
         return about
+
+
+@dataclass(frozen=True, slots=True)
+class StoredSubmission(_Stored):
+    """What a store knows of a submission. `about` holds its language, or its solver and parameters."""
+
+    author: str = ""
+    time: str = ""  # when it was handed in, in ISO 8601
+
+
+@dataclass(frozen=True, slots=True)
+class StoredCase(_Stored):
+    """What a store knows of a case. `about` holds its set, and what its `describe` returned."""
+
+    kind: str = ""
 
 
 def compact_json(value: object) -> str:

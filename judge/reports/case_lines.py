@@ -9,8 +9,8 @@ from rich.cells import cell_len
 from rich.console import Console
 
 from judge.model.run import Run, Verdict
-from judge.problems.sudoku.drawing import draw
 from judge.reports.console import VERDICT_STYLES, print_text, seconds
+from judge.reports.pictures import pictures_of
 from judge.results.results import Results
 from judge.text import counted, printable, shorten
 
@@ -57,7 +57,7 @@ def print_stories(console: Console, results: Results) -> None:
         print_text(console)
         heading = "It did not compile" if run.verdict is Verdict.CE else f"{run.verdict} on {label(run)}"
         print_text(console, heading, VERDICT_STYLES[run.verdict])
-        print_text(console, "\n".join(f"  {line}" for line in story(run, results.puzzles[run.puzzle].about)))
+        print_text(console, "\n".join(f"  {line}" for line in story(run, results)))
     if rest := failures[MOST_STORIES:]:
         print_text(console, f"\n... and {counted(len(rest), 'more failure')}; --only NAME shows one.")
 
@@ -76,25 +76,24 @@ def summary(results: Results) -> str:
     return text
 
 
-def story(run: Run, about: Mapping[str, Any]) -> Iterator[str]:
-    """The lines that explain a run that was not accepted. `about` describes its case."""
-    detail, message = run.detail, run.message
+def story(run: Run, results: Results) -> Iterator[str]:
+    """The lines that explain a run that was not accepted."""
+    about, detail, message = results.cases[run.case].about, run.detail, run.message
     if run.verdict is Verdict.RE and "stderr" in detail:
-        message = message.partition("\n")[0]  # the rest is the end of stderr
+        message = detail.get("cause", message)  # the rest is the end of stderr
     yield from _clipped(message, MOST_MESSAGE_LINES)
     if run.verdict is Verdict.CE:
         return
     if difference := detail.get("difference"):
         yield from _difference(difference)
-    if about.get("kind") == "sudoku":
-        yield from _block("puzzle", draw(about["size"], about["box"], about["grid"]), 100)
-        if grid := detail.get("grid"):
-            drawn = draw(about["size"], about["box"], grid, about["grid"], detail.get("clashes", ()))
-            yield from _block("answer, clashes marked" if detail.get("clashes") else "answer", drawn, 100)
+    pictures = [picture for picture in pictures_of(results, run) if picture.text]
+    for picture in pictures:
+        yield from _block(picture.caption, picture.text, 100)
     for heading, key in (("input", "input"), ("expected", "answer")):
         if isinstance(about.get(key), str) and (about[key] or key == "input"):
             yield from _block(heading, _start(about[key]))
-    if "grid" not in detail and ("stdout" in detail or run.verdict is Verdict.SKIPPED):
+    is_drawn = any(picture.shows_answer for picture in pictures)
+    if not is_drawn and ("stdout" in detail or run.verdict is Verdict.SKIPPED):
         yield from _block("output", _start(detail.get("stdout", "")))
     if "stderr" in detail:
         yield from _block("stderr", _NOISE.sub("", detail["stderr"]))

@@ -8,9 +8,8 @@ from pathlib import Path
 
 from judge.errors import JudgeError
 from judge.reports.exports import export_html, export_json
-from judge.reports.reporter import Reporter
 from judge.results.groups import Group
-from judge.results.results import Results
+from judge.results.results import Reporter, Results
 from judge.results.schema import APPLICATION_ID, STORE_NAME
 
 _SQLITE_HEADER = b"SQLite format 3\0"

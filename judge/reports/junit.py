@@ -6,8 +6,7 @@ from pathlib import Path
 
 from judge.hookspecs import Register, hookimpl
 from judge.model.run import Run, Verdict
-from judge.reports.reporter import Reporter
-from judge.results.results import Results
+from judge.results.results import Reporter, Results
 from judge.text import printable
 from judge.text.files import replacing
 
@@ -35,7 +34,7 @@ def export_junit(results: Results, path: Path) -> None:
             if tag := _TAGS[run.verdict]:
                 message = _legal(f"{run.verdict}: {run.message}".partition("\n")[0])
                 outcome = ElementTree.SubElement(case, tag, message=message)
-                outcome.text = _legal("\n".join(story(run, results.puzzles[run.puzzle].about)))
+                outcome.text = _legal("\n".join(story(run, results)))
                 if tag != "skipped":
                     outcome.set("type", run.verdict.value)
     ElementTree.indent(root)

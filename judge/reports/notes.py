@@ -13,7 +13,7 @@ _PROCESSORS_NAMED = 4
 def extent(results: Results) -> str:
     repeats = results.about["settings"]["repeats"]
     limits = sorted({run.time_limit for run in results.runs})
-    parts = [counted(len(results.solvers), "solver"), counted(len(results.puzzles), "puzzle")]
+    parts = [counted(len(results.solvers), "solver"), counted(len(results.puzzles), results.noun)]
     if repeats > 1:
         parts.append(counted(repeats, "repeat"))
     if limits:
@@ -58,7 +58,7 @@ def mixed_processors(results: Results) -> str | None:
     return f"Times come from different processors and may not be comparable: {', '.join(named)}{more}."
 
 
-def too_few_puzzles(assessment: Assessment) -> str | None:
+def too_few_puzzles(assessment: Assessment, noun: str) -> str | None:
     if assessment.puzzles >= FEWEST_PUZZLES or len(assessment.scored) < 2:
         return None
-    return f"It takes {FEWEST_PUZZLES} puzzles to tell solvers apart; this has {assessment.puzzles}."
+    return f"It takes {FEWEST_PUZZLES} {noun}s to tell solvers apart; this has {assessment.puzzles}."

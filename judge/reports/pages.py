@@ -12,7 +12,6 @@ from markupsafe import Markup
 
 from judge.cache import cache_folder
 from judge.reports.figures import number, percent, seconds
-from judge.reports.grid import draw_grid
 from judge.text import counted, printable, shorten
 
 
@@ -38,7 +37,6 @@ def _environment(packages: tuple[str, ...], home: str) -> Environment:
     )
     pages.filters.update(counted=counted, number=number, percent=percent, seconds=seconds, shorten=shorten)
     pages.filters["name_parts"] = _name_parts
-    pages.globals["draw_grid"] = draw_grid
     # Compiling the templates takes longer than filling them for a small contest.
     with suppress(OSError):
         pages.bytecode_cache = _OptionalCache(str(cache_folder("templates")))

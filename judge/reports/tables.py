@@ -42,12 +42,12 @@ def print_leaderboard(console: Console, results: Results) -> None:
     lines = []
     if best := assessment.virtual_best:
         lines.append(
-            f"Virtual best solver (the best run on each puzzle): {best.solved}/{best.runs} solved, "
+            f"Virtual best solver (the best run on each {results.noun}): {best.solved}/{best.runs} solved, "
             f"{ranking.heading} {score_text(best.score, ranking)}"
         )
     if any(row.is_close_to_next for row in rows):
         lines.append(f"{CLOSE_MARK} cannot be told apart from the next solver at the 95% level.")
-    if few := notes.too_few_puzzles(assessment):
+    if few := notes.too_few_puzzles(assessment, results.noun):
         lines.append(few)
     if lines:
         print_text(console)

@@ -13,6 +13,7 @@ from judge.model.run import Run, Verdict
 from judge.reports import notes
 from judge.reports.console import VERDICT_STYLES, print_text
 from judge.reports.explaining import explanation
+from judge.reports.pictures import pictures_of
 from judge.reports.tables import print_leaderboard
 from judge.results.results import Results
 from judge.text import counted, printable
@@ -39,7 +40,7 @@ def print_failure(console: Console, results: Results, run: Run) -> None:
     repeat = f", repeat {run.repeat}" if results.about["settings"]["repeats"] > 1 else ""
     heading = printable(f"{run.solver}: {run.verdict} on {run.puzzle}{repeat}", one_line=True)
     print_text(console, heading, VERDICT_STYLES[run.verdict])
-    if told := explanation(run, results.puzzles[run.puzzle].about):
+    if told := explanation(run, pictures_of(results, run)):
         print_text(console, textwrap.indent(told, "  "))
 
 

@@ -1,6 +1,6 @@
 """How sure the standings are, and the virtual best solver."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
@@ -8,9 +8,8 @@ import numpy as np
 
 from judge.model.run import Run
 from judge.results.intervals import Interval, success_interval, widened_tail
-from judge.results.ranking import Ranking, rounded, run_scores
+from judge.results.ranking import Ranking, Standing, rounded, run_scores
 from judge.results.resampling import Floats, Resampler
-from judge.results.results import Results
 
 # Winning all of five puzzles happens to one of two equal solvers in 1 contest of 16: above the 5% allowed.
 FEWEST_PUZZLES = 6
@@ -59,14 +58,15 @@ def merit(run: Run, score: float, ranking: Ranking) -> tuple[bool, float]:
     return ranking.solved_first and run.solved, -score if ranking.lower_is_better else score
 
 
-def assess(results: Results) -> Assessment:
-    ranking = results.ranking
-    scored = dict(run_scores(results.runs, ranking))
+def assess(
+    runs: Sequence[Run], standings: Sequence[Standing], cases: Iterable[str], ranking: Ranking, seed: int
+) -> Assessment:
+    scored = dict(run_scores(runs, ranking))
     names = dict.fromkeys(run.puzzle for own in scored.values() for run, _ in own)
     # Numbered in the plan's order, so that the draws do not depend on who entered.
-    places = {name: place for place, name in enumerate(name for name in results.puzzles if name in names)}
-    resampler = Resampler(max(1, len(places)), results.about["settings"]["seed"])
-    scale = 1 if ranking.mean else len({(run.puzzle, run.repeat) for run in results.runs})
+    places = {name: place for place, name in enumerate(name for name in cases if name in names)}
+    resampler = Resampler(max(1, len(places)), seed)
+    scale = 1 if ranking.mean else len({(run.puzzle, run.repeat) for run in runs})
 
     def interval(totals: Floats, counts: Floats) -> Interval | None:
         if (puzzles := int(np.count_nonzero(counts))) < FEWEST_PUZZLES:
@@ -76,11 +76,11 @@ def assess(results: Results) -> Assessment:
         return rounded(low), rounded(high)
 
     tallies = {solver: _tally(own, places) for solver, own in scored.items()}
-    certainty = dict.fromkeys(results.solvers, Confidence()) | {
+    certainty = dict.fromkeys((standing.solver for standing in standings), Confidence()) | {
         solver: Confidence(interval(tally.score, tally.runs), _success_interval(tally))
         for solver, tally in tallies.items()
     }
-    for ahead, behind in pairwise(standing for standing in results.standings if standing.solver in scored):
+    for ahead, behind in pairwise(standing for standing in standings if standing.solver in scored):
         gap = _gap(tallies[ahead.solver], tallies[behind.solver])
         leads = [gap.solved] if ranking.solved_first else []
         leads.append(-gap.score if ranking.lower_is_better else gap.score)

@@ -1,7 +1,6 @@
-"""Each solver's runs, split by traits of the puzzles or by parameters, and summed up."""
+"""Each solver's runs, split by traits of the cases or by parameters, and summed up."""
 
 import math
-import re
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
@@ -9,20 +8,14 @@ from statistics import fmean, median
 from typing import Any
 
 from judge.errors import JudgeError, unknown
-from judge.model.run import Entry, Run, Verdict
+from judge.model.kind import USUAL_TRAITS
+from judge.model.run import Run, StoredSubmission, Verdict
 from judge.results.intervals import Interval, success_interval
 from judge.results.results import Results
 from judge.results.rules import par2
 from judge.text import natural_key
 
-PUZZLE_TRAITS = ("set", "size", "variant", "givens", "density")
 BEST_COST = "best_cost"
-_DIFFICULTIES = ("easy", "medium", "hard")
-# Keys that only some contests have.
-_ABSENT = {
-    "difficulty": "no set here was generated with a difficulty; group by set instead",
-    "preset": "no solver here was entered with a preset, as in tabu:preset=tuned",
-}
 # A plugin that ended in one of these ways handed its counters back; a killed one could not.
 _RETURNED = (Verdict.AC, Verdict.WA, Verdict.GAVE_UP)
 
@@ -50,68 +43,72 @@ def capped_time(run: Run) -> float:
     return run.cpu_s if run.solved else run.time_limit
 
 
-def puzzle_traits(results: Results) -> dict[str, dict[str, Any]]:
-    """By puzzle; decoded once, and without the grids."""
-    abouts = ((name, entry.about) for name, entry in results.puzzles.items())
-    return {name: {key: about[key] for key in PUZZLE_TRAITS if key in about} for name, about in abouts}
-
-
-def generated_as(results: Results, words: Collection[str]) -> dict[str, str]:
-    """By puzzle, which of these words `[[generate]]` put after the size in the name of its set."""
-    if not results.about["settings"].get("generate"):
-        return {}
-    found: dict[str, str] = {}
-    for name in results.puzzles:
-        if match := re.fullmatch(r"(?:.*-)?\d+x\d+(.*)#\d+", name):
-            found.update((name, word) for word in match[1].split("-") if word in words)
-    return found
+def case_traits(results: Results) -> dict[str, dict[str, Any]]:
+    """By case; decoded once, and without the rest of its description."""
+    names = results.traits
+    abouts = ((name, case.about) for name, case in results.cases.items())
+    return {name: {key: about[key] for key in names if key in about} for name, about in abouts}
 
 
 def group_runs(results: Results, keys: Sequence[str]) -> list[Group]:
     """In the order of the standings, then of the keys' values. A JE belongs to no group."""
-    parameters = {name: _parameters(entry) for name, entry in results.solvers.items()}
-    names = {name for own in parameters.values() for name in own}
-    difficulties = generated_as(results, _DIFFICULTIES) if keys else {}
-    known = [*PUZZLE_TRAITS, *(["difficulty"] if difficulties else [])]
-    for key in keys:
-        if key not in known and key.removeprefix("param.") not in names:
-            if key in _ABSENT:
-                raise JudgeError(f"cannot group by {key}: {_ABSENT[key]}")
-            raise unknown("trait or parameter", key, [*known, *names])
-    swept = {key: key.removeprefix("param.") for key in keys if key not in known}
-    traits = puzzle_traits(results) if len(swept) < len(keys) else {}
-    for name, own in traits.items():
-        own["difficulty"] = difficulties.get(name)
-    # Sets come as the contest lists them, as in the charts.
-    listed = {"set": dict.fromkeys(own.get("set") for own in traits.values()), "difficulty": _DIFFICULTIES}
-    orders = [{value: at for at, value in enumerate(listed.get(key, ()))} for key in keys]
+    traits = case_traits(results) if keys else {}
+    parameters = {name: _parameters(submission) for name, submission in results.submissions.items()}
+    swept = _swept_keys(keys, results, traits, {name for values in parameters.values() for name in values})
     labels = {
-        name: _without_parameters(entry) if parameters[name].keys() & swept.values() else name
-        for name, entry in results.solvers.items()
+        name: submission.about.get("base", name) if parameters[name].keys() & swept.values() else name
+        for name, submission in results.submissions.items()
     }
+
+    def value_of(key: str, run: Run) -> object:
+        if key in swept:
+            return _hashable(parameters[run.submission].get(swept[key]))
+        return _hashable(traits[run.case].get(key))
+
     members: dict[tuple[str, tuple[Any, ...]], list[Run]] = defaultdict(list)
     for run in results.runs:
         if run.verdict is not Verdict.JE:
-            values = (
-                parameters[run.solver].get(swept[key]) if key in swept else traits[run.puzzle].get(key)
-                for key in keys
-            )
-            members[labels[run.solver], tuple(map(_hashable, values))].append(run)
+            members[labels[run.submission], tuple(value_of(key, run) for key in keys)].append(run)
+
+    # Sets come as the contest lists them, as in the charts.
+    listed = {**results.traits, "set": list(dict.fromkeys(values.get("set") for values in traits.values()))}
+    orders = [{value: at for at, value in enumerate(listed.get(key, ()))} for key in keys]
     ranked = dict.fromkeys(labels[standing.solver] for standing in results.standings)
     places = {label: place for place, label in enumerate(ranked)}
+    ordered = sorted(members, key=lambda key: (places[key[0]], list(map(in_order, key[1], orders))))
     return [
         _summed(label, dict(zip(keys, values, strict=True)), members[label, values])
-        for label, values in sorted(
-            members, key=lambda key: (places[key[0]], [*map(_in_order, key[1], orders)])
-        )
+        for label, values in ordered
     ]
 
 
-def _parameters(entry: Entry) -> dict[str, Any]:
-    """The values in force, and the preset that the spec names."""
-    about = entry.about
-    preset = re.search(r"[:,]\s*preset\s*=([^,/]*)(?:,|$)", about.get("spec", entry.name))
-    return ({"preset": preset[1].strip()} if preset else {}) | dict(about.get("parameters", {}))
+def _swept_keys(
+    keys: Sequence[str],
+    results: Results,
+    traits: Mapping[str, Mapping[str, Any]],
+    parameters: Collection[str],
+) -> dict[str, str]:
+    """Those of the keys that are parameters, each with the parameter's name. Refuses an unknown key."""
+    present = {"set", *USUAL_TRAITS, *(name for values in traits.values() for name in values)}
+    swept = {key: key.removeprefix("param.") for key in keys if key not in present}
+    for key, name in swept.items():
+        if name in parameters:
+            continue
+        if key == "preset":
+            raise JudgeError(
+                "cannot group by preset: no solver here was entered with one, as in tabu:preset=tuned"
+            )
+        if key in results.traits:
+            raise JudgeError(f"cannot group by {key}: no {results.noun} here has one; group by set instead")
+        raise unknown("trait or parameter", key, [*present, *parameters])
+    return swept
+
+
+def _parameters(submission: StoredSubmission) -> dict[str, Any]:
+    """The values in force, and the preset that was named."""
+    about = submission.about
+    preset = {"preset": about["preset"]} if "preset" in about else {}
+    return preset | dict(about.get("parameters", {}))
 
 
 def _summed(solver: str, by: Mapping[str, Any], runs: Sequence[Run]) -> Group:
@@ -148,19 +145,13 @@ def _counter_totals(runs: Iterable[Run]) -> dict[str, float]:
     return totals
 
 
-def _without_parameters(entry: Entry) -> str:
-    head, *rest = re.split(r":(?=\s*\w+\s*=)", entry.name, maxsplit=1)
-    one_of_several = rest and re.search(r"(^|,)\s*solver\s*=", rest[0])
-    return f"{head}:solver={entry.about['solver']}" if one_of_several else head
-
-
 def _hashable(value: object) -> object:
     """Also fit for JSON, which has no infinity."""
     odd = isinstance(value, list | dict) or (isinstance(value, float) and not math.isfinite(value))
     return str(value) if odd else value
 
 
-def _in_order(value: object, places: Mapping[Any, int]) -> tuple[int, Any]:
+def in_order(value: object, places: Mapping[Any, int]) -> tuple[int, Any]:
     if value is not None and value in places:
         return 0, places[value]
     if isinstance(value, int | float):

@@ -1,37 +1,61 @@
 """A contest as it was stored, ranked by one rule."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from judge.model.run import Entry, Run
+from judge.model.kind import USUAL_TRAITS, ProblemKind
+from judge.model.run import Run, StoredCase, StoredSubmission
+from judge.results.confidence import Assessment, assess
 from judge.results.ranking import Ranking, Standing, rank
-
-if TYPE_CHECKING:
-    from judge.results.confidence import Assessment
 
 
 @dataclass(frozen=True)
 class Results:
-    runs: tuple[Run, ...] = field(repr=False)  # in plan order
-    solvers: Mapping[str, Entry] = field(repr=False)
-    puzzles: Mapping[str, Entry] = field(repr=False)
-    # "settings", "flags", "directory", "planned", "started", "machine", "sandbox", "version"
-    about: Mapping[str, Any] = field(repr=False)
+    runs: tuple[Run, ...] = field(repr=False)  # in the order of the plan
+    submissions: Mapping[str, StoredSubmission] = field(repr=False)
+    cases: Mapping[str, StoredCase] = field(repr=False)
+    about: Mapping[str, Any] = field(repr=False)  # the store's table of that name
     ranking: Ranking = field(repr=False)
     folder: Path | None = None
+    kinds: Mapping[str, ProblemKind] = field(default_factory=dict, repr=False, compare=False)  # for drawing
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "kinds": {}}  # they hold plugins' functions, which pickle cannot carry
+
+    @property
+    def solvers(self) -> Mapping[str, StoredSubmission]:
+        """The released name of `submissions`."""
+        return self.submissions
+
+    @property
+    def puzzles(self) -> Mapping[str, StoredCase]:
+        """The released name of `cases`."""
+        return self.cases
+
+    @property
+    def noun(self) -> str:
+        """What this contest's cases are called."""
+        nouns = {facts["noun"] for facts in self.about.get("kinds", {}).values()}
+        return nouns.pop() if len(nouns) == 1 else "case"
+
+    @property
+    def traits(self) -> dict[str, Sequence[Any]]:
+        """The traits that the cases can be grouped by, each with the order that its kind gives its values."""
+        traits: dict[str, Sequence[Any]] = dict.fromkeys(("set", *USUAL_TRAITS), ())
+        for facts in self.about.get("kinds", {}).values():
+            traits.update(facts["traits"])
+        return traits
 
     @cached_property
     def standings(self) -> list[Standing]:
-        return rank(self.solvers, self.runs, self.ranking)
+        return rank(self.submissions, self.runs, self.ranking)
 
     @cached_property
-    def assessment(self) -> "Assessment":
-        from judge.results.confidence import assess
-
-        return assess(self)
+    def assessment(self) -> Assessment:
+        return assess(self.runs, self.standings, self.cases, self.ranking, self.about["settings"]["seed"])
 
     @property
     def complete(self) -> bool:
@@ -42,9 +66,9 @@ class Results:
 
     def summary(self) -> dict[str, Any]:
         """The JSON document without its runs."""
-        certainty, virtual_best = self.assessment.certainty, self.assessment.virtual_best
+        confidence, virtual_best = self.assessment.certainty, self.assessment.virtual_best
         return {
-            "standings": [asdict(row) | asdict(certainty[row.solver]) for row in self.standings],
+            "standings": [asdict(row) | asdict(confidence[row.solver]) for row in self.standings],
             "virtual_best": virtual_best and asdict(virtual_best),
             "rank": self.ranking.name,
             "complete": self.complete,
@@ -53,3 +77,12 @@ class Results:
             "sandbox": self.about["sandbox"],
             "out": self.folder and str(self.folder),
         }
+
+
+@dataclass(frozen=True)
+class Reporter:
+    """Writes a file from a contest's results: `write(results, path)`."""
+
+    name: str
+    write: Callable[[Results, Path], None]
+    description: str = ""

@@ -16,28 +16,36 @@ from contextlib import suppress
 from dataclasses import asdict
 from functools import partial
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any, TypeVar
 
+import cloudpickle  # noqa: F401  (a request may need it, and must not pay for the import)
 import numpy as np
 import pluggy
 
-import judge
 from judge.errors import JudgeError, unknown
-from judge.solvers.origins import Origin, hooks_of, solvers_of
+from judge.solvers.origins import Origin, hooks_of
+from judge.solvers.plugin_files import PICKLE_FILE
 from judge.solvers.plugins import KERNELS, SolverCard
 from judge.solvers.search import Search, call_solver
-from judge.solvers.solver import Solver
+from judge.solvers.solver import Solver, solvers_of
 
 Serve = Callable[[bytes], bytes]
 Prepare = Callable[[bytes], Serve]
 T = TypeVar("T")
 
-_MACHINERY = ("<frozen importlib", importlib.__file__, *(f"{one.__path__[0]}/" for one in (judge, pluggy)))
+_MACHINERY = (
+    "<frozen importlib",
+    importlib.__file__,
+    f"{Path(__file__).parents[1]}/",
+    f"{pluggy.__path__[0]}/",
+)
 
 
 def warm_trusted(argument: bytes) -> Prepare:
-    _rehearse()
-    solvers = _load(pickle.loads(argument))
+    origin, _, rehearsal = pickle.loads(argument)
+    _rehearse(rehearsal)
+    solvers = _load(origin)
     failures: dict[str, BaseException] = {}
     for solver in solvers.values():
         try:
@@ -55,8 +63,9 @@ def warm_trusted(argument: bytes) -> Prepare:
 
 
 def warm_for_contestants(argument: bytes) -> Prepare:
-    _rehearse()
-    for library in argument.decode().split():
+    libraries, rehearsal = pickle.loads(argument)
+    _rehearse(rehearsal)
+    for library in libraries:
         with suppress(ImportError):
             importlib.import_module(library)
     if numba := sys.modules.get("numba"):
@@ -91,14 +100,27 @@ def _prepare_contestant(setup: bytes) -> Serve:
             copy = file.relative_to(kernels)
             copy.parent.mkdir(parents=True, exist_ok=True)
             copy.write_bytes(file.read_bytes())
-    path = Path(main).parent if Path(main).name == "__init__.py" else Path(main)
-    sys.path.insert(0, str(path.parent))
-    solvers = _load(Origin(path.name if path.is_dir() else "contestant", path))
+    solvers = _load_contestant(Path(main), name)
     if not name:
         return partial(_describe, solvers)
     if warmup := solvers[name].warmup:
         warmup()
-    return lambda request: request and _solve(solvers[name], request)  # a rehearsal has no request
+    return lambda request: (
+        request and _solve(solvers[name], request)
+    )  # the call that only compiles has no request
+
+
+def _load_contestant(main: Path, name: str) -> dict[str, Solver]:
+    if main.name == PICKLE_FILE:
+        function, warmup, takes_search = pickle.loads(main.read_bytes())
+
+        def without_search(argument: Any, search: Search, **parameters: Any) -> Any:
+            return function(argument, **parameters)
+
+        return {name: Solver(name, function if takes_search else without_search, warmup=warmup)}
+    path = main.parent if main.name == "__init__.py" else main
+    sys.path.insert(0, str(path.parent))
+    return _load(Origin(path.name if path.is_dir() else "contestant", path))
 
 
 def _load(origin: Origin) -> dict[str, Solver]:
@@ -106,11 +128,11 @@ def _load(origin: Origin) -> dict[str, Solver]:
 
 
 def _solve(solver: Solver, request: bytes) -> bytes:
-    puzzle, parameters, seed, time_limit = pickle.loads(request)
+    argument, parameters, seed, time_limit = pickle.loads(request)
     # A solver that draws from the global generators is then as repeatable as one that uses `search.rng`.
     random.seed(seed)
     np.random.seed(seed)
-    return call_solver(solver.solve, puzzle, Search(seed, time_limit), parameters).encode()
+    return call_solver(solver.solve, argument, Search(seed, time_limit), parameters).encode()
 
 
 def _describe(solvers: Mapping[str, Solver], request: bytes) -> bytes:
@@ -120,14 +142,14 @@ def _describe(solvers: Mapping[str, Solver], request: bytes) -> bytes:
             if (name := given.pop("solver")) not in solvers:
                 raise unknown("solver", name, solvers)
             solvers = {name: solvers[name]}
-        return json.dumps({"cards": [asdict(SolverCard.of(one, given)) for one in solvers.values()]}).encode()
+        cards = [asdict(SolverCard.of(solver, given)) for solver in solvers.values()]
+        return json.dumps({"cards": cards}).encode()
     except JudgeError as error:
         return json.dumps({"error": str(error)}).encode()
 
 
-def _rehearse() -> None:
+def _rehearse(rehearsal: str) -> None:
     """Go through a run once, so that no child pays for a first use: imports, tables and caches."""
-    puzzle = judge.Puzzle(np.zeros((9, 9), dtype=int))
-    judge.check(puzzle, puzzle.cells)
-    rehearsal = Solver("rehearsal", lambda puzzle, search: search.rng.permutation(puzzle.peers))
-    _solve(rehearsal, pickle.dumps((puzzle, {}, 0, 1.0)))
+    argument = resolve_name(rehearsal)() if rehearsal else None
+    solver = Solver("rehearsal", lambda argument, search: search.rng.permutation(9))
+    _solve(solver, pickle.dumps((argument, {}, 0, 1.0)))

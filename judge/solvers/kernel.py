@@ -24,6 +24,12 @@ class Kernel:
     def __call__(self, *arguments: Any, **keywords: Any) -> Any:
         return self._for_python(*arguments, **keywords)
 
+    def __reduce__(self) -> str | tuple[Any, ...]:
+        """The judge's own kernels travel by name, and so keep their disk cache. No compiled code travels."""
+        if self.py_func.__module__.startswith("judge."):
+            return self.py_func.__qualname__
+        return Kernel, (self.py_func,)
+
     @property
     def _numba_type_(self) -> Any:
         """What numba asks of an object that it meets in another kernel."""

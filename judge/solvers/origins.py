@@ -4,7 +4,6 @@ import importlib
 import importlib.util
 import sys
 import traceback
-from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -13,8 +12,7 @@ import pluggy
 
 from judge import hookspecs
 from judge.digests import digest
-from judge.solvers.solver import Solver
-from judge.text import natural_key
+from judge.text.folders import entries, walk
 
 FOLDER_PLUGIN_PREFIX = "judge_plugin_"
 
@@ -49,61 +47,39 @@ class Origin:
 
     def source_files(self) -> list[Path]:
         home = self.home()
-        return package_files(home) if home and home.is_dir() else [home] if home else []
+        if home is None:
+            return []
+        return package_files(home) if home.is_dir() else [home]
+
+    def digest(self) -> str:
+        return digest(*(path.read_bytes() for path in self.source_files()))
 
 
 def package_files(folder: Path) -> list[Path]:
-    """A package's modules and data, without hidden files, caches and the results of contests."""
-    files: list[Path] = []
-    for path in sorted(folder.iterdir()):
-        if path.name.startswith(".") or path.name == "__pycache__":
-            continue
-        if path.is_file():
-            files.append(path)
-        elif path.is_dir() and not path.is_symlink() and not (path / "results.sqlite").exists():
-            files += package_files(path)
-    return files
+    """A package's modules and data, without litter and the results of contests."""
+    files = walk(folder, skip=lambda path: (path / "results.sqlite").exists())
+    return sorted(file for file in files if file.is_file())
 
 
 def origins_in(folder: Path, prefix: str | None = None) -> list[Origin]:
-    """The plugins of a folder: its Python files and packages, apart from those named with `_` or `.`."""
+    """The plugins of a folder: its Python files and packages, apart from those whose names start with `_`."""
     # Module names must not vary from run to run: numba's disk cache records them.
     prefix = prefix or f"{FOLDER_PLUGIN_PREFIX}{digest(str(folder.resolve()))[:8]}"
-    paths = sorted(folder.iterdir(), key=lambda path: natural_key(path.name)) if folder.is_dir() else [folder]
+    paths = entries(folder) if folder.is_dir() else [folder]
     return [
         Origin(f"{prefix}_{path.stem}".replace(".", "_").replace(":", "_"), path.resolve())
         for path in paths
-        if not path.name.startswith(("_", ".")) and (path.suffix == ".py" or (path / "__init__.py").is_file())
+        if not path.name.startswith("_") and (path.suffix == ".py" or (path / "__init__.py").is_file())
     ]
 
 
 def hooks_of(plugin: object) -> pluggy.HookRelay:
-    """A manager to itself, so that one plugin's failure cannot abort the call to another."""
+    """The hooks of one plugin. Each has a manager of its own, so that its failure cannot affect another."""
     manager = pluggy.PluginManager("judge")
     manager.add_hookspecs(hookspecs)
     manager.register(plugin)
     manager.check_pending()
     return manager.hook
-
-
-def solvers_of(hooks: pluggy.HookRelay) -> list[Solver]:
-    solvers: list[Solver] = []
-
-    def register(name: str, solve: Callable[..., Any], **options: Any) -> None:
-        if not isinstance(name, str) or not name or ":" in name or not callable(solve):
-            raise TypeError("register takes a name without ':' and then a function")
-        for keyword in ("sizes", "variants"):
-            if isinstance(value := options.get(keyword), int | str):
-                options[keyword] = [value]
-        solver = Solver(name, solve, **options)
-        for preset in solver.presets.values():
-            if stray := set(preset) - set(solver.parameters):
-                raise TypeError(f"a preset of {name} sets {min(stray)}, which is not a parameter")
-        solver.parameters  # noqa: B018  (a bad signature fails here, while the plugin can still be named)
-        solvers.append(solver)
-
-    hooks.register_solvers(register=register)
-    return solvers
 
 
 def explain_failure(error: BaseException, origin: Origin) -> str:

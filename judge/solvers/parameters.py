@@ -8,8 +8,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
-import numpy as np
-
 from judge.errors import JudgeError, unknown
 
 _TRUTH = {
@@ -81,7 +79,7 @@ class Parameter:
 
 def plain(value: Any) -> Any:
     """A numpy scalar as Python's own, which JSON can carry."""
-    return value.item() if isinstance(value, np.generic) else value
+    return value.item() if type(value).__module__ == "numpy" and not value.shape else value
 
 
 def parameters_of(solve: Callable[..., Any]) -> dict[str, Parameter]:

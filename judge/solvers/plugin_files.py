@@ -1,21 +1,25 @@
-"""Recognising a plugin file without running it, and asking it in the sandbox what it registers."""
+"""Untrusted solvers: recognising a plugin file without running it, and asking it in the sandbox what it holds."""
 
 import ast
+import inspect
 import json
+import pickle
 import re
 import warnings
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from judge.errors import JudgeError
 from judge.sandbox import Host, Limits, Outcome
 from judge.solvers.origins import package_files
 from judge.solvers.plugins import ContestantPlugin, SolverCard
+from judge.solvers.solver import make_solver
 from judge.text import decode, read_text
 
 MAX_SOLVERS_PER_FILE = 100
-
+PICKLE_FILE = "solver.pickle"
 _HOOK = "register_solvers"
 _LIBRARIES = {
     "numba": rb"\b(numba|kernel|propagate|count_solutions|Board|grid_cost|fill_unit)\b",
@@ -28,30 +32,35 @@ _DESCRIBING = Limits(cpu_s=5, wall_s=20, memory_mb=2048)
 def is_plugin_file(path: Path) -> bool:
     """Whether this file, or this package folder, defines the hook that registers solvers."""
     main = path / "__init__.py" if path.is_dir() else path
-    if main.suffix.lower() != ".py" or not main.is_file() or _HOOK not in (source := read_text(main)):
-        return False
-    try:
-        with warnings.catch_warnings(action="ignore"):
-            tree = ast.parse(source)
-    except (MemoryError, RecursionError, SyntaxError, ValueError):
-        return bool(re.search(rf"^def\s+{_HOOK}\b", source, re.MULTILINE))
-    return any(getattr(node, "name", None) == _HOOK for node in ast.walk(tree))
+    return main.suffix.lower() == ".py" and main.is_file() and _defines_hook(read_text(main))
 
 
-def read_plugin_file(
-    path: Path, host: Host, given: Mapping[str, str] | None = None, helpers: Iterable[Path] = ()
-) -> list[ContestantPlugin]:
-    """One entrant per solver that the file registers; or one that carries the reason why it did not load.
+def is_plugin_source(main: str, data: bytes) -> bool:
+    return main.lower().endswith(".py") and _defines_hook(decode(data))
 
-    `helpers` are further files at or below the file's folder.
-    """
+
+def read_plugin_files(path: Path, helpers: Iterable[Path] = ()) -> dict[str, bytes]:
+    """A plugin file or package, the main file first. `helpers` are at or below the file's folder."""
     path = path.absolute()
-    own = [path / "__init__.py", *filter(_is_own, package_files(path))] if path.is_dir() else [path]
-    files = {str(file.relative_to(path.parent)): _as_utf8(file) for file in (*own, *helpers)}
-    source = b"\n".join(content for name, content in files.items() if name.lower().endswith(".py"))
-    libraries = tuple(name for name, sign in _LIBRARIES.items() if re.search(sign, source))
-    plugin = ContestantPlugin(path.name, next(iter(files)), files, libraries)
-    outcome = host.call(plugin.call(json.dumps(dict(given or {})).encode(), _DESCRIBING, {}, host))
+    files = [path]
+    if path.is_dir():
+        # A link to data could hand a contestant any file that the judge can read.
+        members = [file for file in package_files(path) if file.suffix == ".py" or not file.is_symlink()]
+        files = [path / "__init__.py", *members]
+    return {str(file.relative_to(path.parent)): file.read_bytes() for file in (*files, *helpers)}
+
+
+def load_plugins(
+    main: str, files: Mapping[str, bytes], given: Mapping[str, str], host: Host
+) -> list[ContestantPlugin]:
+    """A plugin for each solver that the files register; or one that carries the reason why they did not load.
+
+    Raises JudgeError if the `given` parameters are wrong.
+    """
+    files = {name: as_utf8(name, data) for name, data in files.items()}
+    source = b"\n".join(data for name, data in files.items() if name.lower().endswith(".py"))
+    plugin = ContestantPlugin(main, files, _libraries_in(source))
+    outcome = host.call(plugin.call(json.dumps(dict(given)).encode(), _DESCRIBING, {}, host, ""))
     if outcome.reply is None or outcome.exceeded:
         return [replace(plugin, failure=load_failure(outcome))]
     try:
@@ -63,9 +72,25 @@ def read_plugin_file(
         cards = [_card(**card) for card in reply["cards"][:MAX_SOLVERS_PER_FILE]]
     except (KeyError, RecursionError, TypeError, ValueError, OverflowError):
         return [replace(plugin, failure="its description of its solvers cannot be read")]
-    return [replace(plugin, card=card) for card in cards] or [
-        replace(plugin, failure="it registers no solver; is @judge.hookimpl above register_solvers?")
-    ]
+    if not cards:
+        return [replace(plugin, failure="it registers no solver; is @judge.hookimpl above register_solvers?")]
+    return [replace(plugin, card=card) for card in cards]
+
+
+def plugin_of_function(
+    name: str, function: Callable[..., Any], given: Mapping[str, str], warmup: Callable[[], object] | None
+) -> ContestantPlugin:
+    """The function is pickled with the code and the values that it refers to, so it needs no file."""
+    from judge.solvers.pickling import portable_pickle
+
+    try:
+        card = SolverCard.of(make_solver("function", function), given)
+        takes_search = _takes_search(function)
+        data = portable_pickle((function, warmup, takes_search))
+    except (AttributeError, NameError, pickle.PicklingError, RecursionError, TypeError, ValueError) as error:
+        raise JudgeError(f"{name}: this function cannot be judged: {error}") from error
+    strings = b" ".join(re.findall(rb"[A-Za-z_]+", data))
+    return ContestantPlugin(PICKLE_FILE, {PICKLE_FILE: data}, _libraries_in(strings), card)
 
 
 def load_failure(outcome: Outcome) -> str:
@@ -77,24 +102,53 @@ def load_failure(outcome: Outcome) -> str:
     )
 
 
-def _is_own(path: Path) -> bool:
-    """A link to data could hand a contestant any file that the judge can read."""
-    return path.suffix == ".py" or not path.is_symlink()
+def _takes_search(function: Callable[..., Any]) -> bool:
+    """Whether it has the form `solve(puzzle, search)` and not `solve(puzzle)`."""
+    parameters = inspect.signature(function).parameters.values()
+    positional = [p for p in parameters if p.kind in (p.POSITIONAL_ONLY, p.POSITIONAL_OR_KEYWORD)]
+    required = [parameter for parameter in positional if parameter.default is parameter.empty]
+    if any(parameter.kind is parameter.VAR_POSITIONAL for parameter in parameters):
+        return True
+    if not positional or len(required) > 2:
+        raise TypeError("it must take (puzzle, search) or (puzzle)")
+    return len(required) == 2 or any(parameter.name == "search" for parameter in positional[1:2])
 
 
-def _as_utf8(path: Path) -> bytes:
+def _defines_hook(source: str) -> bool:
+    if _HOOK not in source:
+        return False
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            tree = ast.parse(source)
+    except (MemoryError, RecursionError, SyntaxError, ValueError):
+        return bool(re.search(rf"^def\s+{_HOOK}\b", source, re.MULTILINE))
+    return any(getattr(node, "name", None) == _HOOK for node in ast.walk(tree))
+
+
+def _libraries_in(source: bytes) -> tuple[str, ...]:
+    return tuple(name for name, sign in _LIBRARIES.items() if re.search(sign, source))
+
+
+def as_utf8(name: str, data: bytes) -> bytes:
     """Python reads only UTF-8 unless a file declares otherwise."""
-    data = path.read_bytes()
-    declared = re.match(rb"(?:.*\n)?[ \t]*#.*coding[:=]", data)
-    return decode(data).encode(errors="replace") if path.suffix.lower() == ".py" and not declared else data
+    declares_encoding = re.match(rb"(?:.*\n)?[ \t]*#.*coding[:=]", data)
+    if declares_encoding or not name.lower().endswith(".py"):
+        return data
+    return decode(data).encode(errors="replace")
 
 
 def _card(
-    name: str, parameters: Mapping[str, object], sizes: Iterable[int] | None, variants: Iterable[str] | None
+    name: str,
+    parameters: Mapping[str, object],
+    sizes: Iterable[int] | None,
+    variants: Iterable[str] | None,
+    kind: str | None,
 ) -> SolverCard:
+    """From a contestant's JSON, of which nothing is trusted."""
     return SolverCard(
         str(name)[:200],
         dict(parameters),
         None if sizes is None else tuple(map(int, sizes)),
         None if variants is None else tuple(map(str, variants)),
+        None if kind is None else str(kind)[:200],
     )

@@ -1,14 +1,15 @@
-"""Solver plugins as entrants. Both kinds run in a forked child of a warm process."""
+"""Solver plugins that are ready to run. Both sorts run in a forked child of a warm process."""
 
 import json
 import pickle
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
-from functools import cached_property
+from functools import cached_property, lru_cache
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from judge.digests import digest
+from judge.model.case import Case, Unsupported
 from judge.sandbox import Call, Host, Limits, Warm
 from judge.solvers.origins import Origin
 from judge.solvers.solver import Solver
@@ -21,65 +22,76 @@ class SolverCard:
     """What the judge needs to know of a solver whose code it does not hold."""
 
     name: str
-    parameters: Mapping[str, Any] = field(default_factory=dict)  # defaults included
+    parameters: Mapping[str, Any] = field(default_factory=dict, hash=False)  # defaults included
     sizes: tuple[int, ...] | None = None
     variants: tuple[str, ...] | None = None
+    kind: str | None = None
 
     @classmethod
-    def of(cls, solver: Solver, given: Mapping[str, str]) -> "SolverCard":
+    def of(cls, solver: Solver, given: Mapping[str, str]) -> Self:
         defaults = {name: parameter.default for name, parameter in solver.parameters.items()}
         return cls(
             solver.name,
             defaults | solver.arguments(given),
             None if solver.sizes is None else tuple(map(int, solver.sizes)),
             None if solver.variants is None else tuple(solver.variants),
+            solver.kind,
         )
 
-    def declines(self, puzzle: Any) -> str | None:
-        if self.sizes is not None and puzzle.size not in self.sizes:
-            return f"{self.name} does not handle {puzzle.size}x{puzzle.size} puzzles"
-        if self.variants is not None and puzzle.variant not in self.variants:
-            return f"{self.name} does not handle the variant {puzzle.variant}"
-        return None
+    def argument_for(self, case: Case) -> Any:
+        """What the solver is given for this case. Raises Unsupported if it does not handle the case."""
+        if self.kind and case.problem_kind and self.kind != case.problem_kind:
+            raise Unsupported(f"{self.name} solves only problems of the kind {self.kind}")
+        argument = case.argument()
+        if self.sizes is not None and argument.size not in self.sizes:
+            raise Unsupported(f"{self.name} does not handle {argument.size}x{argument.size} puzzles")
+        if self.variants is not None and argument.variant not in self.variants:
+            raise Unsupported(f"{self.name} does not handle the variant {argument.variant}")
+        return argument
 
 
 @dataclass(frozen=True)
 class TrustedPlugin:
     """A registered solver. It is imported and warmed once per worker."""
 
-    name: str
     card: SolverCard
     origin: Origin
+    digest: str
+    source_digest: str
 
-    def __reduce__(self) -> tuple[Any, ...]:
-        """Without the cached values, which hold this machine's paths."""
-        return TrustedPlugin, (self.name, self.card, self.origin)
+    @classmethod
+    def of(cls, solver: Solver, given: Mapping[str, str]) -> Self:
+        assert solver.origin
+        card = SolverCard.of(solver, given)
+        sources = [path.read_bytes() for path in solver.origin.source_files()]
+        parameters = json.dumps(card.parameters, sort_keys=True)
+        return cls(card, solver.origin, digest(card.name, parameters, *sources), digest(*sources))
 
-    @cached_property
-    def digest(self) -> str:
-        sources = (path.read_bytes() for path in self.origin.source_files())
-        return digest(self.card.name, json.dumps(self.card.parameters, sort_keys=True), *sources)
+    @property
+    def files(self) -> Mapping[str, bytes]:
+        return {}  # they are installed, not handed in
 
-    @cached_property
-    def _warm(self) -> Warm:
-        return Warm("judge.solvers.hosted:warm_trusted", pickle.dumps(self.origin))
+    def call(
+        self, request: bytes, limits: Limits, env: Mapping[str, str], host: Host, rehearsal: str
+    ) -> Call:
+        warm, readable = _warm_for(self.origin, self.source_digest, rehearsal)
+        return Call(warm, limits, request, self.card.name.encode(), env, readable)
 
-    @cached_property
-    def _readable(self) -> tuple[str, ...]:
-        home = self.origin.home()
-        return (str(home),) if home else ()
 
-    def call(self, request: bytes, limits: Limits, env: Mapping[str, str], host: Host) -> Call:
-        return Call(self._warm, limits, request, self.card.name.encode(), env, self._readable)
+@lru_cache(maxsize=256)
+def _warm_for(origin: Origin, source_digest: str, rehearsal: str) -> tuple[Warm, tuple[str, ...]]:
+    """The digest is part of the argument, so that an edited plugin gets a new warm process."""
+    warm = Warm("judge.solvers.hosted:warm_trusted", pickle.dumps((origin, source_digest, rehearsal)))
+    home = origin.home()
+    return warm, (str(home),) if home else ()
 
 
 @dataclass(frozen=True)
 class ContestantPlugin:
-    """A plugin file given as a contestant. Each run imports it afresh, already confined."""
+    """A plugin file or a pickled function. Each run loads it afresh, already confined."""
 
-    name: str
     main: str
-    files: Mapping[str, bytes]
+    files: Mapping[str, bytes] = field(repr=False, hash=False)
     libraries: tuple[str, ...]  # trusted modules that it uses, imported once for all its runs
     card: SolverCard = field(default_factory=lambda: SolverCard(""))
     failure: str = ""  # why it did not load
@@ -93,26 +105,28 @@ class ContestantPlugin:
         parameters = json.dumps(self.card.parameters, sort_keys=True)
         return digest(self.source_digest, self.card.name, parameters, bool(self.failure))
 
-    def call(self, request: bytes, limits: Limits, env: Mapping[str, str], host: Host) -> Call:
+    def call(
+        self, request: bytes, limits: Limits, env: Mapping[str, str], host: Host, rehearsal: str
+    ) -> Call:
         folder = host.private / f"plugin-{self.source_digest}"
         if not (folder / self.main).exists():
-            _write(folder, self.files)
+            write_files(folder, self.files)
         kernels = host.private / f"kernels-{self.digest}"
-        warm = Warm("judge.solvers.hosted:warm_for_contestants", " ".join(self.libraries).encode())
+        warm = Warm("judge.solvers.hosted:warm_for_contestants", pickle.dumps((self.libraries, rehearsal)))
         setup = json.dumps([str(folder / self.main), self.card.name, str(kernels)]).encode()
         call = Call(warm, limits, request, setup, env, (str(folder), str(kernels)))
         if "numba" in self.libraries and self.card.name and not kernels.exists():
-            # A rehearsal that sees no puzzle, so what it leaves for the runs can hold no answers.
+            # This call sees no case, so what it leaves for the runs can hold no answers.
             left = host.call(replace(call, request=b"", env={}, collect=(f"{KERNELS}/**",))).files
             kernels.mkdir()
-            _write(kernels, {name: file.head(file.size) for name, file in left.items()})
+            write_files(kernels, {name: file.head(file.size) for name, file in left.items()})
         return call
 
 
-def _write(folder: Path, files: Mapping[str, bytes]) -> None:
+Plugin = TrustedPlugin | ContestantPlugin
+
+
+def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
     for name, content in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(content)
-
-
-Plugin = TrustedPlugin | ContestantPlugin

@@ -17,7 +17,7 @@ class Unsolvable(Exception):
 
 
 class Search:
-    """The seed, the clock and the notebook of one run."""
+    """The seed, the clock and the counters of one run."""
 
     def __init__(self, seed: int = 0, time_limit: float = math.inf) -> None:
         self.seed = seed
@@ -26,7 +26,7 @@ class Search:
         self._allowed = time_limit - min(0.02 + 0.03 * time_limit, 0.3 * time_limit, 0.4)
         self._counters: dict[str, float] = {}
         self._trace: list[tuple[float, float]] = []
-        self._best_grid: np.ndarray | None = None
+        self._best_answer: np.ndarray | None = None
 
     @cached_property
     def rng(self) -> np.random.Generator:
@@ -43,7 +43,7 @@ class Search:
         self._counters[name] = self._counters.get(name, 0) + amount
 
     def record(self, cost: float, grid: ArrayLike | None = None) -> None:
-        """Note a cost reached, and its grid. Only improvements are kept, as (time, best cost) points."""
+        """Note a cost reached, and as `grid` the answer that has it. Only improvements are kept."""
         if isinstance(cost, np.generic):
             cost = cost.item()
         if math.isnan(cost) or (self._trace and cost >= self._trace[-1][1]):
@@ -52,16 +52,16 @@ class Search:
             del self._trace[1::2]
         self._trace.append((round(time.process_time() - self._started, 6), cost))
         self._counters["best_cost"] = cost
-        self._best_grid = None if grid is None else np.array(grid)
+        self._best_answer = None if grid is None else np.array(grid)
 
 
 def call_solver(
-    solve: Callable[..., Any], puzzle: Any, search: Search, parameters: Mapping[str, Any]
+    solve: Callable[..., Any], argument: Any, search: Search, parameters: Mapping[str, Any]
 ) -> Reply:
     try:
-        grid = solve(puzzle, search, **parameters)
+        answer = solve(argument, search, **parameters)
     except Unsolvable:
         return Reply("unsolvable", None, search._counters, tuple(search._trace))
-    if grid is None:
-        return Reply("gave_up", search._best_grid, search._counters, tuple(search._trace))
-    return Reply("solved", grid, search._counters, tuple(search._trace))
+    if answer is None:
+        return Reply("gave_up", search._best_answer, search._counters, tuple(search._trace))
+    return Reply("solved", answer, search._counters, tuple(search._trace))

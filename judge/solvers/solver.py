@@ -1,14 +1,15 @@
 """A registered solver."""
 
-from __future__ import annotations
-
 import inspect
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+import pluggy
+
 from judge.errors import JudgeError, unknown
+from judge.solvers.origins import Origin
 from judge.solvers.parameters import Parameter, parameters_of, plain
 
 
@@ -19,10 +20,12 @@ class Solver:
     name: str
     solve: Callable[..., Any]
     description: str = field(default="", kw_only=True)  # default: the first line of the docstring
+    kind: str | None = field(default=None, kw_only=True)  # the problem kind that it solves; None: any
     sizes: Collection[int] | None = field(default=None, kw_only=True)  # None: all
     variants: Collection[str] | None = field(default=None, kw_only=True)
     warmup: Callable[[], object] | None = field(default=None, kw_only=True)  # untimed
     presets: Mapping[str, Mapping[str, Any]] = field(default_factory=dict, kw_only=True)  # `preset=NAME`
+    origin: Origin | None = field(default=None, kw_only=True)  # set by the judge
 
     @cached_property
     def parameters(self) -> Mapping[str, Parameter]:
@@ -62,3 +65,29 @@ def split_spec(spec: str) -> tuple[str, dict[str, str]]:
             raise JudgeError(f"{spec}: {key} is given twice")
         given[key] = value
     return name.strip(), given
+
+
+def make_solver(name: str, solve: Callable[..., Any], **options: Any) -> Solver:
+    """Check the arguments of `register`. Raises TypeError, while the plugin can still be named."""
+    if not isinstance(name, str) or not name or ":" in name or not callable(solve):
+        raise TypeError("register takes a name without ':' and then a function")
+    for keyword in ("sizes", "variants"):
+        if isinstance(options.get(keyword), int | str):
+            options[keyword] = [options[keyword]]
+    solver = Solver(name, solve, **options)
+    parameters = solver.parameters
+    for preset in solver.presets.values():
+        stray = preset.keys() - parameters.keys()
+        if stray:
+            raise TypeError(f"a preset of {name} sets {min(stray)}, which is not a parameter")
+    return solver
+
+
+def solvers_of(hooks: pluggy.HookRelay) -> list[Solver]:
+    solvers: list[Solver] = []
+
+    def register(name: str, solve: Callable[..., Any], **options: Any) -> None:
+        solvers.append(make_solver(name, solve, **options))
+
+    hooks.register_solvers(register=register)
+    return solvers

@@ -8,7 +8,7 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from judge.errors import JudgeError
-from judge.grading.assignment import prepare
+from judge.grading.assignment import open_assignment
 from judge.grading.gradescope.autograding import check_for_gradescope
 from judge.grading.rubric import Rubric
 from judge.grading.rubric_file import read_rubric
@@ -69,8 +69,8 @@ def _needed_by(rubric: Rubric) -> Iterator[Path]:
 
 def _case_digests(rubric: Rubric, path: Path) -> list[str]:
     # Only the teacher's own files are read here, and their machine need not have the whole sandbox.
-    syllabus = prepare(rubric, {"sandbox": "auto"}, path).syllabus
-    return [one.case.digest for one in syllabus.rounds]
+    with open_assignment(rubric, {"sandbox": "auto"}, path) as assignment:
+        return [planned.case.digest for planned in assignment.plan.cases]
 
 
 def _check_copy(files: Mapping[str, bytes], packed_rubric: str, cases: list[str], original: Path) -> None:

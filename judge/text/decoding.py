@@ -3,7 +3,7 @@
 import codecs
 import io
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import IO
@@ -112,7 +112,7 @@ def decode_source(data: bytes, declared: str | None) -> str:
     return bytewise
 
 
-def decoded_names(names: Iterable[bytes]) -> dict[bytes, str]:
+def decoded_names(names: Sequence[bytes]) -> list[str]:
     """Decode file names as UTF-8 where that is valid. The others are taken to share one code page."""
     decoded: dict[bytes, str] = {}
     legacy = []
@@ -122,7 +122,8 @@ def decoded_names(names: Iterable[bytes]) -> dict[bytes, str]:
         except UnicodeDecodeError:
             legacy.append(name)
     codec = _code_page_of_names(b"\n".join(legacy[:1000])) if legacy else ""
-    return decoded | {name: name.decode(codec, "replace") for name in legacy}
+    decoded |= {name: name.decode(codec, "replace") for name in legacy}
+    return [decoded[name] for name in names]
 
 
 def read_text(path: Path) -> str:

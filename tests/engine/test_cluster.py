@@ -11,7 +11,8 @@ from pathlib import Path
 import pytest
 
 import judge
-from judge.engine.cluster.serialization import Packer, Unpacker
+from judge.engine.cluster.serialization import Packer
+from judge.grading.intake.archives import Unpacker
 from judge.solvers.origins import Origin
 
 CHANCE = "time.sleep(0.02)\nsearch.count('draw', int(search.rng.integers(10**9)))\nreturn grid"

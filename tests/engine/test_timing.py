@@ -2,9 +2,8 @@ import sys
 
 import pytest
 
-from judge.engine.failures import failure_of
 from judge.engine.machine import claimed_cores, usable_cores
-from judge.engine.timing import MachineTooBusy, run_fairly
+from judge.engine.outcomes import MachineTooBusy, failure_of, run_fairly
 from judge.sandbox import Capture, Limits, Outcome
 
 LIMITS = Limits(cpu_s=1, wall_s=3, memory_mb=100)

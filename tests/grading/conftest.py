@@ -4,7 +4,7 @@ import zipfile
 
 import pytest
 
-from judge.config import Settings
+from judge.config.settings import Settings
 from judge.discovery import discover
 from judge.grading.intake.download import read_class
 from judge.grading.intake.entries import EntryReader

@@ -43,8 +43,8 @@ def test_canvas_names_give_ids_lateness_and_the_latest_upload(download):
         ("doejane", "12", False),
         ("roe", "13", False),
     ]
-    assert set(found["doejane_11"].entrant.files) == {"solver-1.py", "grid.py"}
-    assert found["doejane_12"].entrant.main == "week_3_4_solver.py"
+    assert set(found["doejane_11"].submission.files) == {"solver-1.py", "grid.py"}
+    assert found["doejane_12"].submission.main == "week_3_4_solver.py"
     assert "no program" in reasons(found["roe_13"])
 
 
@@ -57,7 +57,7 @@ def test_moodle_folders_and_flattened_names(download, joint):
             f"Course/Jane Doe_8_assignsubmission_file{joint}a.py": PROGRAM,
         }
     )
-    assert {(work.student.name, work.student.id, work.entrant.main) for work in found.values()} == {
+    assert {(work.student.name, work.student.id, work.submission.main) for work in found.values()} == {
         ("Jane Doe", "7", "Mine.java"),
         ("Jane Doe", "8", "a.py"),
     }
@@ -82,7 +82,7 @@ def test_moodle_folders_and_flattened_names(download, joint):
 )
 def test_names_in_any_zip_encoding(download, name, encoding):
     found = download({f"{name}_7_assignsubmission_file/a.py".encode(encoding): PROGRAM})
-    assert [(work.student.name, work.entrant.main) for work in found.values()] == [(name, "a.py")]
+    assert [(work.student.name, work.submission.main) for work in found.values()] == [(name, "a.py")]
 
 
 def test_a_plain_folder_gives_everyone_a_row(tmp_path, write, intake, zipped):
@@ -102,7 +102,7 @@ def test_a_plain_folder_gives_everyone_a_row(tmp_path, write, intake, zipped):
     }
     (write(tmp_path, files) / "flo").mkdir()
     found = intake(tmp_path)
-    assert {key: work.entrant and sorted(work.entrant.files) for key, work in found.items()} == {
+    assert {key: work.submission and sorted(work.submission.files) for key, work in found.items()} == {
         "ann": ["ann.py"],
         "bob": ["grid.h", "main.c"],
         "cy": ["solve.py"],
@@ -124,11 +124,11 @@ def test_two_programs_are_ambiguous_until_the_rubric_chooses(download):
         "bob/test_a.py": PROGRAM * 2,
     }
     found = download(files)
-    assert found["ann"].entrant is None
+    assert found["ann"].submission is None
     assert "ambiguous" in reasons(found["ann"])
-    assert found["bob"].entrant.main == "a.py"
-    assert download(files, main=("new.py",))["ann"].entrant.main == "new.py"
-    assert download(files, main=("new.py",), main_of={"Ann": "old.py"})["ann"].entrant.main == "old.py"
+    assert found["bob"].submission.main == "a.py"
+    assert download(files, main=("new.py",))["ann"].submission.main == "new.py"
+    assert download(files, main=("new.py",), main_of={"Ann": "old.py"})["ann"].submission.main == "old.py"
 
 
 def test_archives_cannot_write_outside_their_folder(tmp_path, download, zipped):
@@ -138,7 +138,7 @@ def test_archives_cannot_write_outside_their_folder(tmp_path, download, zipped):
     found = download({"ann.zip": zipped(inner), climbing: PROGRAM, f"bob/{climbing}": PROGRAM})
     assert not target.exists()
     assert set(found) == {"ann", "bob"}
-    assert list(found["ann"].entrant.files) == ["a.py"]
+    assert list(found["ann"].submission.files) == ["a.py"]
     assert all("leads out" in reasons(work) for work in found.values())
 
 
@@ -155,7 +155,7 @@ def test_an_archive_that_expands_too_far_costs_only_its_owner(download, zipped):
             "fine.py": PROGRAM,
         }
     )
-    assert [key for key, work in found.items() if work.entrant] == ["fine"]
+    assert [key for key, work in found.items() if work.submission] == ["fine"]
     for key, reason in {"large": "16 MB", "many": "1,000", "deep": "nested", "bzip": "Deflate"}.items():
         assert reason in reasons(found[key])
 
@@ -176,7 +176,7 @@ def test_links_and_pipes_give_nothing(tmp_path, write, intake, zipped):
     os.mkfifo(tmp_path / "gus/main.py")
     found = intake(tmp_path)
     assert len(found) == 7
-    assert [key for key, work in found.items() if work.entrant] == ["ann"]
+    assert [key for key, work in found.items() if work.submission] == ["ann"]
     assert all("left out" in reasons(work) for key, work in found.items() if key != "ann")
 
 
@@ -184,7 +184,7 @@ def test_a_source_that_takes_too_long_to_read_costs_only_its_owner(download, mon
     monkeypatch.setattr("judge.grading.cpu_timeout.CPU_S", 0.1)
     found = download({"ann.py": "".join(f"import m{n}\n" for n in range(50_000)), "bob.py": PROGRAM})
     assert "took more than 0.1 s" in reasons(found["ann"])
-    assert found["bob"].entrant
+    assert found["bob"].submission
 
 
 def test_numbers_that_a_whole_class_shares_are_not_canvas_ids(download):
@@ -196,7 +196,7 @@ def test_a_tar_is_unpacked(tmp_path, write, intake):
     write(tmp_path, {"work/löser.py": PROGRAM, "class/bob.py": PROGRAM})
     with tarfile.open(tmp_path / "class/ann.tar.gz", "w:gz") as tar:
         tar.add(tmp_path / "work", "work")
-    assert intake(tmp_path / "class")["ann"].entrant.files == {"löser.py": PROGRAM.encode()}
+    assert intake(tmp_path / "class")["ann"].submission.files == {"löser.py": PROGRAM.encode()}
 
 
 @pytest.mark.parametrize(

@@ -5,13 +5,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from judge import Puzzle, Verdict
-from judge.engine.plan import Round
+from judge.engine.plan import PlannedCase
 from judge.grading import plan
 from judge.grading.feedback import feedback_for
 from judge.grading.grades import Grades
 from judge.grading.marks import mark_class
 from judge.grading.plan import REFERENCE, Section
-from judge.grading.rubric import Group, Rubric, SpeedBonus
+from judge.grading.rubric import CaseGroup, Rubric, SpeedBonus
 from judge.grading.students import Note, Student, StudentWork
 from judge.model.run import Run
 from judge.problems.sudoku.case import SudokuCase
@@ -32,16 +32,16 @@ def runs_of(solver, cases, cpu_s):
 
 
 def marked(cases, *, late=False, cpu_s=1.0, reference="AC", group=None, **rubric):
-    group, puzzle = Group("g", {}, **{"points": 10, **(group or {})}), Puzzle([[0] * 4] * 4)
-    rounds = tuple(
-        Round(SudokuCase(f"case{n}", puzzle, None), Limits(cpu_s=9, wall_s=9, memory_mb=9))
+    group, puzzle = CaseGroup("g", {}, **{"points": 10, **(group or {})}), Puzzle([[0] * 4] * 4)
+    cases = tuple(
+        PlannedCase(SudokuCase(f"case{n}", puzzle, None), Limits(cpu_s=9, wall_s=9, memory_mb=9))
         for n in range(len(cases.split()))
     )
-    syllabus = plan.TestPlan(
-        Rubric((group,), **rubric), (Section(group, rounds),), {}, replace(SOLVER, name=REFERENCE)
+    plan = plan.TestPlan(
+        Rubric((group,), **rubric), (Section(group, cases),), {}, replace(SOLVER, name=REFERENCE)
     )
     runs = runs_of("ann", cases, cpu_s) + runs_of(REFERENCE, reference, 1.0)
-    return mark_class([StudentWork(Student("ann", "ann"), SOLVER, late)], syllabus, runs)[0], syllabus
+    return mark_class([StudentWork(Student("ann", "ann"), SOLVER, late)], plan, runs)[0], plan
 
 
 @pytest.mark.parametrize(
@@ -66,11 +66,11 @@ def test_a_group_is_scored_by_its_rule(cases, group, score):
 @given(st.lists(st.sampled_from(list(Verdict)), min_size=1, max_size=6), st.booleans(), st.booleans())
 def test_a_mark_is_blank_and_flagged_exactly_when_there_is_a_je(verdicts, strict, hidden):
     group = {"scoring": "all-or-nothing" if strict else "per-case", "hidden": hidden}
-    mark, syllabus = marked(" ".join(verdicts), group=group)
+    mark, plan = marked(" ".join(verdicts), group=group)
     assert (mark.score is None) == (mark.groups[0].score is None) == (Verdict.JE in verdicts)
     assert mark.review or mark.score is not None
     if hidden:
-        assert "said" not in repr((feedback := feedback_for(mark, syllabus), feedback.groups))
+        assert "said" not in repr((feedback := feedback_for(mark, plan), feedback.groups))
 
 
 @pytest.mark.parametrize(("cpu_s", "bonus"), [(0.1, 4), (2, 4), (3, 2), (4, 0), (8, 0)])
@@ -94,10 +94,10 @@ def test_the_late_penalty_is_a_share_of_what_was_earned():
 
 
 def test_every_student_has_a_separate_page_on_any_file_system():
-    mark, syllabus = marked("AC")
+    mark, plan = marked("AC")
     keys = ["Ann", "ann", "a b", "a_b", "..", "?", "長" * 99 + "1", "長" * 99 + "2"]
     marks = tuple(replace(mark, work=StudentWork(Student(key, key))) for key in keys)
-    pages = Grades(marks, syllabus, 0, {}).pages.values()
+    pages = Grades(marks, plan, 0, {}).pages.values()
     assert len({page.casefold() for page in pages}) == len(keys)
     assert all(page.count("/") == 1 and len(page.encode()) < 255 for page in pages)
 

@@ -48,13 +48,13 @@ def test_a_mistake_is_reported_with_its_line(load, text, line, message):
 
 def test_flags_beat_a_group_which_beats_the_top(load):
     text = "time_limit = 3\nmemory-limit = 100\n" + GROUP + "time_limit = 4\nrepeats = 2"
-    first = load(text, repeats=5).syllabus.rounds[0]
+    first = load(text, repeats=5).plan.cases[0]
     assert (first.limits.cpu_s, first.limits.memory_mb, first.repeats) == (4, 100, 5)
 
 
 def test_cases_are_shuffled_by_the_seed_and_not_by_the_wording(load):
     def cases(text):
-        return [(one.case.name, one.case.digest) for one in load(text).syllabus.rounds]
+        return [(one.case.name, one.case.digest) for one in load(text).plan.cases]
 
     usual = cases(GROUP)
     assert cases(GROUP.replace('"a"', '"renamed"') + "points = 7\nhidden = true") == usual
@@ -65,7 +65,7 @@ def test_cases_are_shuffled_by_the_seed_and_not_by_the_wording(load):
 def test_namesakes_in_two_groups_stay_apart(load, one_blank, caplog):
     one_blank(1)
     group = '[[group]]\npuzzles = "puzzles"\n'
-    syllabus = load(f"{group}{group}time_limit = 9\n{group}hidden = true").syllabus
-    assert [one.case.name for one in syllabus.rounds] == ["puzzles#1", "puzzles#1 (2)"]
-    assert syllabus.max_score == 3
+    plan = load(f"{group}{group}time_limit = 9\n{group}hidden = true").plan
+    assert [one.case.name for one in plan.cases] == ["puzzles#1", "puzzles#1 (2)"]
+    assert plan.max_score == 3
     assert "a visible group shows 1 case" in caplog.text

@@ -5,8 +5,9 @@ from dataclasses import asdict
 import pytest
 from rich.console import Console
 
-from judge.config import Settings
-from judge.model.run import Entry, Run, Verdict, compact_json
+from judge.config.settings import Settings
+from judge.model.run import Run, Verdict, compact_json
+from judge.problems.sudoku.formats.model import Entry
 from judge.reports.terminal import print_results
 from judge.results import rules
 from judge.results.loading import load_results

@@ -2,9 +2,9 @@ import pytest
 from pytest import approx
 
 from judge import JudgeError
-from judge.api.experiments import generated_cases
-from judge.config import Settings
+from judge.config.settings import Settings
 from judge.discovery import discover
+from judge.problems.sudoku.generation import generated_cases
 from judge.results.groups import group_runs
 from judge.results.intervals import wilson
 

@@ -7,10 +7,10 @@ from pytest import approx
 
 from judge import generate
 from judge.problems.sudoku.answers.reading import Answer
-from judge.problems.sudoku.judging import judge_answer
+from judge.problems.sudoku.case import judge_answer
+from judge.problems.sudoku.views import banded
 from judge.reports.html import verdict_table, write_html
 from judge.reports.html.charts import line_charts
-from judge.reports.html.density import banded
 from judge.reports.html.head_to_head import HeadToHead, duels
 from judge.results.confidence import assess
 from judge.results.groups import puzzle_traits

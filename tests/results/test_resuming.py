@@ -1,8 +1,8 @@
 import pytest
+from judge.api.resuming import resolved
 
 import judge
-from judge.api.resuming import resolved
-from judge.config.files import read_config
+from judge.config.toml_files import read_config
 
 
 def test_a_file_can_take_a_stored_setting_back_to_its_default(cli, plugin, one_blank, tmp_path, caplog):

@@ -8,8 +8,7 @@ from hypothesis import strategies as st
 import judge
 from judge.problems.sudoku.geometry import geometry_of
 from judge.problems.sudoku.rules import clashing_givens
-from judge.stress.ladder import ladder
-from judge.stress.shrinking import shrink
+from judge.problems.sudoku.stress import ladder, shrink
 
 # Takes the first value that fits and never looks back.
 GREEDY = """

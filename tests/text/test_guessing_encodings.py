@@ -10,4 +10,4 @@ def test_a_kept_mark_encodes_back_to_the_same_bytes(encoding):
 
 @pytest.mark.parametrize(("name", "encoding"), [("Иванов", "cp866"), ("Müller", "cp850"), ("José", "utf-8")])
 def test_file_names(name, encoding):
-    assert decoded_names([name.encode(encoding)]) == {name.encode(encoding): name}
+    assert decoded_names([name.encode(encoding)]) == [name]

@@ -19,7 +19,6 @@ CONNECT_TIMEOUT_S = 10
 def connected(address: str, local_workers: int) -> Iterator[Client]:
     """`address` is `local`, a scheduler's address, or the path of its --scheduler-file."""
     with ExitStack() as stack:
-        stack.enter_context(warnings.catch_warnings())
         warnings.filterwarnings("ignore", message="Sending large graph")
         # Dask logs a lost connection as pages of tracebacks; the judge says it in a line.
         chatter = logging.getLogger("distributed.client")

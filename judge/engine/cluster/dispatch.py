@@ -1,24 +1,24 @@
-"""Feeding a cluster with batches. A run is recorded when its batch returns, and a batch returns once."""
+"""The Dask back end. A run is delivered when its batch returns, and a batch returns once."""
 
 import logging
+import math
 import queue
+import threading
 import uuid
 from collections import Counter, deque
-from collections.abc import Callable, Iterator, Mapping
 from concurrent.futures import CancelledError
 from contextlib import suppress
-from dataclasses import dataclass
-from itertools import islice
+from dataclasses import dataclass, field
 from time import monotonic
 
 from distributed import Client, Future, KilledWorker
 
 from judge.engine.cluster.connection import connected
 from judge.engine.cluster.serialization import Packer
-from judge.engine.cluster.worker import Branch, Delivery, judge_batch
+from judge.engine.cluster.worker import Delivery, JudgePlugin, judge_batch
 from judge.engine.containment import Containment
-from judge.engine.local import Record
 from judge.engine.plan import PlannedRun
+from judge.engine.tasks import Task, TaskQueue
 from judge.errors import JudgeError
 from judge.model.run import Run, Verdict
 
@@ -34,67 +34,106 @@ CENSUS_INTERVAL_S = 2
 MAX_LOSSES = 2
 
 
-@dataclass(frozen=True)
-class ClusterExecutor:
-    address: str
-    local_workers: int
-    containment: Containment
-    note_missing: Callable[[Mapping[str, str]], None]  # is told of protections that a worker lacks
+class ClusterBackend:
+    """One thread connects when there is work, and then sends batches until the Judge is closed."""
 
-    def __call__(self, runs: Iterator[PlannedRun], record: Record) -> None:
-        with connected(self.address, self.local_workers) as client:
-            dispatch = _Dispatch(client, runs, record, self.note_missing)
-            try:
-                client.register_plugin(Branch(self.containment), name=dispatch.name)
-                dispatch.run()
-            except ImportError as error:
-                raise JudgeError(
-                    f"the scheduler and each worker need sudoku-judge installed: {error}"
-                ) from error
-            except (CancelledError, OSError) as error:
-                raise JudgeError(
-                    f"--cluster {self.address}: lost the scheduler ({error}); "
-                    "--resume continues from the stored runs"
-                ) from error
-            finally:
-                dispatch.withdraw()
+    def __init__(self, tasks: TaskQueue, address: str, local_workers: int, containment: Containment) -> None:
+        self._tasks, self._address, self._local_workers, self._containment = (
+            tasks,
+            address,
+            local_workers,
+            containment,
+        )
+        self._events: queue.SimpleQueue[Future | None] = queue.SimpleQueue()  # a finished batch, or a wake-up
+        self._lock = threading.Lock()
+        self._thread: threading.Thread | None = None
+
+    def notice(self, task: Task) -> None:
+        task.future.add_done_callback(lambda _: self._events.put(None))
+        self._events.put(None)
+        with self._lock:
+            if self._thread is None:
+                self._thread = threading.Thread(target=self._serve, name="judge-cluster", daemon=True)
+                self._thread.start()
+
+    def join(self) -> None:
+        self._events.put(None)
+        thread = self._thread
+        if thread and thread is not threading.current_thread():
+            thread.join()
+
+    def _serve(self) -> None:
+        try:
+            with connected(self._address, self._local_workers) as client:
+                _Dispatcher(client, self._tasks, self._events, self._containment).run()
+        except BaseException as error:
+            with self._lock:
+                self._thread = None  # the next task connects again
+                tasks = self._tasks.open_tasks()
+            for task in tasks:
+                task.fail(self._explained(error))
+
+    def _explained(self, error: BaseException) -> BaseException:
+        if isinstance(error, ImportError):
+            return JudgeError(f"the scheduler and each worker need sudoku-judge installed: {error}")
+        if isinstance(error, CancelledError | OSError):
+            return JudgeError(
+                f"--cluster {self._address}: lost the scheduler ({error}); --resume continues from the stored runs"
+            )
+        return error
 
 
-class _Dispatch:
+@dataclass
+class _TaskState:
+    packer: Packer
+    batch_size: int = 1
+    returned: deque[PlannedRun] = field(default_factory=deque)  # sent, but to be sent again
+    losses: Counter[int] = field(default_factory=Counter)  # by position
+
+
+class _Dispatcher:
     def __init__(
         self,
         client: Client,
-        runs: Iterator[PlannedRun],
-        record: Record,
-        note_missing: Callable[[Mapping[str, str]], None],
+        tasks: TaskQueue,
+        events: "queue.SimpleQueue[Future | None]",
+        containment: Containment,
     ) -> None:
-        self.name = f"judge-{uuid.uuid4().hex}"
-        self._client, self._runs, self._record, self._note_missing = client, runs, record, note_missing
-        self._packer = Packer(self._post)
-        self._returned: deque[PlannedRun] = deque()
-        self._in_flight: dict[Future, list[PlannedRun]] = {}
-        self._done: queue.SimpleQueue[Future] = queue.SimpleQueue()
-        self._losses: Counter[int] = Counter()
-        self._batch_size = 1
-        self._threads, self._counted_at = -1, -float("inf")
+        self._name = f"judge-{uuid.uuid4().hex}"
+        self._client, self._tasks, self._events, self._containment = client, tasks, events, containment
+        self._states: dict[Task, _TaskState] = {}
+        self._in_flight: dict[Future, tuple[Task, list[PlannedRun]]] = {}
+        self._threads, self._counted_at = -1, -math.inf
 
     def run(self) -> None:
-        while True:
-            while len(self._in_flight) < BATCHES_PER_THREAD * max(1, self._census()) and self._submit():
-                pass
-            if not self._in_flight:
-                return
-            with suppress(queue.Empty):
-                self._receive(self._done.get(timeout=CENSUS_INTERVAL_S))
+        try:
+            self._client.register_plugin(JudgePlugin(self._containment.mode), name=self._name)
+            while not self._tasks.closed:
+                self._forget_ended_tasks()
+                while len(self._in_flight) < BATCHES_PER_THREAD * max(1, self._count_threads()):
+                    batch = self._next_batch()
+                    if batch is None:
+                        break
+                    self._send(*batch)
+                with suppress(queue.Empty):
+                    future = self._events.get(timeout=CENSUS_INTERVAL_S)
+                    if future in self._in_flight:
+                        self._receive(future)
+        finally:
+            if self._client.status == "running":
+                with suppress(OSError, ValueError):
+                    self._client.cancel(list(self._in_flight))
+                    self._client.unregister_worker_plugin(self._name)
 
-    def withdraw(self) -> None:
-        if self._client.status == "running":
-            with suppress(OSError, ValueError):
-                self._client.cancel(list(self._in_flight))
-                self._client.unregister_worker_plugin(self.name)
+    def _forget_ended_tasks(self) -> None:
+        self._states = {task: state for task, state in self._states.items() if not task.future.done()}
+        for future, (task, _) in list(self._in_flight.items()):
+            if task not in self._states:
+                del self._in_flight[future]
+                future.cancel()
 
-    def _census(self) -> int:
-        """The cluster's threads; workers may come and go."""
+    def _count_threads(self) -> int:
+        """Workers may come and go."""
         if monotonic() - self._counted_at > CENSUS_INTERVAL_S:
             if self._client.status != "running":
                 raise ConnectionError("the connection closed")
@@ -104,26 +143,44 @@ class _Dispatch:
             self._threads = threads
         return self._threads
 
-    def _submit(self) -> bool:
-        if self._returned:
-            batch = [self._returned.popleft()]
-            while self._returned and len(batch) < self._batch_size and not self._losses[batch[0].position]:
-                batch.append(self._returned.popleft())
-        elif not (batch := list(islice(self._runs, self._batch_size))):
-            return False
-        future = self._client.submit(judge_batch, self.name, *self._packer.pack(batch), pure=False)
-        self._in_flight[future] = batch
-        future.add_done_callback(self._done.put)
-        return True
+    def _state_of(self, task: Task) -> _TaskState:
+        # A packer of its own, since a file that an earlier task sent may have changed since.
+        if task not in self._states:
+            self._states[task] = _TaskState(Packer(self._post))
+        return self._states[task]
+
+    def _next_batch(self) -> tuple[Task, list[PlannedRun]] | None:
+        for task, state in self._states.items():
+            if state.returned:
+                batch = [state.returned.popleft()]
+                while (
+                    state.returned and len(batch) < state.batch_size and not state.losses[batch[0].position]
+                ):
+                    batch.append(state.returned.popleft())
+                return task, batch
+        return self._tasks.take(lambda task: self._state_of(task).batch_size, wait=False)
+
+    def _send(self, task: Task, batch: list[PlannedRun]) -> None:
+        try:
+            data, parcels = self._states[task].packer.pack(batch)
+        except Exception as error:
+            task.fail(JudgeError(f"{batch[0].case.name} cannot be sent to the cluster: {error}"))
+            return
+        future = self._client.submit(
+            judge_batch, self._name, self._containment.hidden, data, parcels, pure=False
+        )
+        self._in_flight[future] = task, batch
+        future.add_done_callback(self._events.put)
 
     def _post(self, parcel: str, content: bytes) -> object:
         if len(content) <= INLINE_BYTES:
             return content
         # As a task's result it is made again when its worker is lost; scattered data would be gone.
-        return self._client.submit(bytes, content, key=f"{self.name}-{parcel}")
+        return self._client.submit(bytes, content, key=f"{self._name}-{parcel}")
 
     def _receive(self, future: Future) -> None:
-        batch = self._in_flight.pop(future)
+        task, batch = self._in_flight.pop(future)
+        state = self._states[task]
         try:
             if future.status in ("lost", "pending"):
                 raise TimeoutError
@@ -131,27 +188,33 @@ class _Dispatch:
         except TimeoutError:
             # Its worker died holding the result; waiting here would hold up all the other batches.
             future.cancel()
-            self._returned.extend(batch)
+            state.returned.extend(batch)
             return
         except KilledWorker:
-            self._retry(batch)
+            self._retry(task, batch)
             return
-        self._note_missing(delivery.missing_protections)
+        except (CancelledError, ImportError, OSError):
+            raise
+        except Exception as error:
+            task.fail(error)
+            return
+        self._containment.note_missing(delivery.missing_protections)
         for planned, run in zip(batch, delivery.runs, strict=False):
-            self._record(planned, run)
-        self._returned.extend(batch[len(delivery.runs) :])
+            task.deliver(planned, run)
+        state.returned.extend(batch[len(delivery.runs) :])
         fitting = int(BATCH_S * len(delivery.runs) / max(delivery.seconds, 1e-6))
-        self._batch_size = max(1, min(fitting, 2 * self._batch_size, LARGEST_BATCH))
+        state.batch_size = max(1, min(fitting, 2 * state.batch_size, LARGEST_BATCH))
 
-    def _retry(self, batch: list[PlannedRun]) -> None:
+    def _retry(self, task: Task, batch: list[PlannedRun]) -> None:
         """Dask gave up on a batch whose workers kept dying. Sent singly, its runs show which is to blame."""
+        state = self._states[task]
         for planned in batch:
-            self._losses[planned.position] += 1
-            if self._losses[planned.position] <= MAX_LOSSES:
-                self._returned.append(planned)
+            state.losses[planned.position] += 1
+            if state.losses[planned.position] <= MAX_LOSSES:
+                state.returned.append(planned)
                 continue
-            identity = planned.entrant.name, planned.case.name, planned.repeat, planned.seed
+            identity = planned.submission.name, planned.case.name, planned.repeat, planned.seed
             message = "every worker that took this run died"
-            self._record(
+            task.deliver(
                 planned, Run(*identity, Verdict.JE, message=message, time_limit=planned.limits.cpu_s)
             )

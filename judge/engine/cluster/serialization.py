@@ -3,31 +3,34 @@
 import io
 import pickle
 import shutil
-import sys
 import tempfile
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal, NamedTuple
 
 import cloudpickle
 
 from judge import bundled
-from judge.cache import cache_folder
+from judge.cache import cache_folder, mark_used
 from judge.digests import digest
 from judge.engine.plan import PlannedRun
 from judge.model.program import Program
-from judge.solvers.origins import FOLDER_PLUGIN_PREFIX, Origin
-from judge.solvers.plugins import ContestantPlugin
+from judge.solvers.origins import Origin
+from judge.solvers.pickling import own_modules_by_value
+from judge.solvers.plugins import ContestantPlugin, write_files
+from judge.text.folders import walk
 
 Files = dict[str, bytes]  # by path, starting with the name of the file or folder itself
 
+# A reader that has opened more than this starts again with an empty folder.
+MAX_OPENED = 10_000
+MAX_OPENED_BYTES = 4 << 30
 
-@dataclass(frozen=True)
-class _Label:
+
+class _Label(NamedTuple):
     """Stands in the pickle for something that travels as a parcel."""
 
-    kind: str  # "data", "plugin" or "entrant"
+    kind: Literal["data", "plugin", "code"]
     parcel: str
     name: str = ""
     module: str = ""
@@ -40,90 +43,100 @@ class Packer:
         self._post = post
         self._labels: dict[object, _Label] = {}
         self._posted: dict[str, object] = {}
-        for name, module in list(sys.modules.items()):
-            if name.startswith(FOLDER_PLUGIN_PREFIX):
-                # A worker cannot import the class of a case that a plugin folder defines.
-                cloudpickle.register_pickle_by_value(module)
 
     def pack(self, batch: Sequence[PlannedRun]) -> tuple[bytes, dict[str, object]]:
+        """The pickle of the batch, and the parcels that it needs."""
         parcels: dict[str, object] = {}
+        label_of, posted = self._label, self._posted
 
-        def persistent_id(value: object) -> tuple[str, ...] | None:
-            if not isinstance(value, _TRAVELLERS):
-                return None
-            label = self._label(value)
-            parcels[label.parcel] = self._posted[label.parcel]
-            return label.kind, label.parcel, label.name, label.module
+        class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
+            def persistent_id(self, value: object) -> tuple[str, ...] | None:
+                if not isinstance(value, Path | Origin | Program | ContestantPlugin):
+                    return None
+                label = label_of(value)
+                parcels[label.parcel] = posted[label.parcel]
+                return tuple(label)
 
         buffer = io.BytesIO()
-        type("Pickler", (cloudpickle.Pickler,), {"persistent_id": staticmethod(persistent_id)})(buffer).dump(
-            batch
-        )
+        with own_modules_by_value():
+            Pickler(buffer).dump(batch)
         return buffer.getvalue(), parcels
 
     def _label(self, value: Path | Origin | Program | ContestantPlugin) -> _Label:
-        key = value if isinstance(value, Path | Origin) else (value.name, value.digest)
+        key = value if isinstance(value, Path | Origin) else (getattr(value, "name", ""), value.digest)
         if key not in self._labels:
-            path = value.home() if isinstance(value, Origin) else value
-            content = pickle.dumps(_files_of(path) if isinstance(path, Path) else value)
-            parcel = digest(content)
-            if parcel not in self._posted:
-                self._posted[parcel] = self._post(parcel, content)
-            if not isinstance(path, Path):
-                self._labels[key] = _Label("entrant", parcel)
-            elif isinstance(value, Origin):
-                self._labels[key] = _Label("plugin", parcel, path.name, value.module)
+            home = value.home() if isinstance(value, Origin) else None
+            if isinstance(value, Path):
+                self._labels[key] = _Label("data", self._parcel(_files_of(value)), value.name)
+            elif isinstance(value, Origin) and home:
+                self._labels[key] = _Label("plugin", self._parcel(_files_of(home)), home.name, value.module)
             else:
-                self._labels[key] = _Label("data", parcel, path.name)
+                self._labels[key] = _Label("code", self._parcel(value))
         return self._labels[key]
 
+    def _parcel(self, content: object) -> str:
+        data = pickle.dumps(content)
+        name = digest(data)
+        if name not in self._posted:
+            self._posted[name] = self._post(name, data)
+        return name
 
-_TRAVELLERS = (Path, Origin, Program, ContestantPlugin)
 
-
-class Unpacker:
-    """A worker's side. Test data goes under `folder`; plugins are kept, with their compiled kernels."""
+class ParcelReader:
+    """A worker's side. Test data goes under `folder`; plugins go to the cache, with their compiled kernels."""
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder
         self._opened: dict[_Label, object] = {}
+        self._opened_bytes = 0
 
     def unpack(self, data: bytes, parcels: Mapping[str, bytes]) -> list[PlannedRun]:
-        def persistent_load(fields: tuple[str, ...]) -> object:
-            if (label := _Label(*fields)) not in self._opened:
-                self._opened[label] = self._open(label, pickle.loads(parcels[label.parcel]))
-            return self._opened[label]
+        """The runs of a batch. Those of the batch before must have been made."""
+        if len(self._opened) > MAX_OPENED or self._opened_bytes > MAX_OPENED_BYTES:
+            self._opened, self._opened_bytes = {}, 0
+            shutil.rmtree(self._folder)
+            self._folder.mkdir()
+        opened = self._open_once
 
-        reader = type("Unpickler", (pickle.Unpickler,), {"persistent_load": staticmethod(persistent_load)})
-        return list(reader(io.BytesIO(data)).load())
+        class Unpickler(pickle.Unpickler):
+            def persistent_load(self, fields: Any) -> object:
+                label = _Label(*fields)
+                return opened(label, parcels[label.parcel])
+
+        return list(Unpickler(io.BytesIO(data)).load())
+
+    def _open_once(self, label: _Label, parcel: bytes) -> object:
+        known = self._opened.get(label)
+        was_pruned = isinstance(known, Origin) and known.path and not known.path.exists()
+        if known is None or was_pruned:
+            self._opened[label] = self._open(label, pickle.loads(parcel))
+            self._opened_bytes += len(parcel)
+        return self._opened[label]
 
     def _open(self, label: _Label, content: Any) -> object:
-        if label.kind == "entrant":
+        if label.kind == "code":
             return content
         if label.kind == "data":
             return _written(content, self._folder / label.parcel) / label.name
         own_copy = bundled.PLUGINS / label.name
         if own_copy.exists() and _files_of(own_copy) == content:
             return Origin(label.module, own_copy)
-        return Origin(label.module, _written(content, cache_folder("plugins") / label.parcel) / label.name)
+        folder = _written(content, cache_folder("plugins") / label.parcel)
+        mark_used(folder)
+        return Origin(label.module, folder / label.name)
 
 
 def _files_of(path: Path) -> Files:
-    members = sorted(file for file in path.rglob("*") if file.is_file()) if path.is_dir() else [path]
-    return {
-        str(file.relative_to(path.parent)): file.read_bytes()
-        for file in members
-        if "__pycache__" not in file.parts
-    }
+    members = walk(path) if path.is_dir() else [path]
+    return {str(file.relative_to(path.parent)): file.read_bytes() for file in members}
 
 
 def _written(files: Files, folder: Path) -> Path:
+    """The folder appears whole or not at all."""
     if not folder.exists():
         draft = Path(tempfile.mkdtemp(dir=folder.parent))
         try:
-            for name, content in files.items():
-                (draft / name).parent.mkdir(parents=True, exist_ok=True)
-                (draft / name).write_bytes(content)
+            write_files(draft, files)
             draft.rename(folder)
         except OSError:
             shutil.rmtree(draft)

@@ -2,20 +2,19 @@
 
 import tempfile
 import threading
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from importlib.metadata import version
 from pathlib import Path
 from time import monotonic
 
-from distributed import Reschedule, Worker, WorkerPlugin, get_worker
+import distributed
 
-from judge.cache import cache_folder
-from judge.engine.cluster.serialization import Unpacker
+from judge.engine.cluster.serialization import ParcelReader
 from judge.engine.containment import Containment
-from judge.engine.machine import claimed_cores, this_machine
-from judge.engine.worker import Referee
+from judge.engine.machine import claimed_core, this_machine
+from judge.engine.worker import Worker, fit_worker
 from judge.errors import JudgeError
 from judge.model.run import Run
 
@@ -30,55 +29,71 @@ class Delivery:
     missing_protections: Mapping[str, str]
 
 
-class Branch(WorkerPlugin):  # type: ignore[misc]
-    """One contest's referees on one worker, one for each of its threads."""
+@dataclass
+class _ThreadState:
+    core: int | None
+    reader: ParcelReader
+    worker: Worker | None = None
 
-    def __init__(self, containment: Containment) -> None:
-        self._containment = containment
+
+class JudgePlugin(distributed.WorkerPlugin):  # type: ignore[misc]
+    """One Judge's workers on one Dask worker, one for each of its threads."""
+
+    def __init__(self, sandbox: str) -> None:
+        self._sandbox = sandbox
         self._version = version("sudoku-judge")
 
-    def setup(self, worker: Worker) -> None:
+    def setup(self, worker: distributed.Worker) -> None:
         self._cleanup = ExitStack()
-        folder = self._cleanup.enter_context(tempfile.TemporaryDirectory(dir=worker.local_directory))
-        self._unpacker = Unpacker(Path(folder))
-        own = (folder, str(Path.cwd()), str(Path.home()), str(cache_folder("")))
-        self._containment = replace(self._containment, hidden=(*self._containment.hidden, *own))
-        self._referees: dict[int, Referee] = {}
+        self._folder = self._cleanup.enter_context(tempfile.TemporaryDirectory(dir=worker.local_directory))
+        self._containment = Containment(self._sandbox, [self._folder])
+        self._threads: dict[int, _ThreadState] = {}
         self._lock = threading.Lock()
         self._closed = False
 
-    def teardown(self, worker: Worker) -> None:
+    def teardown(self, worker: distributed.Worker) -> None:
         with self._lock:
             self._closed = True
+            for state in self._threads.values():
+                if state.worker:
+                    state.worker.stop()
             self._cleanup.close()
 
-    def judge(self, data: bytes, parcels: Mapping[str, bytes]) -> Delivery:
-        referee, runs, began = self._referee(), [], monotonic()
-        for planned in self._unpacker.unpack(data, parcels):
-            runs.append(referee.judge(planned))
-            if referee.dismissed:
-                raise Reschedule
+    def judge(self, hidden: Sequence[str], data: bytes, parcels: Mapping[str, bytes]) -> Delivery:
+        self._containment.hide(hidden)
+        worker, reader = self._for_this_thread()
+        runs, began = [], monotonic()
+        for planned in reader.unpack(data, parcels):
+            runs.append(worker.judge(planned))
+            if worker.stopped:
+                raise distributed.Reschedule
             if monotonic() - began > LONGEST_BATCH_S:
                 break
-        return Delivery(runs, monotonic() - began, self._containment.describe()["missing"])
+        return Delivery(runs, monotonic() - began, self._containment.missing)
 
-    def _referee(self) -> Referee:
+    def _for_this_thread(self) -> tuple[Worker, ParcelReader]:
         with self._lock:
             if self._closed:
-                raise Reschedule
-            if threading.get_ident() not in self._referees:
-                if (installed := version("sudoku-judge")) != self._version:
+                raise distributed.Reschedule
+            state = self._threads.get(threading.get_ident())
+            if state is None:
+                installed = version("sudoku-judge")
+                if installed != self._version:
                     raise JudgeError(
                         f"{this_machine().name} has sudoku-judge {installed}, not {self._version}"
                     )
-                (core,) = self._cleanup.enter_context(claimed_cores(1))
-                referee = self._referees[threading.get_ident()] = Referee(self._containment.host(core))
-                self._cleanup.callback(referee.dismiss)
-            return self._referees[threading.get_ident()]
+                self._containment.check()
+                reader = ParcelReader(Path(tempfile.mkdtemp(dir=self._folder)))
+                state = _ThreadState(self._cleanup.enter_context(claimed_core()), reader)
+                self._threads[threading.get_ident()] = state
+            state.worker = fit_worker(state.worker, self._containment, state.core)
+            return state.worker, state.reader
 
 
-def judge_batch(branch_name: str, data: bytes, parcels: Mapping[str, bytes]) -> Delivery:
-    branch = get_worker().plugins.get(branch_name)
-    if not isinstance(branch, Branch):
-        raise Reschedule  # the worker is leaving
-    return branch.judge(data, parcels)
+def judge_batch(
+    plugin_name: str, hidden: Sequence[str], data: bytes, parcels: Mapping[str, bytes]
+) -> Delivery:
+    plugin = distributed.get_worker().plugins.get(plugin_name)
+    if not isinstance(plugin, JudgePlugin):
+        raise distributed.Reschedule  # the worker is leaving
+    return plugin.judge(hidden, data, parcels)

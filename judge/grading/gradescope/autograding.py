@@ -9,10 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from judge.cache import cache_folder
-from judge.contest.holding import Observer
+from judge.contest.running import Observer
 from judge.errors import JudgeError
-from judge.grading.assignment import prepare, rubric_for
-from judge.grading.course import Request
+from judge.grading.assignment import open_assignment, rubric_for
+from judge.grading.course import GradingRequest
 from judge.grading.feedback import feedback_for
 from judge.grading.gradescope.document import results_document, without_score
 from judge.grading.gradescope.privileges import can_step_down, step_down
@@ -29,28 +29,28 @@ SUBMISSION = Path("/autograder/submission")
 RESULTS = Path("/autograder/results")
 
 
-def autograde(request: Request, observer: Observer | None = None) -> dict[str, Any]:
+def autograde(request: GradingRequest, observer: Observer | None = None) -> dict[str, Any]:
     out = Path(request.flags["out"])
     _write(without_score(), out)  # this stands if anything below fails
-    rubric = rubric_for(request.rubric, request.flags)
+    rubric = rubric_for(request.rubric, request.flags, request.config)
     check_for_gradescope(rubric)
     flags = {**request.flags, **_stand_in_for_the_sandbox(request, rubric, out)}
-    assignment = prepare(rubric, flags, request.submissions, request.config)
-    student, late = _metadata(request.submissions.absolute().parent / "submission_metadata.json", rubric)
-    with assignment.reader() as reader:
-        submission = read_one(request.submissions, reader, student, late)
-    if submission.entrant and assignment.syllabus.reference:
-        # First alone: the reference's source is then never on disk while the student's program runs.
-        assignment.run([submission.entrant], observer)
-        observer = None
-    mark = assignment.grade([submission], observer).marks[0]
+    with open_assignment(rubric, flags, request.submissions, request.config) as assignment:
+        student, late = _metadata(request.submissions.absolute().parent / "submission_metadata.json", rubric)
+        with assignment.reader() as reader:
+            work = read_one(request.submissions, reader, student, late)
+        if work.submission and assignment.plan.reference:
+            # First alone: the reference's source is then never on disk while the student's program runs.
+            assignment.run([work.submission], observer)
+            observer = None
+        mark = assignment.grade([work], observer).marks[0]
     for note in mark.notes:
         if note.private:
             log.warning("%s", note.text)
     document = without_score()
-    if mark.score is not None or not (submission.entrant or any(note.private for note in mark.notes)):
-        hidden = any(section.group.hidden for section in assignment.syllabus.timed)
-        document = results_document(feedback_for(mark, assignment.syllabus), bonus_is_hidden=hidden)
+    if mark.score is not None or not (work.submission or any(note.private for note in mark.notes)):
+        hidden = any(section.group.hidden for section in assignment.plan.timed)
+        document = results_document(feedback_for(mark, assignment.plan), bonus_is_hidden=hidden)
     _write(document, out)
     return document
 
@@ -60,7 +60,7 @@ def check_for_gradescope(rubric: Rubric) -> None:
         raise JudgeError(f"{rubric.places['seed']}: with seed = -1, each submission would get other puzzles")
 
 
-def _stand_in_for_the_sandbox(request: Request, rubric: Rubric, out: Path) -> dict[str, Any]:
+def _stand_in_for_the_sandbox(request: GradingRequest, rubric: Rubric, out: Path) -> dict[str, Any]:
     """The settings for a container that lacks a protection, unless the teacher wants all or none."""
     chosen = request.flags.get("sandbox") or rubric.settings.get("sandbox")
     if chosen in ("require", "off") or not can_step_down() or not (missing := probe_protections().missing):

@@ -88,15 +88,11 @@ def _visibility(hidden: bool) -> str:
 def _explained(failure: Failure) -> list[str]:
     lines = ["", f"The first failure is {failure.case.name}: {failure.case.message}"]
     parts = {
-        "Input": failure.input or _rows(failure),
+        "Input": failure.input
+        or "".join(picture.text for picture in failure.pictures if not picture.shows_answer),
         "Expected": failure.about.get("answer"),
         "Your output": failure.detail.get("stdout"),
     }
     for heading, text in parts.items():
         lines += ["", f"{heading}:", text.rstrip("\n")] if text else []
     return lines
-
-
-def _rows(failure: Failure) -> str:
-    cells, size = failure.about.get("grid", ()), failure.about.get("size", 1)
-    return "\n".join(" ".join(map(str, cells[start : start + size])) for start in range(0, len(cells), size))

@@ -33,6 +33,8 @@ class Rules:
 
 @dataclass(frozen=True)
 class FileCase(Case):
+    problem_kind = "testcases"
+
     name: str
     input: DataFile
     answer: DataFile | None

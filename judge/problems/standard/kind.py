@@ -1,13 +1,46 @@
-"""The place of input/answer problems among the problem kinds."""
+"""Problems with input and answer files, as a problem kind."""
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
-from judge.config import Settings
+from judge.config.options import Option, beside, number, one_of
+from judge.config.settings import Settings
 from judge.hookspecs import Register, hookimpl
-from judge.model.case import Case, ProblemKind
+from judge.model.case import Case
+from judge.model.kind import ProblemKind
 from judge.problems.standard.recognition import holds_tests, may_hold_tests
 from judge.registry import Registry
+
+OPTIONS = (
+    Option(
+        "compare",
+        one_of("tokens", "exact"),
+        None,
+        "Compare with answer files by tokens (default) or exact.",
+        metavar="MODE",
+    ),
+    Option(
+        "tolerance", number(0, 1e9), None, "Absolute or relative error allowed in numbers.", metavar="EPS"
+    ),
+    Option(
+        "checker",
+        str,
+        None,
+        "A testlib checker, a Kattis validator, or FILE.py:FUNCTION.",
+        metavar="FILE",
+        anchor=beside,
+    ),
+    Option(
+        "interactor", str, None, "The other side of an interactive problem.", metavar="FILE", anchor=beside
+    ),
+    Option(
+        "protocol",
+        one_of("testlib", "kattis"),
+        None,
+        "testlib or kattis, for --checker and --interactor.",
+        metavar="NAME",
+    ),
+)
 
 
 def _load(paths: Sequence[Path], settings: Settings, registry: Registry) -> Iterable[Case]:
@@ -16,15 +49,15 @@ def _load(paths: Sequence[Path], settings: Settings, registry: Registry) -> Iter
     return load_test_cases(paths, settings, registry)
 
 
-def _recognises(path: Path) -> bool:
-    if holds_tests(path):
-        return True
-    from judge.problems.sudoku.recognition import looks_like_puzzles
-
-    return may_hold_tests(path) and not looks_like_puzzles(path)
-
-
-KIND = ProblemKind("testcases", _recognises, _load, "NAME.in with NAME.out or NAME.ans, and Kattis packages")
+KIND = ProblemKind(
+    "testcases",
+    holds_tests,
+    _load,
+    "NAME.in with NAME.out or NAME.ans, and Kattis packages",
+    fallback=may_hold_tests,
+    options=OPTIONS,
+    traits=(),
+)
 
 
 @hookimpl

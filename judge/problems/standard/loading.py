@@ -8,8 +8,7 @@ from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 
-from judge.config import Settings
-from judge.config.settings import DEFAULT_TIME_LIMIT
+from judge.config.settings import DEFAULT_TIME_LIMIT, Settings
 from judge.errors import JudgeError
 from judge.model.program import Language
 from judge.problems.standard.case import FileCase, Rules

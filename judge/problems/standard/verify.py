@@ -9,20 +9,21 @@ from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
 from typing import Any, Literal
 
-from judge.api.contests import hold_contest
-from judge.api.planning import rounds_for
-from judge.api.resuming import resolved
-from judge.config import Settings
-from judge.contest.holding import Observer
-from judge.discovery import discover
-from judge.engine.plan import Contest
+from judge.config.settings import Settings
+from judge.contest.running import Observer, run_contest
+from judge.discovery import configure_keywords
+from judge.engine.judge import Judge
+from judge.engine.plan import Plan, plan_cases
+from judge.engine.submission import Submission
 from judge.errors import JudgeError
+from judge.model.case import Case
 from judge.model.run import Run, Verdict
 from judge.problems.standard.loading import load_test_cases, package_pairs
 from judge.problems.standard.package import Package
 from judge.problems.standard.recognition import package_of
 from judge.problems.standard.scoring import Scheme
 from judge.problems.standard.submissions import ExampleSubmission, submissions_of
+from judge.registry import Registry
 from judge.results.results import Results
 from judge.results.subtasks import earned_by_group
 
@@ -33,7 +34,7 @@ GENEROUS_TIME_LIMIT = 20.0
 
 
 @dataclass(frozen=True)
-class Finding:
+class VerifiedSubmission:
     name: str  # FOLDER/FILE
     status: Literal["ok", "failed", "skipped"]
     message: str = ""
@@ -44,7 +45,7 @@ class Finding:
 
 @dataclass(frozen=True)
 class Verification:
-    submissions: Sequence[Finding]
+    submissions: Sequence[VerifiedSubmission]
     time_limit: float
     time_limit_inferred: bool
     results: Results = field(repr=False)
@@ -66,49 +67,66 @@ class Verification:
 
 def verify(package: str | os.PathLike[str], **settings: Any) -> Verification:
     """Run a Kattis package's submissions, as `judge verify` does. Any setting is a keyword."""
-    return verify_package(Path(package), resolved(Settings(), settings)[0])
+    return verify_package(Path(package), *configure_keywords(settings))
 
 
 def verify_package(
     path: Path,
     settings: Settings,
+    registry: Registry,
     following: Callable[[], AbstractContextManager[Observer | None]] = nullcontext,
 ) -> Verification:
-    """`following` gives the observer of each contest that is held."""
-    package, registry = _package_at(path), discover(settings)
+    """`following` gives the observer of each contest that is run."""
+    package = _package_at(path)
     settings = replace(settings, puzzles=(str(package.folder),), rank="points")
     generous = replace(settings, time_limit=GENEROUS_TIME_LIMIT, out=None)
     cases = list(load_test_cases([package.folder], generous, registry))
-    if lacking := [case for case in cases if case.rules.needs_answer and not case.answer]:
-        raise JudgeError(
-            f"{lacking[0].input.path}: the answer file is missing, so no verdict can be verified"
-        )
-    submissions = list(submissions_of(package, registry.languages))
-    runnable = _runnable(submissions, package)
+    for case in cases:
+        if case.rules.needs_answer and not case.answer:
+            raise JudgeError(f"{case.input.path}: the answer file is missing, so no verdict can be verified")
+    examples = list(submissions_of(package, registry.languages))
+    runnable = _runnable(examples, package)
 
-    def hold(entered: Sequence[ExampleSubmission], chosen: Settings) -> Results:
-        programs = [one.program for one in entered if one.program]
-        specs = {one.name: str(one.path) for one in entered}
-        chosen = replace(chosen, solvers=tuple(specs.values()))
-        with following() as observer:
-            contest = Contest(programs, rounds_for(cases, chosen), chosen.seed, specs)
-            return hold_contest(contest, chosen, registry, observer)
+    with Judge.configured(settings, registry) as judge:
 
-    limit = stated = settings.time_limit or package.time_limit
-    if limit is None:
-        bounding = {one.name: one for one in runnable if any(one.bounds_time_on(case.name) for case in cases)}
-        if not bounding:
-            raise JudgeError(
-                f"{package.folder}: no time limit is stated, and no accepted submission can run here "
-                "to infer one from; give --time-limit"
-            )
-        trial = hold(list(bounding.values()), generous)
-        timed = [run for run in trial.runs if bounding[run.solver].bounds_time_on(run.puzzle)]
-        slowest = max((run.cpu_s for run in timed if run.verdict is not Verdict.TLE), default=0.0)
-        limit = package.inferred_time_limit(slowest)
-    results = hold(runnable, replace(settings, time_limit=limit))
+        def run_all(chosen: Sequence[ExampleSubmission], settings: Settings) -> Results:
+            submissions = [
+                Submission(example.name, example.program, spec=str(example.path))
+                for example in chosen
+                if example.program
+            ]
+            settings = replace(settings, solvers=tuple(submission.spec for submission in submissions))
+            plan = Plan(submissions, plan_cases(cases, settings), settings.seed)
+            with following() as observer:
+                return run_contest(judge, plan, settings, observer)
+
+        limit = stated = settings.time_limit or package.time_limit
+        if limit is None:
+            bounding = _bounding(runnable, cases, package)
+            trial = run_all(list(bounding.values()), generous)
+            timed = [run for run in trial.runs if bounding[run.submission].bounds_time_on(run.case)]
+            slowest = max((run.cpu_s for run in timed if run.verdict is not Verdict.TLE), default=0.0)
+            limit = package.inferred_time_limit(slowest)
+        results = run_all(runnable, replace(settings, time_limit=limit))
     scheme = Scheme(package, (pair.name for pair in package_pairs(package))) if package.is_scored else None
-    return Verification(list(_findings(submissions, results, scheme)), limit, stated is None, results)
+    return Verification(list(_findings(examples, results, scheme)), limit, stated is None, results)
+
+
+def _bounding(
+    runnable: Sequence[ExampleSubmission], cases: Sequence[Case], package: Package
+) -> dict[str, ExampleSubmission]:
+    """The submissions from whose times a missing limit is inferred."""
+    bounding = {
+        example.name: example
+        for example in runnable
+        if any(example.bounds_time_on(case.name) for case in cases)
+    }
+    if not bounding:
+        raise JudgeError(
+            f"{package.folder}: no time limit is stated, and no accepted submission can run here "
+            "to infer example from; give --time-limit"
+        )
+    return bounding
 
 
 def _package_at(path: Path) -> Package:
@@ -119,24 +137,26 @@ def _package_at(path: Path) -> Package:
 
 
 def _runnable(submissions: Sequence[ExampleSubmission], package: Package) -> list[ExampleSubmission]:
-    if not (runnable := [one for one in submissions if one.program]):
-        reasons = "".join(f"\n  {one.name}: skipped: {one.skipped_because}" for one in submissions)
+    if not (runnable := [example for example in submissions if example.program]):
+        reasons = "".join(
+            f"\n  {example.name}: skipped: {example.skipped_because}" for example in submissions
+        )
         raise JudgeError(f"{package.folder / 'submissions'}: there is no submission to run{reasons}")
-    if not any(one.name.startswith("accepted/") for one in runnable):
+    if not any(example.name.startswith("accepted/") for example in runnable):
         log.warning("no accepted submission is run, so nothing shows that the problem can be solved")
     return runnable
 
 
 def _findings(
     submissions: Sequence[ExampleSubmission], results: Results, scheme: Scheme | None
-) -> Iterator[Finding]:
+) -> Iterator[VerifiedSubmission]:
     runs_of = {name: [run for run in results.runs if run.solver == name] for name in results.solvers}
     earned = {name: earned_by_group(scheme.root, runs) for name, runs in runs_of.items()} if scheme else {}
     accepted_scores = [groups[""].score for name, groups in earned.items() if name.startswith("accepted/")]
     best = (scheme and scheme.best_score) or max(accepted_scores, default=None)
     for submission in submissions:
         if not submission.program:
-            yield Finding(submission.name, "skipped", submission.skipped_because)
+            yield VerifiedSubmission(submission.name, "skipped", submission.skipped_because)
             continue
         runs, groups = runs_of[submission.name], earned.get(submission.name, {})
         scores = {name: group.score for name, group in groups.items()}
@@ -146,7 +166,7 @@ def _findings(
         if any(expectation.partial for expectation in submission.expectations):
             passed = groups[""].passed if groups else True
             faults += _why_not_partial(runs, passed, scores.get(""), best)
-        yield Finding(
+        yield VerifiedSubmission(
             submission.name,
             "failed" if faults else "ok",
             "\n".join(dict.fromkeys(faults)),

@@ -1,68 +1,63 @@
-"""Sudoku's place among the problem kinds: puzzle files become cases."""
+"""Sudoku as a problem kind. This module stays light, since the flags of every command are read from it."""
 
-import logging
-from collections.abc import Iterable, Iterator, Sequence
-from pathlib import Path
+import re
+from collections.abc import Callable
+from pkgutil import resolve_name
+from typing import Any
 
-from judge.config import Settings
-from judge.digests import derive_seed
-from judge.errors import unknown
+from judge.config.options import Option, named_tables
 from judge.hookspecs import Register, hookimpl
-from judge.model.case import ProblemKind
-from judge.problems.sudoku.case import SudokuCase
-from judge.problems.sudoku.dialects import AUTO, BUILT_IN, DEFAULT
-from judge.problems.sudoku.feeding import Conventions
-from judge.problems.sudoku.geometry import CLASSIC, X
-from judge.problems.sudoku.puzzle import Puzzle
-from judge.problems.sudoku.symmetry import shuffled
-from judge.registry import Registry
-
-log = logging.getLogger(__name__)
-
-_FOR_TEST_CASES = ("checker", "interactor", "compare", "tolerance")
+from judge.model.kind import ProblemKind, Trait
 
 
-@hookimpl
-def register_variants(register: Register) -> None:
-    register(CLASSIC)
-    register(X)
+def parse_box(value: Any) -> tuple[int, int]:
+    spelt = "x".join(map(str, value)) if isinstance(value, list | tuple) else str(value)
+    found = re.fullmatch(r"\s*([1-9][0-9]?)\s*[xX×]\s*([1-9][0-9]?)\s*", spelt)
+    if not found:
+        raise ValueError("rows x columns, such as 2x3")
+    return int(found[1]), int(found[2])
+
+
+RULE_OPTIONS = (
+    Option("variant", str, None, "classic or x (default: the file's, else classic).", metavar="NAME"),
+    Option("box", parse_box, None, "Rows and columns of one box.", metavar="RxC"),
+)
+FILE_OPTIONS = (
+    *RULE_OPTIONS,
+    Option(
+        "alphabet",
+        str,
+        None,
+        "The puzzle files' symbols in order, such as 0-F, 1-9A-G or A-P.",
+        metavar="SYMBOLS",
+    ),
+    Option("layout", str, None, "The puzzle files' format (default: detected).", metavar="FORMAT"),
+    Option("column", str, None, "The CSV column or JSON key that holds the puzzles.", metavar="NAME"),
+)
+FORMAT = Option("format", str, "auto", "How programs are fed (default: auto, by probing).", metavar="DIALECT")
+STRICT = Option("strict", bool, False, "Demand the dialect's exact output format.")
+DIALECTS = Option("dialects", named_tables, {}, flag=False)
+
+
+def _later(function: str) -> Callable[..., Any]:
+    """A function of this package, which is imported when it is first called."""
+    return lambda *arguments: resolve_name(f"judge.problems.sudoku.{function}")(*arguments)
 
 
 @hookimpl
 def register_problem_kinds(register: Register) -> None:
-    register(ProblemKind("sudoku", lambda path: True, _load, "Sudoku puzzle files, in any layout"))
-
-
-def sudoku_cases(
-    puzzles: Iterable[tuple[str, Puzzle]], settings: Settings, registry: Registry
-) -> Iterator[SudokuCase]:
-    """A case for each pair of a set's name and a puzzle."""
-    conventions = _conventions(settings, registry)
-    if unused := [f"--{name}" for name in _FOR_TEST_CASES if getattr(settings, name) is not None]:
-        log.warning("Sudoku answers are checked against the rules, without %s", ", ".join(unused))
-
-    def case(group: str, puzzle: Puzzle) -> SudokuCase:
-        name = puzzle.name
-        if settings.shuffle:
-            puzzle = shuffled(puzzle, derive_seed(settings.seed, "shuffle", name))
-        return SudokuCase(name, puzzle, conventions, group)
-
-    return (case(group, puzzle) for group, puzzle in puzzles)
-
-
-def _load(paths: Sequence[Path], settings: Settings, registry: Registry) -> Iterator[SudokuCase]:
-    from judge.problems.sudoku.sources import stream_puzzles
-
-    return sudoku_cases(stream_puzzles(paths, settings, registry), settings, registry)
-
-
-def _conventions(settings: Settings, registry: Registry) -> Conventions:
-    known = registry.dialects
-    name = settings.format if settings.format in known else settings.format.lower()
-    if name in known:
-        return Conventions((known[name],), settings.strict)
-    if name != AUTO:
-        raise unknown("dialect", settings.format, [AUTO, *known])
-    # Someone defined the user's own dialects for these very programs, so they come early.
-    ordered = sorted(known.values(), key=lambda dialect: (dialect.name != DEFAULT, dialect in BUILT_IN))
-    return Conventions(tuple(ordered), settings.strict)
+    kind = ProblemKind(
+        "sudoku",
+        _later("recognition:looks_like_puzzles"),
+        _later("case:cases_of_files"),
+        "Sudoku puzzle files, in any layout",
+        fallback=lambda path: True,
+        convert=_later("case:cases_of_puzzles"),
+        generate=_later("generation:generated_cases"),
+        options=(*FILE_OPTIONS, FORMAT, STRICT, DIALECTS),
+        noun="puzzle",
+        traits=("size", "variant", "givens", "density", Trait("difficulty", ("easy", "medium", "hard"))),
+        draw=_later("views:pictures"),
+        charts=_later("views:charts"),
+    )
+    register(kind)

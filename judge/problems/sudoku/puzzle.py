@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 
 from judge.digests import digest
 from judge.errors import JudgeError, unknown
+from judge.hookspecs import Register, hookimpl
 from judge.problems.sudoku.geometry import CLASSIC, Box, Geometry, Grid, Variant, X, geometry_of
 
 _BUILT_IN = {variant.name: variant for variant in (CLASSIC, X)}
@@ -107,3 +108,9 @@ def _checked(cells: ArrayLike) -> Grid:
     for row, column in np.argwhere((grid < 0) | (grid > len(grid))):
         raise JudgeError(f"r{row + 1}c{column + 1} is {grid[row, column]}, outside 0 to {len(grid)}")
     return np.array(grid, dtype=np.int64, order="C")
+
+
+@hookimpl
+def register_variants(register: Register) -> None:
+    register(CLASSIC)
+    register(X)

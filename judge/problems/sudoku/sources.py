@@ -8,16 +8,14 @@ from contextlib import closing, nullcontext
 from itertools import islice
 from pathlib import Path
 
-from judge.config import Settings
+from judge.config.settings import Settings
 from judge.errors import JudgeError
 from judge.problems.sudoku.formats.inference import find_variant
 from judge.problems.sudoku.formats.model import NoPuzzles
 from judge.problems.sudoku.formats.reading import read_file
 from judge.problems.sudoku.puzzle import Puzzle, puzzle_on
-from judge.problems.sudoku.puzzle_paths import STDIN, PuzzleFile, bundled_sets, puzzle_files, set_names
+from judge.problems.sudoku.puzzle_paths import STDIN, PuzzleFile, puzzle_files, set_names
 from judge.registry import Registry
-
-__all__ = ["bundled_sets", "stream_puzzles"]
 
 log = logging.getLogger(__name__)
 
@@ -38,7 +36,7 @@ def stream_puzzles(paths: Sequence[str | Path], settings: Settings, registry: Re
 def _all_puzzles(
     paths: Sequence[str | Path], settings: Settings, registry: Registry
 ) -> Generator[Named, None, None]:
-    files, names = puzzle_files(paths), _Names()
+    files, names = puzzle_files(paths), UniqueNames()
     for file, set_name in zip(files, set_names([file.path for file in files]), strict=True):
         with closing(_read(file, settings, registry)) as puzzles:
             for number, puzzle in enumerate(puzzles, 1):
@@ -65,7 +63,7 @@ def _read(file: PuzzleFile, settings: Settings, registry: Registry) -> Generator
         log.info("skipped %s: %s", name, reason)
 
 
-class _Names:
+class UniqueNames:
     """Remembers only the names that files give, so a million numbered puzzles take no memory."""
 
     def __init__(self) -> None:
@@ -94,7 +92,7 @@ class _Names:
 
 def _sample(puzzles: Iterator[Named], count: int, seed: int) -> list[Named]:
     """Reservoir sampling: one pass, and only the chosen puzzles in memory."""
-    draw = random.Random(None if seed == -1 else seed).random
+    draw = random.Random(seed).random
     chosen: dict[int, tuple[int, Named]] = {}
     for index, (set_name, puzzle) in enumerate(puzzles):
         slot = index if index < count else int(draw() * (index + 1))

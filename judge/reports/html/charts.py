@@ -9,6 +9,7 @@ from typing import Any, TypeVar
 
 import numpy as np
 
+from judge.model.kind import Breakdown
 from judge.model.run import Run
 from judge.reports.html.axes import (
     SHORTEST_TIME,
@@ -19,24 +20,22 @@ from judge.reports.html.axes import (
     share_axis,
     time_axis,
 )
-from judge.reports.html.density import banded, unsolvable_puzzles
+from judge.reports.pictures import breakdowns_of
 from judge.results.confidence import Assessment, best_runs
 from judge.results.groups import BEST_COST, capped_time
 from judge.results.results import Results
-from judge.text import counted, shorten
+from judge.text import shorten
 
 MOST_LINES = 14
 MOST_STEPS = 80
-MOST_SIZES = 10
+MOST_CATEGORIES = 10
 MOST_SETS = 40
-MOST_DENSITY_CHARTS = 4
 MOST_TRACES = 60
 MARKS_PER_LINE = 3
 
 T = TypeVar("T")
 Point = tuple[float, float]
 RunsBySolver = Mapping[str, Sequence[Run]]
-Traits = Mapping[str, Mapping[str, Any]]
 
 
 @dataclass(frozen=True)
@@ -73,19 +72,18 @@ class Chart:
         return f"M{x} {y}" + "".join(f"H{x}V{y}" if self.stepped else f"L{x} {y}" for x, y in rest)
 
 
-def line_charts(
-    results: Results, assessment: Assessment, solvers: Sequence[str], traits: Traits
-) -> list[Chart]:
+def line_charts(results: Results, assessment: Assessment, solvers: Sequence[str]) -> list[Chart]:
     """Those that this contest has data for."""
     runs = {solver: [run for run, _ in assessment.scored[solver]] for solver in solvers}
     if not runs:
         return []
     best = [run for run, _ in best_runs(assessment.scored, results.ranking)] if len(runs) > 1 else []
+    breakdowns = breakdowns_of(results)
     charts = [
         _solved_against_time(runs, best),
-        _time_by_size(runs, {name: own["size"] for name, own in traits.items() if "size" in own}),
-        _time_by_set(runs, {name: own.get("set", "") for name, own in traits.items()}),
-        *_density_charts(runs, traits, unsolvable_puzzles(results)),
+        *(_breakdown(runs, breakdown) for breakdown in breakdowns if breakdown.measure == "time"),
+        _time_by_set(runs, {name: case.about.get("set", "") for name, case in results.cases.items()}),
+        *(_breakdown(runs, breakdown) for breakdown in breakdowns if breakdown.measure != "time"),
         _convergence(runs),
     ]
     return [chart for chart in charts if chart and chart.lines]
@@ -107,14 +105,26 @@ def _solved_against_time(runs: RunsBySolver, best: Sequence[Run]) -> Chart:
     return Chart("Solved against time", caption, x, share_axis("runs solved"), lines, stepped=True)
 
 
-def _time_by_size(runs: RunsBySolver, size_of: Mapping[str, int]) -> Chart | None:
-    sizes = sorted(set(size_of.values()))
-    shown = sizes[:MOST_SIZES]
-    if len(sizes) < 2 or not (lines := _by_category(runs, size_of, shown, _median_time)):
+def _breakdown(runs: RunsBySolver, breakdown: Breakdown) -> Chart | None:
+    labels = list(breakdown.categories)
+    shown = labels[:MOST_CATEGORIES]
+    label_of = {name: label for label in shown for name in breakdown.categories[label]}
+    is_time = breakdown.measure == "time"
+    lines = _by_category(runs, label_of, shown, _median_time if is_time else _share_solved)
+    if not lines:
         return None
-    x = category_axis("size", [f"{size}×{size}" for size in shown])
-    y = time_axis("median time", [time for line in lines for _, time in line.points])
-    return Chart("Time by size", _time_caption(len(shown), len(sizes)), x, y, lines)
+    if is_time:
+        caption = _time_caption(len(shown), len(labels))
+        y = time_axis("median time", [time for line in lines for _, time in line.points])
+    else:
+        caption, y = f"The share of runs solved, by {breakdown.axis}.", share_axis("runs solved")
+    return Chart(
+        breakdown.title, f"{caption} {breakdown.note}".strip(), category_axis(breakdown.axis, shown), y, lines
+    )
+
+
+def _share_solved(runs: Sequence[Run]) -> float:
+    return fmean(run.solved for run in runs)
 
 
 def _time_by_set(runs: RunsBySolver, set_of: Mapping[str, str]) -> Chart | None:
@@ -139,29 +149,6 @@ def _median_time(runs: Sequence[Run]) -> float:
 def _time_caption(shown: int, total: int) -> str:
     left_out = f" The first {shown} of {total:,} are shown." if shown < total else ""
     return f"Median CPU time. An unsolved run counts as the time limit.{left_out}"
-
-
-def _density_charts(runs: RunsBySolver, traits: Traits, unsolvable: set[str]) -> list[Chart]:
-    """One for each size whose density varies, since size would otherwise pass for an effect of density."""
-    by_size: dict[int, dict[str, int]] = defaultdict(dict)
-    for name, own in traits.items():
-        if "density" in own and "size" in own and name not in unsolvable:
-            by_size[own["size"]][name] = round(own["density"])
-    caption = "The share of runs solved, by how full the starting grid is."
-    if unsolvable:
-        caption += f" The density charts leave out {counted(len(unsolvable), 'unsolvable puzzle')}."
-    varied = [size for size in sorted(by_size) if len(set(by_size[size].values())) > 1]
-    scopes = {f", {size}×{size}": by_size[size] for size in varied}
-    if len(by_size) < 2 or not 0 < len(varied) <= MOST_DENSITY_CHARTS:
-        pooled = {name: density for own in by_size.values() for name, density in own.items()}
-        scopes = {", all sizes together" if len(by_size) > 1 else "": pooled}
-    charts = []
-    for scope, densities in scopes.items():
-        bands, labels = banded(densities)
-        lines = _by_category(runs, bands, list(labels), lambda own: fmean([run.solved for run in own]))
-        x = category_axis("cells given (%)", list(labels.values()))
-        charts.append(Chart(f"Success by density{scope}", caption, x, share_axis("runs solved"), lines))
-    return charts
 
 
 def _by_category(

@@ -14,7 +14,7 @@ from judge.reports.html.head_to_head import duels
 from judge.reports.html.verdict_table import verdict_table
 from judge.reports.leaderboard import interval_text, leaderboard, score_text
 from judge.reports.pages import environment
-from judge.results.groups import Group, group_runs, puzzle_traits
+from judge.results.groups import Group, group_runs
 from judge.results.results import Results
 from judge.text.files import replacing
 
@@ -34,12 +34,12 @@ def write_html(results: Results, path: Path, groups: Sequence[Group] | None = No
         extent=notes.extent(results),
         warnings=notes.warnings(results),
         processors=list(notes.processors(results)),
-        too_few_puzzles=notes.too_few_puzzles(assessment),
+        too_few_puzzles=notes.too_few_puzzles(assessment, results.noun),
         rows=rows,
         most_rows=MOST_ROWS,
         assessment=assessment,
         charted=charted,
-        charts=line_charts(results, assessment, charted, puzzle_traits(results)),
+        charts=line_charts(results, assessment, charted),
         duels=duels(assessment, charted, ranking),
         groups=group_runs(results, ()) if groups is None else groups,
         table=verdict_table(results, order[:MOST_ROWS]),

@@ -3,13 +3,12 @@
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
 
 from markupsafe import Markup, escape
 
 from judge.model.run import Run, Verdict
-from judge.reports.grid import draw_grid
 from judge.reports.pages import environment
+from judge.reports.pictures import pictures_of
 from judge.reports.rerun_command import RerunCommands
 from judge.results.results import Results
 from judge.text import printable
@@ -37,6 +36,7 @@ class VerdictTable:
     solvers: Sequence[str]
     rows: Mapping[str, Sequence[Cell | None]]  # by puzzle
     detailed_runs: int
+    css: str
 
 
 def verdict_table(results: Results, solvers: Sequence[str]) -> VerdictTable:
@@ -44,7 +44,8 @@ def verdict_table(results: Results, solvers: Sequence[str]) -> VerdictTable:
     most_puzzles = min(MOST_PUZZLES, MOST_CELLS // max(1, len(solvers)))
     puzzles = set(list(dict.fromkeys(run.puzzle for run in runs))[:most_puzzles])
     runs = [run for run in runs if run.puzzle in puzzles]
-    details = _details(results, runs[:MOST_DETAILS])
+    styles: dict[str, None] = {}
+    details = _details(results, runs[:MOST_DETAILS], styles)
     members: dict[tuple[str, str], list[Run]] = defaultdict(list)
     for run in runs:
         members[run.solver, run.puzzle].append(run)
@@ -67,7 +68,7 @@ def verdict_table(results: Results, solvers: Sequence[str]) -> VerdictTable:
         puzzle: [cell(solver, puzzle, f"run-{row}-{column}") for column, solver in enumerate(solvers, 1)]
         for row, puzzle in enumerate((name for name in results.puzzles if name in puzzles), 1)
     }
-    return VerdictTable(solvers, rows, sum(map(len, details.values())))
+    return VerdictTable(solvers, rows, sum(map(len, details.values())), "".join(styles))
 
 
 def _most_telling_first(runs: Sequence[Run], solvers: set[str]) -> list[Run]:
@@ -81,18 +82,18 @@ def _most_telling_first(runs: Sequence[Run], solvers: set[str]) -> list[Run]:
     return sorted((run for run in runs if run.solver in solvers), key=turn)
 
 
-def _details(results: Results, runs: Sequence[Run]) -> dict[tuple[str, str], dict[int, Markup]]:
-    """By solver and puzzle, then by repeat."""
+def _details(
+    results: Results, runs: Sequence[Run], styles: dict[str, None]
+) -> dict[tuple[str, str], dict[int, Markup]]:
+    """By solver and puzzle, then by repeat. The pictures' CSS is added to `styles`."""
     draw_run = vars(environment().get_template("run.html").module)["draw_run"]
     commands = RerunCommands(results)
-    puzzles: dict[str, tuple[dict[str, Any], Markup | None]] = {}
     details: dict[tuple[str, str], dict[int, Markup]] = defaultdict(dict)
     room = DETAIL_BYTES
     for run in runs:
-        if run.puzzle not in puzzles:
-            about = results.puzzles[run.puzzle].about
-            puzzles[run.puzzle] = about, draw_grid(about) if about.get("kind") == "sudoku" else None
-        markup = draw_run(run, run.detail, *puzzles[run.puzzle], commands.of(run))
+        pictures = pictures_of(results, run)
+        styles.update(dict.fromkeys(picture.css for picture in pictures))
+        markup = draw_run(run, run.detail, results.cases[run.case].about, pictures, commands.of(run))
         room -= len(markup.encode()) + len(
             escape(printable(run.solver + run.puzzle)).encode()
         )  # and its heading

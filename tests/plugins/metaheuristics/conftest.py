@@ -4,9 +4,9 @@ import pytest
 
 import judge
 from judge.bundled import PLUGINS
-from judge.solvers.origins import hooks_of, origins_in, solvers_of
+from judge.solvers.origins import hooks_of, origins_in
 from judge.solvers.search import call_solver
-from judge.solvers.solver import split_spec
+from judge.solvers.solver import solvers_of, split_spec
 
 
 @pytest.fixture(scope="session")

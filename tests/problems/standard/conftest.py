@@ -1,8 +1,8 @@
 import pytest
 
-from judge.api.cases import load_cases
-from judge.config import Settings
+from judge.config.settings import Settings
 from judge.discovery import discover
+from judge.engine.cases import load_cases
 
 
 @pytest.fixture

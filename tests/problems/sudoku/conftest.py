@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from judge.config import Settings
+from judge.config.settings import Settings
 from judge.discovery import discover
 from judge.model.case import Output
 from judge.problems.sudoku.dialects import BUILT_IN, configured_dialects

@@ -7,7 +7,7 @@ from typing import IO
 
 import numpy as np
 
-from judge.config import Settings
+from judge.config.settings import Settings
 from judge.errors import JudgeError
 from judge.problems.sudoku.formats.documents import is_document, scan_document
 from judge.problems.sudoku.formats.inference import Inference

@@ -3,10 +3,10 @@
 import re
 from dataclasses import replace
 
-from judge.config import values
 from judge.errors import JudgeError
 from judge.problems.sudoku.formats.model import Stated, Unreadable
 from judge.problems.sudoku.formats.symbols import parse_alphabet
+from judge.problems.sudoku.kind import parse_box
 
 RULE_KEYS = ("variant", "box", "alphabet")
 
@@ -22,7 +22,7 @@ def with_statement(stated: Stated, key: str, value: object, line: int) -> Stated
     try:
         if key == "box":
             is_side = str(value) in ("2", "3", "4", "5", "6")
-            return replace(stated, box=values.box([value, value] if is_side else value))
+            return replace(stated, box=parse_box([value, value] if is_side else value))
         if key == "alphabet":
             return replace(stated, alphabet=parse_alphabet(str(value)))
     except ValueError as error:

@@ -1,6 +1,6 @@
 import pytest
 
-from judge.config import Settings
+from judge.config.settings import Settings
 from judge.discovery import discover
 from judge.problems.sudoku.sources import stream_puzzles
 

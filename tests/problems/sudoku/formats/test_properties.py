@@ -10,7 +10,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from judge import JudgeError, Puzzle
-from judge.api.puzzles import write_stream
+from judge.problems.sudoku.files import write_stream
 
 FORMATS = ["line", "dash", "spaced", "packed", "grid", "json", "jsonl", "csv", "sdk", "sdm", "ss"]
 BOXES = [

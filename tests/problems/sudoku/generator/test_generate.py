@@ -7,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import judge
-from judge.cli.generate import command
+from judge.problems.sudoku.commands.writing import command
 from judge.problems.sudoku.reference import find_solution, solutions
 from judge.problems.sudoku.rules import clashing_givens
 

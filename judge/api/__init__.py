@@ -1,1 +1,0 @@
-"""What each command does, as functions: the layer that joins plugins, problem kinds and contests."""

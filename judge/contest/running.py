@@ -1,0 +1,132 @@
+"""Running a contest on a Judge, and the public functions for contests and their results."""
+
+import os
+import tempfile
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import ExitStack, closing, suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from judge.config.settings import Settings
+from judge.contest.planning import plan_contest
+from judge.discovery import configure_keywords
+from judge.engine.cases import split_cases
+from judge.engine.judge import Judge
+from judge.engine.loading import SubmissionLike
+from judge.engine.plan import Plan, PlannedRun
+from judge.engine.recorder import read_results
+from judge.engine.tasks import Task
+from judge.errors import JudgeError
+from judge.model.run import Run
+from judge.reports import exporting
+from judge.results.loading import stored_about
+from judge.results.results import Results
+
+Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
+
+
+class StopEarly(Exception):
+    """Raised by an observer to end the contest with the results so far."""
+
+
+class Observer:
+    """Follows a contest. Calls come one at a time, from any thread."""
+
+    def started(self, plan: Plan, kept: int) -> None:
+        """`kept` of the plan's runs were already in the store."""
+
+    def finished(self, planned: PlannedRun, run: Run) -> None:
+        """The run has been stored."""
+
+
+def run(
+    solvers: SubmissionLike | Iterable[SubmissionLike] = (), puzzles: Any = (), **settings: Any
+) -> Results:
+    """Run a contest, as `judge run` does, and return its results.
+
+    A solver is a spec, a path, a function or a Submission. The puzzles are paths, Puzzles or Cases. Any
+    setting is a keyword. Without `out`, nothing stays on disk.
+    """
+    entries = [solvers] if isinstance(solvers, str) or not isinstance(solvers, Iterable) else list(solvers)
+    specs = [entry for entry in entries if isinstance(entry, str | os.PathLike)]
+    paths, objects = split_cases(settings.pop("cases", puzzles))
+    given = {"solvers": specs if entries else None, "puzzles": paths if paths or objects else None}
+    from_python = [
+        name for name, has_objects in (("solvers", specs != entries), ("puzzles", objects)) if has_objects
+    ]
+    with Judge.configured(*configure_keywords({**given, **settings})) as judge:
+        check_resumable(judge.settings, [name for name, value in given.items() if value is not None])
+        plan, chosen = plan_contest(judge, entries, objects)
+        return run_contest(judge, plan, chosen, about={"from_python": from_python})
+
+
+def open_results(folder: str | os.PathLike[str], *, rank: str | None = None, plugins: Paths = ()) -> Results:
+    """The results stored in a folder, ranked by the contest's own rule or by `rank`."""
+    _, registry = configure_keywords({"plugins": plugins})
+    return read_results(Path(folder), registry, rank)
+
+
+def export(results: Results, name: str, path: str | os.PathLike[str], *, plugins: Paths = ()) -> None:
+    """Write the results with the reporter of this name: csv, html, json, junit, or a plugin's."""
+    _, registry = configure_keywords({"plugins": plugins})
+    if plugins or not results.kinds:
+        results = replace(results, kinds={**results.kinds, **registry.problem_kinds})
+    exporting.export(results, [(registry.reporters.find(name), Path(path))])
+
+
+def check_resumable(settings: Settings, given_now: Collection[str]) -> None:
+    """A store cannot give back functions and objects, and resuming without them would set their runs aside."""
+    stored = stored_about(Path(settings.out)) if settings.resume and settings.out else None
+    for name in (stored or {}).get("from_python", ()):
+        if name not in given_now:
+            raise JudgeError(
+                f"{settings.out}: its {name} were given from Python; give them again to resume it"
+            )
+
+
+def run_contest(
+    judge: Judge,
+    plan: Plan,
+    settings: Settings,
+    observer: Observer | None = None,
+    about: Mapping[str, Any] | None = None,
+) -> Results:
+    """`store_contest`, and then its results. Without `settings.out`, the store is temporary."""
+    with ExitStack() as stack:
+        folder = Path(
+            settings.out or stack.enter_context(tempfile.TemporaryDirectory(prefix="judge-results-"))
+        )
+        store_contest(judge, plan, settings, folder, observer, about)
+        results = read_results(folder, judge.registry, settings.rank)
+    return results if settings.out else replace(results, folder=None)
+
+
+def store_contest(
+    judge: Judge,
+    plan: Plan,
+    settings: Settings,
+    folder: Path,
+    observer: Observer | None = None,
+    about: Mapping[str, Any] | None = None,
+) -> None:
+    """Make the runs that the folder does not hold yet, and store each as it comes.
+
+    `about` is stored too, and comes back in `Results.about`.
+    """
+    observer = observer or Observer()
+    with closing(judge.open_store(folder, settings)) as recorder:
+        kept = recorder.replace_plan(plan, about or {})
+        observer.started(plan, len(kept))
+
+        def record(planned: PlannedRun, run: Run) -> None:
+            recorder.add(planned, run)
+            observer.finished(planned, run)
+
+        missing = (planned for planned in plan.runs() if planned.position not in kept)
+        future = judge.start(Task(missing, len(plan) - len(kept), record, lambda: None))
+        try:
+            with suppress(StopEarly):
+                future.result()
+        finally:
+            future.cancel()  # after Ctrl-C, nothing may be recorded once the store is closed

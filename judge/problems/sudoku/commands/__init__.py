@@ -1,0 +1,1 @@
+"""Sudoku's own commands: check, convert, generate and solve."""

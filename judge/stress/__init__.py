@@ -1,1 +1,0 @@
-"""Searching for a small input on which a program fails."""
