@@ -9,8 +9,7 @@ from typing import Any
 from judge.config import Settings, values
 from judge.errors import JudgeError
 from judge.problems.sudoku.formats.inference import find_variant
-from judge.problems.sudoku.generator import Request, make_puzzle
-from judge.problems.sudoku.generator.request import count_givens
+from judge.problems.sudoku.generator import Request, count_givens, make_puzzle
 from judge.problems.sudoku.geometry import CLASSIC, MAX_SIZE, MIN_SIZE, Box, Geometry, Variant, X, geometry_of
 from judge.problems.sudoku.puzzle import Puzzle
 from judge.registry import Registry

@@ -13,9 +13,7 @@ from judge.discovery import discover
 from judge.errors import JudgeError
 from judge.model.case import Judgement
 from judge.model.run import Verdict
-from judge.problems.sudoku.answers.lines import split_lines
-from judge.problems.sudoku.answers.reading import Answer, answer_in
-from judge.problems.sudoku.answers.sheets import answers_in
+from judge.problems.sudoku.answers.reading import Answer, answer_in, answers_in, split_lines
 from judge.problems.sudoku.dialects import DEFAULT, Dialect
 from judge.problems.sudoku.drawing import draw
 from judge.problems.sudoku.formats.symbols import parse_alphabet

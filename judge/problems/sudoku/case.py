@@ -16,7 +16,7 @@ from judge.problems.sudoku.answers.reading import Answer, read_output
 from judge.problems.sudoku.answers.strict import format_fault
 from judge.problems.sudoku.feeding import Conventions, feed_for
 from judge.problems.sudoku.judging import judge_answer
-from judge.problems.sudoku.probing.memory import dialect_of
+from judge.problems.sudoku.probing import dialect_of
 from judge.problems.sudoku.puzzle import Puzzle
 from judge.problems.sudoku.rules import as_grid
 

@@ -10,9 +10,9 @@ import pytest
 from judge.languages.executor import ProgramExecutor
 from judge.languages.reading import read_program
 from judge.model.case import Output
+from judge.problems.sudoku import probing
 from judge.problems.sudoku.geometry import CLASSIC, X, geometry_of
-from judge.problems.sudoku.probing import memory, search
-from judge.problems.sudoku.probing.puzzles import probes_for
+from judge.problems.sudoku.probing import probes_for
 from judge.problems.sudoku.rules import check
 from judge.sandbox import Host, Limits
 
@@ -207,17 +207,17 @@ def test_a_wrong_program_is_judged_in_its_likeliest_dialect(
 
 
 def test_a_hang_gets_a_fixed_allowance_and_is_not_kept(program, runner, case_of, easy, monkeypatch):
-    monkeypatch.setattr(search, "SHORTEST", 0.02)
-    monkeypatch.setattr(search, "SPARE", 0.2)
-    monkeypatch.setattr(search, "RETRIES_UNDER_LOAD", 0)
-    monkeypatch.setattr(search, "WORST_SLOWDOWN", 1)
+    monkeypatch.setattr(probing, "SHORTEST", 0.02)
+    monkeypatch.setattr(probing, "SPARE", 0.2)
+    monkeypatch.setattr(probing, "RETRIES_UNDER_LOAD", 0)
+    monkeypatch.setattr(probing, "WORST_SLOWDOWN", 1)
     hang, case = program("while True: pass"), case_of(easy())
     assert case.dialect_for(hang, runner, Limits(600, 1200, 512)) == "dash"
     assert len(runner.runs) == 8
     assert runner.runs[0].cpu_s == pytest.approx(0.22)
     assert max(limits.wall_s for limits in runner.runs) < 0.3
-    monkeypatch.setattr(memory, "_found", {})
-    monkeypatch.setattr(search, "SPARE", 0)
+    monkeypatch.setattr(probing, "_found", {})
+    monkeypatch.setattr(probing, "SPARE", 0)
     case.dialect_for(hang, runner, Limits(600, 1200, 512))
     assert len(runner.runs) == 16
 
@@ -231,7 +231,7 @@ def test_a_hang_gets_a_fixed_allowance_and_is_not_kept(program, runner, case_of,
     ],
 )
 def test_slow_starters_and_hangs_on_wrong_dialects(text, program, runner, case_of, easy, monkeypatch):
-    monkeypatch.setattr(search, "SPARE", 0.9)
+    monkeypatch.setattr(probing, "SPARE", 0.9)
     assert case_of(easy()).dialect_for(program(text), runner, LIMITS) == "spaced"
 
 
@@ -253,7 +253,7 @@ def test_one_worker_probes_and_the_result_outlives_the_process(program, runner, 
     with ThreadPoolExecutor(4) as workers:
         assert set(workers.map(lambda _: case.dialect_for(spaced, runner, LIMITS), range(4))) == {"spaced"}
     assert len(runner.runs) == 3
-    monkeypatch.setattr(memory, "_found", {})
+    monkeypatch.setattr(probing, "_found", {})
     assert case.dialect_for(spaced, runner, LIMITS) == "spaced"
     assert case_of(easy(), format="json").dialect_for(spaced, runner, LIMITS) == "json"
     assert len(runner.runs) == 3

@@ -1,18 +1,19 @@
-"""The grids in a run of rows that look alike.
+"""Finding every grid and claim in an output, from the last to the first.
 
-A run may hold an echo of the puzzle, column labels and log lines as well as the answer. The givens show
-where a grid starts; failing that, the edges of the run and its gaps do. With hardly any givens, rows that
-hold each value once stand in for them.
+A run of similar rows may hold an echo of the puzzle, column labels and log lines as well as the answer. The
+givens show where a grid starts; failing that, the edges of the run and its gaps do. With hardly any givens,
+rows that hold each value once stand in for them.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import numpy as np
 from numpy.typing import NDArray
 
-from judge.problems.sudoku.answers.rows import Piece
-from judge.problems.sudoku.answers.symbols import readings
+from judge.problems.sudoku.answers.claims import Claim, claim_in
+from judge.problems.sudoku.answers.rows import Piece, readings, row_reader
 from judge.problems.sudoku.dialects import Dialect
 from judge.problems.sudoku.geometry import Grid
 from judge.problems.sudoku.puzzle import Puzzle
@@ -22,13 +23,13 @@ ENOUGH_GIVENS = 8  # fewer are often kept by chance
 
 
 @dataclass(frozen=True, slots=True)
-class Row:
+class AnswerRow:
     piece: Piece
     line: int
     after_gap: bool  # an empty line or a rule comes before its line
 
-    def holding(self, cells: tuple[str, ...]) -> "Row":
-        return Row(Piece(cells, self.piece.style, self.piece.wordy), self.line, self.after_gap)
+    def holding(self, cells: tuple[str, ...]) -> "AnswerRow":
+        return AnswerRow(Piece(cells, self.piece.style, self.piece.wordy), self.line, self.after_gap)
 
 
 @dataclass(frozen=True)
@@ -43,7 +44,7 @@ class Misshapen:
     problem: str
 
 
-def grids_in(run: Sequence[Row], puzzle: Puzzle, dialect: Dialect) -> Iterator[Found | Misshapen]:
+def grids_in(run: Sequence[AnswerRow], puzzle: Puzzle, dialect: Dialect) -> Iterator[Found | Misshapen]:
     """The last first."""
     size = puzzle.size
     if run[0].piece.style == "stream":
@@ -53,7 +54,7 @@ def grids_in(run: Sequence[Row], puzzle: Puzzle, dialect: Dialect) -> Iterator[F
         return _Block(_without_labels(run, size), puzzle, dialect).grids()
     if width == 2 * size and len(run) >= size:  # the puzzle and the answer side by side
         halves = (
-            [Row(Piece(row.piece.cells[side], "spaced", True), row.line, False) for row in run]
+            [AnswerRow(Piece(row.piece.cells[side], "spaced", True), row.line, False) for row in run]
             for side in (slice(size, None), slice(size))
         )
         return (grid for half in halves for grid in _Block(half, puzzle, dialect).grids())
@@ -63,7 +64,7 @@ def grids_in(run: Sequence[Row], puzzle: Puzzle, dialect: Dialect) -> Iterator[F
 class _Block:
     """Rows of one width: N cells, or one."""
 
-    def __init__(self, rows: Sequence[Row], puzzle: Puzzle, dialect: Dialect) -> None:
+    def __init__(self, rows: Sequence[AnswerRow], puzzle: Puzzle, dialect: Dialect) -> None:
         self.rows, self.size = rows, puzzle.size
         self.width = len(rows[0].piece.cells) if rows else 1
         self.height = self.size**2 // self.width
@@ -167,7 +168,7 @@ class _Block:
         return set(self.table[index].tolist()) == set(range(1, self.size + 1))
 
 
-def _cut(run: Sequence[Row], width: int) -> Sequence[Row]:
+def _cut(run: Sequence[AnswerRow], width: int) -> Sequence[AnswerRow]:
     if all(len(row.piece.cells) == width for row in run):
         return run
     return [
@@ -177,9 +178,9 @@ def _cut(run: Sequence[Row], width: int) -> Sequence[Row]:
     ]
 
 
-def _without_labels(run: Sequence[Row], size: int) -> list[Row]:
+def _without_labels(run: Sequence[AnswerRow], size: int) -> list[AnswerRow]:
     """The groups of N rows whose extra columns only number the rows."""
-    rows: list[Row] = []
+    rows: list[AnswerRow] = []
     extra = len(run[0].piece.cells) - size
     start = 0
     while start + size <= len(run):
@@ -201,3 +202,50 @@ def _counts_up(labels: Sequence[str]) -> bool:
         return False
     ordered = list(range(min(values), min(values) + len(values)))
     return ordered[0] in (0, 1, 10) and values in (ordered, ordered[::-1])
+
+
+Finding = Found | Misshapen | Claim
+
+
+def findings(lines: Sequence[str], puzzle: Puzzle, dialect: Dialect) -> Iterator[tuple[int, Finding]]:
+    """Each with the index of its first line. Lines before the last finding taken are never parsed."""
+    reader = row_reader(puzzle.size, dialect)
+    pieces_of, claim_of, is_rule = cache(reader.pieces), cache(claim_in), cache(reader.is_rule)
+    run: list[AnswerRow] = []  # neighbouring rows of one form, the last first
+
+    def end_run() -> Iterator[tuple[int, Finding]]:
+        rows = _without_rules(run[::-1], puzzle.size, lines, is_rule)
+        run.clear()
+        for grid in grids_in(rows, puzzle, dialect) if rows else ():
+            yield (grid.lines.start if isinstance(grid, Found) else rows[0].line), grid
+
+    for index in reversed(range(len(lines))):
+        line = lines[index]
+        pieces = pieces_of(line)
+        if is_rule(line):
+            if not pieces or (run and pieces[-1].form != run[-1].piece.form):
+                continue
+        elif run and not pieces:
+            yield from end_run()
+        if (claim := claim_of(line)) and not (pieces and _is_filled(pieces[-1], puzzle.size, dialect)):
+            if claim.plain or not pieces or pieces[-1].wordy:  # a bare -1 may be a cell
+                yield from end_run()
+            yield index, claim
+        for piece in reversed(pieces):
+            if run and piece.form != run[-1].piece.form:
+                yield from end_run()
+            run.append(AnswerRow(piece, index, after_gap=index > 0 and is_rule(lines[index - 1])))
+    yield from end_run()
+
+
+def _without_rules(
+    rows: list[AnswerRow], size: int, lines: Sequence[str], is_rule: Callable[[str], bool]
+) -> list[AnswerRow]:
+    """A row of dashes may be a rule or an empty row. The number of rows tells which."""
+    valued = [row for row in rows if not is_rule(lines[row.line])]
+    return rows if len(rows) % size == 0 and len(valued) % size else valued
+
+
+def _is_filled(piece: Piece, size: int, dialect: Dialect) -> bool:
+    """Words on the line of such cells are a caption, not a claim."""
+    return len(piece.cells) >= size and not {"0", ".", dialect.blank} & set(piece.cells)

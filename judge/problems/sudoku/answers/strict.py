@@ -2,8 +2,7 @@
 
 import unicodedata
 
-from judge.problems.sudoku.answers.lines import WINDOW
-from judge.problems.sudoku.answers.reading import Answer
+from judge.problems.sudoku.answers.reading import WINDOW, Answer
 from judge.problems.sudoku.dialects import Dialect
 from judge.sandbox import Capture
 

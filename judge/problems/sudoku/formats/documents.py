@@ -1,28 +1,46 @@
-"""Finding the puzzles in JSON, JSON Lines and printed lists."""
+"""Finding the puzzles in JSON, JSON Lines and printed lists.
+
+A damaged grid still counts as a grid, so that it is reported.
+"""
 
 import re
 from collections.abc import Iterable, Iterator
 from itertools import chain, groupby, islice
+from typing import cast
 
-from judge.problems.sudoku.formats.fields import cells_in
-from judge.problems.sudoku.formats.keys import names_puzzles, names_solutions, simplified
 from judge.problems.sudoku.formats.literals import Items, Parser, Record, Text, Value, Word
-from judge.problems.sudoku.formats.lookalikes import are_whole_puzzles
-from judge.problems.sudoku.formats.model import NOTHING_STATED, Entry, NoPuzzles, Source, Stated, Unreadable
-from judge.problems.sudoku.formats.nodes import (
-    cells_of,
-    holds_puzzles,
-    is_row,
-    is_scrap,
-    is_single_grid,
-    rules_in,
-    text_of,
+from judge.problems.sudoku.formats.metadata import (
+    RULE_KEYS,
+    after_comment,
+    names_puzzles,
+    names_solutions,
+    overridden,
+    simplified,
+    with_statement,
 )
-from judge.problems.sudoku.formats.rows import looks_like_cells, parse_row, plain, why_not_cells, wrong_length
-from judge.problems.sudoku.formats.statements import after_comment, overridden
-from judge.problems.sudoku.formats.symbols import is_full, is_whole_grid, joined
-from judge.problems.sudoku.geometry import MAX_SIZE
+from judge.problems.sudoku.formats.model import (
+    NOTHING_STATED,
+    Cells,
+    NoPuzzles,
+    PuzzleEntry,
+    Source,
+    Stated,
+    Unreadable,
+)
+from judge.problems.sudoku.formats.rows import (
+    are_whole_puzzles,
+    looks_like_cells,
+    parse_row,
+    plain,
+    share_of_cells,
+    why_not_cells,
+    wrong_length,
+)
+from judge.problems.sudoku.formats.symbols import cell_of, is_full, is_whole_grid, joined
+from judge.problems.sudoku.formats.text import cells_in, may_hold_a_puzzle
+from judge.problems.sudoku.geometry import MAX_SIZE, MIN_SIZE
 
+_BOX_SIDES = (("boxrows", "boxcols"), ("boxrows", "boxcolumns"), ("boxheight", "boxwidth"))
 _PREFIX = r"(?:[A-Za-z][^\n=:]{0,80}[=:]\s*)?(?:new int(?:\[\])+\s*)?"  # `board = `, `int grid[9][9] = `
 _OPENING = (
     r"(?:[A-Za-z_][\w.]{0,40}\(\s*)?"
@@ -49,7 +67,7 @@ def is_document(start: str) -> bool:
     return False
 
 
-def scan_document(source: Source) -> Iterator[Entry]:
+def scan_document(source: Source) -> Iterator[PuzzleEntry]:
     stated = NOTHING_STATED
     for line, text in enumerate(source.start.split("\n", 50)[:50], 1):
         stated = after_comment(stated, text, line) or stated
@@ -62,7 +80,7 @@ class _Walker:
         self.answer_line = 0  # a solution is read only when it is all that the file holds
         self.puzzleless: Unreadable | None = None  # the first record that held none
 
-    def top_level(self, stated: Stated) -> Iterator[Entry]:
+    def top_level(self, stated: Stated) -> Iterator[PuzzleEntry]:
         for entry in self._sequence(self._documents(), stated, bracketed=False):
             self.found += 1
             if self.answer_line and self.found > 1:
@@ -94,7 +112,7 @@ class _Walker:
                 ):
                     raise Unreadable(parser.line, f"outside the brackets, {why_not_cells(text)}")
 
-    def _sequence(self, values: Iterable[Value], stated: Stated, *, bracketed: bool) -> Iterator[Entry]:
+    def _sequence(self, values: Iterable[Value], stated: Stated, *, bracketed: bool) -> Iterator[PuzzleEntry]:
         for are_rows, run in groupby(values, key=is_row):
             if not are_rows:
                 for value in run:
@@ -103,7 +121,7 @@ class _Walker:
             rows = [value for value in run if isinstance(value, Items | Text)]
             yield from self._rows(rows, stated, one_grid=bracketed)
 
-    def _value(self, value: Value, stated: Stated, name: str = "") -> Iterator[Entry]:
+    def _value(self, value: Value, stated: Stated, name: str = "") -> Iterator[PuzzleEntry]:
         alphabet = self.source.flags.alphabet or stated.alphabet
         if isinstance(value, Record):
             yield from self._record(value, stated, name)
@@ -111,11 +129,11 @@ class _Walker:
             if not (isinstance(value, Items) and not value.values):
                 self._lacks_puzzle(getattr(value, "line", 1), "this item is not a puzzle")
         elif isinstance(value, Text):
-            yield Entry(value.line, cells_in(value.text, value.line, alphabet), stated, name)
+            yield PuzzleEntry(value.line, cells_in(value.text, value.line, alphabet), stated, name)
         elif all(isinstance(item, Word) or len(text_of(item) or "...") < 3 for item in value.values):
             if not is_whole_grid(len(value.values)):
                 raise Unreadable(value.line, wrong_length(len(value.values)))
-            yield Entry(value.line, cells_of(value), stated, name)
+            yield PuzzleEntry(value.line, cells_of(value), stated, name)
         elif is_single_grid(value):
             entries = list(self._rows(value.values, stated, one_grid=True))
             yield from [entries[0]._replace(name=name)] if len(entries) == 1 else entries
@@ -124,7 +142,7 @@ class _Walker:
         else:
             yield from self._sequence(value.values, stated, bracketed=True)
 
-    def _puzzle_and_solution(self, pair: Items, stated: Stated) -> Entry | None:
+    def _puzzle_and_solution(self, pair: Items, stated: Stated) -> PuzzleEntry | None:
         if not all(isinstance(item, Text) and len(item.text) > MAX_SIZE for item in pair.values):
             return None
         puzzle, solution = (next(self._value(item, stated), None) for item in pair.values)
@@ -133,7 +151,7 @@ class _Walker:
         self.source.warn_once(pair.line, "took the full grid that is paired with a puzzle for its solution")
         return puzzle
 
-    def _rows(self, values: Iterable[Value], stated: Stated, *, one_grid: bool) -> Iterator[Entry]:
+    def _rows(self, values: Iterable[Value], stated: Stated, *, one_grid: bool) -> Iterator[PuzzleEntry]:
         told, values = overridden(stated, self.source.flags), list(values)
         rows = [cells_of(value, told.alphabet) for value in values]
         lines = [getattr(value, "line", 1) for value in values]
@@ -145,7 +163,7 @@ class _Walker:
                     lines[index], f"row {index + 1} has {len(row)} cells; the others have {width}"
                 )
         if are_whole_puzzles(rows, lines[0], told, packed=len(rows) % max(width, 1) != 0):
-            yield from (Entry(line, row, stated) for line, row in zip(lines, rows, strict=True))
+            yield from (PuzzleEntry(line, row, stated) for line, row in zip(lines, rows, strict=True))
             return
         if not width or len(rows) % width or (one_grid and len(rows) != width):
             raise Unreadable(lines[0], f"the grid has {len(rows)} rows of {width} cells; it must be square")
@@ -153,9 +171,11 @@ class _Walker:
             cells = list(chain.from_iterable(rows[first : first + width]))
             as_symbols = any(isinstance(row, str) for row in rows[first : first + width])
             own_lines = lines[first : first + width]
-            yield Entry(lines[first], joined(cells) if as_symbols else cells, stated, row_lines=own_lines)
+            yield PuzzleEntry(
+                lines[first], joined(cells) if as_symbols else cells, stated, row_lines=own_lines
+            )
 
-    def _record(self, record: Record, stated: Stated, name: str) -> Iterator[Entry]:
+    def _record(self, record: Record, stated: Stated, name: str) -> Iterator[PuzzleEntry]:
         stated = rules_in(record, stated)
         own = {simplified(key): value for key, value in record.values.items()}
         name = text_of(own.get("name")) or text_of(own.get("title")) or name
@@ -164,7 +184,9 @@ class _Walker:
             value = record.values[key]
             label = name if len(keys) == 1 and (name or names_puzzles(key) or self.source.column) else key
             if isinstance(value, Text):  # it may be as short as a row
-                yield Entry(value.line, cells_in(value.text, value.line, stated.alphabet), stated, label)
+                yield PuzzleEntry(
+                    value.line, cells_in(value.text, value.line, stated.alphabet), stated, label
+                )
             else:
                 yield from self._value(value, stated, "" if names_solutions(key) and not name else label)
 
@@ -204,3 +226,110 @@ class _Walker:
         if self.found:
             raise self.puzzleless
         return []
+
+
+def text_of(value: Value | None) -> str:
+    if isinstance(value, Text):
+        return value.text
+    return str(value) if isinstance(value, Word) and value not in ("null", "None") else ""
+
+
+def is_row(value: Value) -> bool:
+    if isinstance(value, Text):
+        return _text_row(value) is not None or (
+            len(value.text) <= MAX_SIZE and share_of_cells(value.text) > 0.6
+        )
+    return isinstance(value, Items) and 0 < len(value.values) <= MAX_SIZE and _mostly_cells(value)
+
+
+def is_single_grid(value: Value) -> bool:
+    """Of a value that holds puzzles: whether it is itself a grid, not a collection."""
+    if not isinstance(value, Items):
+        return isinstance(value, Text)
+    return _mostly_cells(value) or _mostly_rows(value)
+
+
+def is_scrap(value: Value) -> bool:
+    """Cells, but too few to pass for a grid."""
+    if isinstance(value, Items):
+        return _mostly_rows(value) or (len(value.values) >= MIN_SIZE and _mostly_cells(value))
+    return bool(re.fullmatch("[0-9.]{5,}", text_of(value)))
+
+
+def holds_puzzles(value: Value) -> bool:
+    if isinstance(value, Record):
+        return any(map(holds_puzzles, value.values.values()))
+    if not isinstance(value, Items):
+        return isinstance(value, Text) and may_hold_a_puzzle(value.text)
+    if _mostly_cells(value):
+        return len(value.values) >= 15
+    if len(value.values) >= 3 and _mostly_rows(value):
+        widths = (len(row.values) if isinstance(row, Items) else MIN_SIZE for row in value.values)
+        return max(widths) >= 3
+    return any(map(holds_puzzles, value.values))
+
+
+def cells_of(value: Value, alphabet: str | None = None) -> Cells:
+    """The cells of a row or a flat list. Numbers stay numbers, whatever the alphabet."""
+    line = getattr(value, "line", 1)
+    if not isinstance(value, Items):
+        row = parse_row(line, plain(text_of(value)), alphabet or "")
+        if row is None:
+            raise Unreadable(line, why_not_cells(text_of(value) or "null"))
+        return row.cells
+    if value.plain:
+        return cast(list[str], value.values)
+    cells: list[str] = []
+    for item in value.values:
+        if (cell := _cell(item)) is None:
+            shown = repr(text_of(item)[:20]) if isinstance(item, Word | Text) else "a nested value"
+            raise Unreadable(line, f"cell {len(cells) + 1} is {shown}, neither a whole number nor a blank")
+        cells.append(cell)
+    return cells if all(isinstance(item, Word) for item in value.values) else joined(cells)
+
+
+def rules_in(record: Record, stated: Stated) -> Stated:
+    own = {simplified(key): value for key, value in record.values.items()}
+    for key in RULE_KEYS:
+        if isinstance(value := own.get(key), Items):
+            parts = [text_of(item) for item in value.values]
+            stated = with_statement(stated, key, ("x" if key == "box" else "").join(parts), record.line)
+        elif isinstance(value, Record) and key == "box":
+            stated = _with_sides(
+                stated, {f"box{simplified(k)}": v for k, v in value.values.items()}, value.line
+            )
+        else:
+            stated = with_statement(stated, key, text_of(value), record.line)
+    return _with_sides(stated, own, record.line)
+
+
+def _with_sides(stated: Stated, values: dict[str, Value], line: int) -> Stated:
+    for rows, columns in _BOX_SIDES:
+        if rows in values and columns in values:
+            return with_statement(stated, "box", [text_of(values[rows]), text_of(values[columns])], line)
+    return stated
+
+
+def _cell(value: Value) -> str | None:
+    if isinstance(value, Word):
+        return cell_of(value)
+    return cell_of(plain(value.text)) if isinstance(value, Text) and len(value.text) < 4 else None
+
+
+def _mostly_cells(items: Items) -> bool:
+    sample = items.values[:9]
+    if sample and isinstance(sample[0], Items | Record):
+        return False
+    return items.plain or 2 * sum(_cell(item) is not None for item in sample) > len(sample)
+
+
+def _mostly_rows(items: Items) -> bool:
+    sample = items.values[:5]
+    return 2 * sum(map(is_row, sample)) > len(sample)
+
+
+def _text_row(value: Text) -> Cells | None:
+    if len(value.text) > 4 * MAX_SIZE or re.search(r"\S{37}", value.text.replace(",", " ")):
+        return None
+    row = parse_row(value.line, plain(value.text))
+    return row.cells if row and len(row.cells) <= MAX_SIZE else None

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from judge.errors import JudgeError, unknown
 from judge.problems.sudoku.formats import symbols
-from judge.problems.sudoku.formats.model import Entry, Source, Stated, Unreadable
+from judge.problems.sudoku.formats.model import PuzzleEntry, Source, Stated, Unreadable
 from judge.problems.sudoku.geometry import CLASSIC, MAX_SIZE, MIN_SIZE, Box, Geometry, Variant, X, geometry_of
 from judge.problems.sudoku.puzzle import Puzzle, puzzle_on
 from judge.problems.sudoku.rules import clashing_givens, summarise
@@ -48,7 +48,7 @@ class Inference:
         self._stated_box: Box | None = None
         self._clashes, self._first_clash = 0, (0, "")
 
-    def puzzles(self, entries: Iterator[Entry]) -> Iterator[Puzzle]:
+    def puzzles(self, entries: Iterator[PuzzleEntry]) -> Iterator[Puzzle]:
         """Each has its own name, or none."""
         try:
             for batch in _batches(entries):
@@ -74,7 +74,7 @@ class Inference:
             message = f"this is the file's only {size}x{size} puzzle; check that it was not cut short"
             self._source.warn_once(self._last_lines[size], message)
 
-    def _alike(self, entries: list[Entry]) -> Iterator[Puzzle]:
+    def _alike(self, entries: list[PuzzleEntry]) -> Iterator[Puzzle]:
         first = entries[0]
         size = isqrt(len(first.cells))
         if not MIN_SIZE <= size <= MAX_SIZE:
@@ -97,7 +97,7 @@ class Inference:
                     self._first_clash = entry.line, _explain_clash(puzzle)
             yield puzzle
 
-    def _values(self, entries: list[Entry], size: int) -> bytes:
+    def _values(self, entries: list[PuzzleEntry], size: int) -> bytes:
         alphabet = self._told_alphabet(entries[0], size)
         texts = [entry.cells for entry in entries if isinstance(entry.cells, str)]
         if size <= 9 and not alphabet and len(texts) == len(entries):
@@ -116,7 +116,7 @@ class Inference:
             for entry in entries
         )
 
-    def _told_alphabet(self, entry: Entry, size: int) -> str | None:
+    def _told_alphabet(self, entry: PuzzleEntry, size: int) -> str | None:
         flag = self._source.flags.alphabet
         if flag and len(flag) != size and size > 9 and isinstance(entry.cells, str):
             raise Unreadable(
@@ -124,14 +124,14 @@ class Inference:
             )
         return next((told for told in (flag, entry.stated.alphabet) if told and len(told) == size), None)
 
-    def _alphabet(self, entry: Entry, cells: str, size: int) -> str:
+    def _alphabet(self, entry: PuzzleEntry, cells: str, size: int) -> str:
         choices, default = symbols.alphabets_for(cells)
         chosen = self._alphabets[size] if self._alphabets.get(size) in choices else default
         if chosen is None:
             raise symbols.ambiguous(entry, [symbols.spell_alphabet(choice) for choice in choices])
         return chosen
 
-    def _geometry(self, entry: Entry, size: int, values: Values) -> Geometry:
+    def _geometry(self, entry: PuzzleEntry, size: int, values: Values) -> Geometry:
         flags, stated = self._source.flags, entry.stated
         variant = find_variant(flags.variant or stated.variant or CLASSIC.name, self._variants)
         box = flags.box or self._box_in_file(stated, size) or entry.drawn_box or self._box_in_name(size)
@@ -148,7 +148,7 @@ class Inference:
         found = _BOX_IN_NAME.search(PurePath(self._source.name).name)
         return (int(found[1]), int(found[2])) if found and int(found[1]) * int(found[2]) == size else None
 
-    def _likelier_box(self, entry: Entry, usual: Geometry, values: Values) -> Box:
+    def _likelier_box(self, entry: PuzzleEntry, usual: Geometry, values: Values) -> Box:
         """The usual shape, unless it breaks several boxes and its transpose breaks none."""
         height, width = usual.box
         if height == width or _clashing_units(values, usual).sum() < 2:
@@ -163,10 +163,10 @@ class Inference:
         return width, height
 
 
-def _batches(entries: Iterator[Entry]) -> Iterator[list[Entry]]:
+def _batches(entries: Iterator[PuzzleEntry]) -> Iterator[list[PuzzleEntry]]:
     """A fault is raised in its turn, so that --limit does not depend on what lies beyond it."""
     while True:
-        batch: list[Entry] = []
+        batch: list[PuzzleEntry] = []
         try:
             batch.extend(islice(entries, BATCH))
         except JudgeError:

@@ -60,7 +60,7 @@ NOTHING_STATED = Stated()
 Cells = str | list[str]  # one symbol per cell, or one number per cell; "." is blank in both
 
 
-class Entry(NamedTuple):
+class PuzzleEntry(NamedTuple):
     """One puzzle as it was written, before its symbols and its rules are settled."""
 
     line: int
@@ -104,4 +104,4 @@ class Source:
 class BuiltInFormat(PuzzleFormat):
     """Reads entries instead of grids, so that alphabets and box shapes are settled in one place."""
 
-    scan: Callable[[Source], Iterator[Entry]] | None = None
+    scan: Callable[[Source], Iterator[PuzzleEntry]] | None = None

@@ -5,9 +5,16 @@ from collections.abc import Iterator
 from xml.parsers import expat
 
 from judge.errors import JudgeError
-from judge.problems.sudoku.formats.fields import cells_in, may_hold_a_puzzle
-from judge.problems.sudoku.formats.model import MAX_DEPTH, MAX_LINE, Entry, NoPuzzles, Source, Unreadable
+from judge.problems.sudoku.formats.model import (
+    MAX_DEPTH,
+    MAX_LINE,
+    NoPuzzles,
+    PuzzleEntry,
+    Source,
+    Unreadable,
+)
 from judge.problems.sudoku.formats.symbols import FROM_ZERO
+from judge.problems.sudoku.formats.text import cells_in, may_hold_a_puzzle
 from judge.problems.sudoku.puzzle import Puzzle
 
 
@@ -15,11 +22,11 @@ def is_xml(start: str) -> bool:
     return bool(re.match(r"\s*<(?:\?xml|!--|!doctype|[a-z][\w:.-]*(?:\s[^<>]*)?>\s*<)", start, re.IGNORECASE))
 
 
-def scan_opensudoku(source: Source) -> Iterator[Entry]:
+def scan_opensudoku(source: Source) -> Iterator[PuzzleEntry]:
     if not re.search(r"<(?:\w+:)?(?:opensudoku|game)\b|<!ENTITY", source.start, re.IGNORECASE):
         raise NoPuzzles("it is XML, but not OpenSudoku's")
     parser = expat.ParserCreate("utf-8")  # the text is already decoded, whatever it declares
-    found: list[Entry] = []
+    found: list[PuzzleEntry] = []
     depth = unparsed = lines_above = 0
 
     def place() -> int:
@@ -32,7 +39,7 @@ def scan_opensudoku(source: Source) -> Iterator[Entry]:
             raise Unreadable(place(), f"the elements are nested deeper than the limit of {MAX_DEPTH}")
         data = {key.lower(): value for key, value in attributes.items()}.get("data", "")
         if tag.lower().rpartition(":")[2] == "game" or may_hold_a_puzzle(data):
-            found.append(Entry(place(), cells_in(_givens(data), place())))
+            found.append(PuzzleEntry(place(), cells_in(_givens(data), place())))
 
     def end(tag: str) -> None:
         nonlocal depth

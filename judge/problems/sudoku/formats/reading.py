@@ -13,8 +13,8 @@ from judge.problems.sudoku.formats.documents import is_document, scan_document
 from judge.problems.sudoku.formats.inference import Inference
 from judge.problems.sudoku.formats.model import (
     BuiltInFormat,
-    Entry,
     NoPuzzles,
+    PuzzleEntry,
     PuzzleFormat,
     Source,
     Stated,
@@ -57,7 +57,7 @@ def read_file(
         raise JudgeError(f"{name}:{error.line}: {error}") from None
 
 
-def _entries(source: Source, registry: Registry) -> Iterator[Entry]:
+def _entries(source: Source, registry: Registry) -> Iterator[PuzzleEntry]:
     start = source.start
     chosen = registry.formats[source.flags.layout] if source.flags.layout else _recognised(source, registry)
     if isinstance(chosen, BuiltInFormat) and chosen.scan:
@@ -73,7 +73,9 @@ def _entries(source: Source, registry: Registry) -> Iterator[Entry]:
     return scan_document(source) if is_document(start) else scan_table(source)
 
 
-def _with_doubtful_names(entries: Iterator[Entry], source: Source, encoding: str) -> Iterator[Entry]:
+def _with_doubtful_names(
+    entries: Iterator[PuzzleEntry], source: Source, encoding: str
+) -> Iterator[PuzzleEntry]:
     warning = f"guessed the encoding {encoding}; if names look wrong, save the file as UTF-8"
     for entry in entries:
         if not entry.name.isascii():
@@ -91,7 +93,7 @@ def _recognised(source: Source, registry: Registry) -> PuzzleFormat | None:
     return None
 
 
-def _read_by_plugin(layout: PuzzleFormat, source: Source) -> Iterator[Entry]:
+def _read_by_plugin(layout: PuzzleFormat, source: Source) -> Iterator[PuzzleEntry]:
     if layout.read is None:
         raise JudgeError(f"the format {layout.name} can be written, but not read")
     line = 1
@@ -104,9 +106,9 @@ def _read_by_plugin(layout: PuzzleFormat, source: Source) -> Iterator[Entry]:
     try:
         for found in layout.read(lines()):
             if isinstance(found, Puzzle):
-                yield Entry(line, _numbers(found.cells), Stated(found.variant, found.box), found.name)
+                yield PuzzleEntry(line, _numbers(found.cells), Stated(found.variant, found.box), found.name)
             else:
-                yield Entry(line, _numbers(found))
+                yield PuzzleEntry(line, _numbers(found))
     except Unreadable:
         raise
     except Exception as error:

@@ -1,16 +1,28 @@
-"""One line of text: a row of cells, a whole puzzle, a drawn rule, or words."""
+"""One line of a puzzle file: a row of cells, a whole puzzle, or neither."""
 
 import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import dataclass
+from math import isqrt
 from string import ascii_uppercase
 
-from judge.problems.sudoku.formats.model import Cells, Unreadable
-from judge.problems.sudoku.formats.symbols import BLANKS, cell_of, is_full, is_whole_grid, joined, symbols_of
+from judge.problems.sudoku.formats.model import Cells, Stated, Unreadable
+from judge.problems.sudoku.formats.symbols import (
+    BLANKS,
+    FROM_ONE,
+    FROM_ZERO,
+    cell_of,
+    is_full,
+    is_whole_grid,
+    joined,
+    symbols_of,
+)
 from judge.problems.sudoku.geometry import MAX_SIZE, MIN_SIZE
 from judge.text import shorten
 
+ONE_LINE_LAYOUTS = ("line", "sdm")
+ROW_LAYOUTS = ("dash", "spaced", "packed", "grid", "sdk", "ss")
 _LOOK_ALIKES = {
     **dict.fromkeys(range(0x2500, 0x2580), "+"),
     **dict.fromkeys(map(ord, "│┃║┆┇┊┋╎╏¦"), "|"),
@@ -35,7 +47,7 @@ _BARS = re.compile(r"[|!:/]|(?<!e)\+")
 
 
 @dataclass(frozen=True, slots=True)
-class Row:
+class TextRow:
     line: int
     cells: Cells
     blank: str = ""  # the mark it uses for blank cells; "," stands for an empty field
@@ -66,7 +78,7 @@ def is_rule(text: str) -> bool:
     return bool(_RULE.fullmatch(text.strip(',;" \t')))
 
 
-def parse_row(line: int, text: str, alphabet: str = "") -> Row | None:
+def parse_row(line: int, text: str, alphabet: str = "") -> TextRow | None:
     """The cells on a plain line that has no comment, or None for anything else."""
     if _DATE_OR_SIZE.fullmatch(text.strip(',;" \t')):
         return None
@@ -133,7 +145,7 @@ def _blank_mark(tokens: Sequence[str]) -> str:
     return next((mark for mark in (*BLANKS, "-1", "0") if mark in tokens), "")
 
 
-def _delimited(line: int, text: str) -> Row | None:
+def _delimited(line: int, text: str) -> TextRow | None:
     delimiter = max(",;\t", key=text.count)
     if text.count(delimiter) >= MIN_SIZE - 1:
         parts = text.strip("; ").split(";") if delimiter == "," else [text]
@@ -145,20 +157,20 @@ def _delimited(line: int, text: str) -> Row | None:
     return None
 
 
-def _fields(line: int, fields: list[str]) -> Row | None:
+def _fields(line: int, fields: list[str]) -> TextRow | None:
     fields = [field.strip(" \t\"'") for field in fields]
     cells = [cell for field in fields if (cell := cell_of(field)) is not None]
     filled = [index for index, field in enumerate(fields) if field]
     if len(cells) < len(fields) or (len(filled) == 1 and len(fields[filled[0]]) > 5):
         return None
     if not filled:
-        return Row(line, "." * len(fields), ",")
+        return TextRow(line, "." * len(fields), ",")
     has_holes = filled[-1] - filled[0] >= len(filled)
     margins = filled[0], len(fields) - 1 - filled[-1]
-    return Row(line, joined(cells), "," if has_holes else _blank_mark(fields), margins=margins)
+    return TextRow(line, joined(cells), "," if has_holes else _blank_mark(fields), margins=margins)
 
 
-def _labelled(line: int, text: str, alphabet: str) -> Row | None:
+def _labelled(line: int, text: str, alphabet: str) -> TextRow | None:
     """A whole puzzle in one field, among labels, ratings and perhaps its solution."""
     fields = _FIELD.findall(text)
     grids = [field for field in fields if is_whole_grid(len(field)) and _are_symbols(field, alphabet)]
@@ -172,10 +184,10 @@ def _labelled(line: int, text: str, alphabet: str) -> Row | None:
     puzzles = [field for field in dict.fromkeys(grids) if not is_full(symbols_of(field))] or grids[:1]
     if len(puzzles) > 1:
         raise Unreadable(line, "the line holds several puzzles; choose one with --column, such as --column 1")
-    return Row(line, symbols_of(puzzles[0]), _blank_mark(puzzles[0]), 0, True, (0, 0), len(grids) > 1)
+    return TextRow(line, symbols_of(puzzles[0]), _blank_mark(puzzles[0]), 0, True, (0, 0), len(grids) > 1)
 
 
-def _undelimited(line: int, text: str, alphabet: str) -> Row | None:
+def _undelimited(line: int, text: str, alphabet: str) -> TextRow | None:
     tokens = _BARS.sub(" ", text).split()
     lengths = {len(token) for token in tokens}
     # `12|34|56|78` is eight cells in groups, `01 12 00 ...` is numbers, and so are `-1` and `5.0`.
@@ -188,13 +200,15 @@ def _undelimited(line: int, text: str, alphabet: str) -> Row | None:
         letters = "".join(filter(str.isalpha, cells))
         if len(cells) == len(tokens) and _letters_fit(letters, len(cells), alphabet):
             parts = _BARS.split(text) if _BARS.search(text) else re.split(r"\s{2,}", text)
-            return Row(line, joined(cells), _blank_mark(tokens), _common([len(p.split()) for p in parts]))
+            return TextRow(line, joined(cells), _blank_mark(tokens), _common([len(p.split()) for p in parts]))
     packed = "".join(tokens)
     if len(packed) < MIN_SIZE or not _are_symbols(packed, alphabet):
         return None
     if len(lengths) > 1 and not (len(packed) <= MAX_SIZE and share_of_cells(packed) == 1 and ":" not in text):
         return None
-    return Row(line, symbols_of(packed), _blank_mark(packed), _common(list(map(len, tokens))), packed=True)
+    return TextRow(
+        line, symbols_of(packed), _blank_mark(packed), _common(list(map(len, tokens))), packed=True
+    )
 
 
 def _common(counts: list[int]) -> int:
@@ -216,3 +230,44 @@ def _are_symbols(packed: str, alphabet: str) -> bool:
 
 def _letters_fit(letters: str, size: int, alphabet: str) -> bool:
     return set(letters) <= {*ascii_uppercase[:size], *alphabet, "X"}
+
+
+def are_whole_puzzles(rows: Sequence[Cells], line: int, told: Stated, *, packed: bool) -> bool:
+    """Whether lines of 16 cells are 4x4 puzzles rather than the rows of a 16x16; likewise for 25 and 36."""
+    width, small = len(rows[0]), isqrt(len(rows[0]))
+    if width not in (16, 25, 36):
+        return False
+    if told.layout in ONE_LINE_LAYOUTS + ROW_LAYOUTS:
+        return told.layout in ONE_LINE_LAYOUTS
+    for size in (told.box and told.box[0] * told.box[1], told.alphabet and len(told.alphabet)):
+        if size in (small, width):
+            return size == small
+    if width == 25:
+        return False
+    givens = [[cell for cell in row if cell not in (".", "0", "X")] for row in rows]
+    repeating = sum(len(set(row)) < len(row) for row in givens)
+    large = sum(cell not in FROM_ONE[:small] for row in givens for cell in row)
+    # A few clashing givens in a nearly empty large grid also repeat, but real small puzzles are not empty.
+    is_sparse = 4 * sum(len(row) < 2 for row in givens) > len(rows)
+    if large:
+        return repeating > large and not is_sparse
+    columns = ([cell for cell in column if cell in FROM_ONE[:small]] for column in zip(*rows, strict=True))
+    if not is_sparse and (repeating or any(len(set(column)) < len(column) for column in columns)):
+        return True
+    if packed and len(rows) % width == 0:
+        raise Unreadable(
+            line,
+            f"these lines could be {small}x{small} puzzles or the rows of a {width}x{width};"
+            " say --layout line or --layout packed",
+        )
+    return packed or len(rows) == 1
+
+
+def is_ruler(cells: Sequence[str]) -> bool:
+    """Column headings that count up: 0 1 2, 1 2 3 or A B C."""
+    count = len(cells)
+    return list(cells) in (
+        [str(n) for n in range(count)],
+        [str(n + 1) for n in range(count)],
+        list(FROM_ZERO[10 : 10 + count]),
+    )

@@ -7,7 +7,7 @@ from math import isqrt
 from string import ascii_uppercase, digits
 
 from judge.errors import JudgeError
-from judge.problems.sudoku.formats.model import Cells, Entry, Unreadable
+from judge.problems.sudoku.formats.model import Cells, PuzzleEntry, Unreadable
 from judge.problems.sudoku.geometry import MAX_SIZE, MIN_SIZE
 
 FROM_ZERO = digits + ascii_uppercase
@@ -125,7 +125,7 @@ def table_for(alphabet: str) -> bytes:
     return bytes(table)
 
 
-def symbol_values(entry: Entry, alphabet: str) -> bytes:
+def symbol_values(entry: PuzzleEntry, alphabet: str) -> bytes:
     values = "".join(entry.cells).encode("ascii", "replace").translate(table_for(alphabet))
     if (index := values.find(OUT_OF_RANGE)) >= 0:
         hint = "; name other symbols with --alphabet" if entry.cells[index].isalpha() else ""
@@ -133,7 +133,7 @@ def symbol_values(entry: Entry, alphabet: str) -> bytes:
     return values
 
 
-def number_values(entry: Entry, alphabet: str | None) -> bytes:
+def number_values(entry: PuzzleEntry, alphabet: str | None) -> bytes:
     cells, size = entry.cells, isqrt(len(entry.cells))
     blanks_marked = "." in cells
     if not alphabet and blanks_marked and 0 < cells.count("0") <= size and str(size) not in cells:
@@ -146,7 +146,7 @@ def number_values(entry: Entry, alphabet: str | None) -> bytes:
         raise _outside(entry, cells.index(error.args[0]), f"outside {first} to {first + size - 1}") from None
 
 
-def ambiguous(entry: Entry, alphabets: Sequence[str]) -> Unreadable:
+def ambiguous(entry: PuzzleEntry, alphabets: Sequence[str]) -> Unreadable:
     cause = "0 could be a blank or a value" if "0" in entry.cells else "the symbols fit two alphabets"
     return Unreadable(entry.line, f"{cause}; say {' or '.join(f'--alphabet {name}' for name in alphabets)}")
 
@@ -156,7 +156,7 @@ def _number_table(first: int, size: int) -> dict[str, int]:
     return {".": 0, "0": 0, "X": 0} | {str(first + index): index + 1 for index in range(size)}
 
 
-def _outside(entry: Entry, index: int, cause: str) -> Unreadable:
+def _outside(entry: PuzzleEntry, index: int, cause: str) -> Unreadable:
     row, column = divmod(index, isqrt(len(entry.cells)))
     line = entry.row_lines[row] if entry.row_lines else entry.line
     return Unreadable(line, f"r{row + 1}c{column + 1} is {entry.cells[index]}, {cause}")

@@ -9,14 +9,24 @@ from dataclasses import dataclass
 from itertools import islice
 
 from judge.errors import unknown
-from judge.problems.sudoku.formats.fields import cells_in, may_hold_a_puzzle
-from judge.problems.sudoku.formats.keys import names_puzzles, names_solutions, simplified
-from judge.problems.sudoku.formats.model import NOTHING_STATED, Cells, Entry, Source, Unreadable
-from judge.problems.sudoku.formats.passed_over import check_comment, check_passed_over
+from judge.problems.sudoku.formats.metadata import (
+    RULE_KEYS,
+    after_comment,
+    names_puzzles,
+    names_solutions,
+    simplified,
+    with_statement,
+)
+from judge.problems.sudoku.formats.model import NOTHING_STATED, Cells, PuzzleEntry, Source, Unreadable
 from judge.problems.sudoku.formats.rows import plain
-from judge.problems.sudoku.formats.statements import RULE_KEYS, after_comment, with_statement
 from judge.problems.sudoku.formats.symbols import cell_of, is_full, is_whole_grid, joined
-from judge.problems.sudoku.formats.text import scan_text
+from judge.problems.sudoku.formats.text import (
+    cells_in,
+    check_comment,
+    check_passed_over,
+    may_hold_a_puzzle,
+    scan_text,
+)
 from judge.problems.sudoku.geometry import MAX_SIZE, MIN_SIZE
 from judge.text import natural_key
 
@@ -24,14 +34,14 @@ _LINES_SEARCHED = 60
 
 
 @dataclass(frozen=True)
-class Table:
+class CsvTable:
     delimiter: str
     lines_above: int  # titles, comments and the header
     header: Sequence[str]  # empty when --column gives a number and there is none
     samples: Sequence[Sequence[str]]
 
 
-def find_table(start: str, column: str | None = None) -> Table | None:
+def find_table(start: str, column: str | None = None) -> CsvTable | None:
     lines = start.split("\n")[: _LINES_SEARCHED * 2]
     for delimiter in sorted(",;\t|", key=lambda mark: -sum(mark in line for line in lines)):
         if any(delimiter in line for line in lines):
@@ -41,7 +51,7 @@ def find_table(start: str, column: str | None = None) -> Table | None:
     return None
 
 
-def scan_table(source: Source) -> Iterator[Entry]:
+def scan_table(source: Source) -> Iterator[PuzzleEntry]:
     table = find_table(source.start, source.column)
     if table is None:
         yield from scan_text(source)
@@ -71,7 +81,7 @@ def scan_table(source: Source) -> Iterator[Entry]:
             own = with_statement(own, key, fields[index] if index < len(fields) else "", line)
         name = fields[keys.index("name")] if "name" in keys[: len(fields)] else ""
         cells = _cells(fields, columns, line, source.flags.alphabet or own.alphabet)
-        yield Entry(line, cells, own, re.sub(r"^'(?=[-=+@'])", "", name))
+        yield PuzzleEntry(line, cells, own, re.sub(r"^'(?=[-=+@'])", "", name))
 
 
 def _is_misaligned(fields: list[str], expected: int, columns: list[int]) -> bool:
@@ -106,7 +116,7 @@ def _records(lines: Iterator[str], delimiter: str, above: int = 0) -> Iterator[t
         raise Unreadable(line, f"the CSV cannot be read: {error}") from None
 
 
-def _table_with(lines: list[str], delimiter: str, column: str | None) -> Table | None:
+def _table_with(lines: list[str], delimiter: str, column: str | None) -> CsvTable | None:
     records = []
     with suppress(Unreadable):
         for line, fields in _records(iter(lines), delimiter):
@@ -117,15 +127,15 @@ def _table_with(lines: list[str], delimiter: str, column: str | None) -> Table |
         samples = [fields for _, fields in records[index:]]
         if any(map(may_hold_a_puzzle, fields)) and not fields[0].startswith("#"):
             if len(fields) > 1 and (header or (column and column.isdigit())):
-                return Table(delimiter, line - 1, header, samples)
+                return CsvTable(delimiter, line - 1, header, samples)
             if not header or len(header) == 1:
                 return None
-            return Table(delimiter, line - 1, header, samples)
+            return CsvTable(delimiter, line - 1, header, samples)
         if len(fields) >= 16 and _cell_columns(fields) and (len(fields) > 36 or not fields[-1].isdigit()):
-            return Table(delimiter, line, fields, samples[1:])
+            return CsvTable(delimiter, line, fields, samples[1:])
         damaged = any(re.match(r"[0-9.]{5}|\d[.,]\d+E", field) for field in fields)
         if damaged and any(map(names_puzzles, header)) and len(fields) == len(header) < 9:
-            return Table(delimiter, line - 1, header, samples)
+            return CsvTable(delimiter, line - 1, header, samples)
         if sum(cell_of(field) is not None for field in fields if field) > 3 or (
             len(fields) >= MIN_SIZE and all(cell_of(field) is not None for field in fields)
         ):
@@ -136,7 +146,7 @@ def _table_with(lines: list[str], delimiter: str, column: str | None) -> Table |
         following = samples[1] if len(samples) > 1 else []
         if len(fields) > 1 and (named or (len(fields) == len(following) and not fields[0].startswith("#"))):
             if not named and any(map(names_puzzles, header)):
-                return Table(delimiter, line - 1, header, samples)
+                return CsvTable(delimiter, line - 1, header, samples)
             header = fields
     return None
 
@@ -160,7 +170,7 @@ def _cell_columns(header: Sequence[str]) -> list[int]:
     return []
 
 
-def _puzzle_columns(table: Table, wanted: str | None) -> list[int]:
+def _puzzle_columns(table: CsvTable, wanted: str | None) -> list[int]:
     header, line = table.header, max(table.lines_above, 1)
     if wanted:
         if simplified(wanted) in (keys := [simplified(name) for name in header]):

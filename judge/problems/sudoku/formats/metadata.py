@@ -1,7 +1,9 @@
-"""How a file states its rules: in comments, JSON keys or CSV columns."""
+"""What a file says about its puzzles in comments, JSON keys and CSV column names."""
 
 import re
+import unicodedata
 from dataclasses import replace
+from functools import lru_cache
 
 from judge.config import values
 from judge.errors import JudgeError
@@ -10,6 +12,12 @@ from judge.problems.sudoku.formats.symbols import parse_alphabet
 
 RULE_KEYS = ("variant", "box", "alphabet")
 
+_PUZZLE = re.compile(
+    r"(sudoku|initial|start|starting|unsolved|input)?"
+    r"(puzzle|quiz|quizze|question|problem|grid|board|given|clue|cell|mission|matrix|sudoku|row|value|data|game"
+    r"|input|initial|start|unsolved|task)s?(string|str|data|grid)?"
+)
+_SOLUTION = re.compile(r"solution|(?<!un)solved|answer|^sol$|^soln$|^ans$|^output$|^target$|^expected$")
 _COMMENT = re.compile(
     r"""["\s]*(?:#|//)\s*(variant|box|alphabet|layout)\s*[:=]\s*([\w-]+(?: ?[x×] ?\d+)?)[\s,;"]*(?:#.*)?""",
     re.IGNORECASE,
@@ -46,3 +54,16 @@ def overridden(stated: Stated, flags: Stated) -> Stated:
         flags.alphabet or stated.alphabet,
         flags.layout or stated.layout,
     )
+
+
+@lru_cache(maxsize=256)
+def simplified(key: str) -> str:
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", key).casefold())
+
+
+def names_puzzles(key: str) -> bool:
+    return bool(_PUZZLE.fullmatch(simplified(key)))
+
+
+def names_solutions(key: str) -> bool:
+    return bool(_SOLUTION.search(simplified(key)))

@@ -1,1 +1,0 @@
-"""`--format auto`: finding the dialect that a program reads by trying each on tiny puzzles."""
