@@ -25,7 +25,7 @@ def count_solutions(puzzle: Puzzle, limit: int = 2) -> int:
     count = count_within(puzzle.geometry, candidates, limit, _GUESSES)
     if count is not None:
         return count
-    # Plain search settles nearly all small puzzles in microseconds, but gets lost in large ones.
+    # Plain search finishes nearly all small puzzles in microseconds, but gets lost in large ones.
     with closing(solutions(puzzle, math.inf)) as found:
         return sum(1 for _ in islice(found, limit))
 

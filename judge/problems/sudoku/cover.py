@@ -23,8 +23,10 @@ class ExactCover:
     def clauses(self) -> Iterator[Sequence[int]]:
         """The groups in conjunctive normal form: at least one choice of each, and no two."""
         for group in self.groups:
-            # Some solvers cannot take an empty clause.
-            yield from [group] if group else [[1], [-1]]
+            if group:
+                yield group
+            else:  # some solvers cannot take an empty clause, so contradict instead
+                yield from ([1], [-1])
             yield from combinations([-choice for choice in group], 2)
 
     def grid(self, chosen: Iterable[int]) -> Grid:

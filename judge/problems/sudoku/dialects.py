@@ -4,16 +4,15 @@ import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from string import ascii_uppercase
 from typing import Any
 
 from judge.errors import JudgeError, unknown
 from judge.hookspecs import Register, hookimpl
 from judge.model.case import Unsupported
+from judge.problems.sudoku.cells import FROM_ONE, FROM_ZERO
 from judge.problems.sudoku.geometry import MAX_SIZE, MIN_SIZE, Box
 
 AUTO, DEFAULT = "auto", "dash"
-DIGITS_THEN_LETTERS = "123456789" + ascii_uppercase
 _LAYOUTS = ("rows", "line", "json")
 _RANGE = re.compile("[0-9]-[0-9A-Za-z]|[A-Z]-[A-Z]|[a-z]-[a-z]")
 
@@ -43,7 +42,7 @@ class Dialect:
     @cached_property
     def symbols(self) -> str:
         """One character for each value from 1 up; empty when values are written as numbers."""
-        return _RANGE.sub(_spell_out, self.alphabet) or ("" if self.separator else DIGITS_THEN_LETTERS)
+        return _RANGE.sub(_spell_out, self.alphabet) or ("" if self.separator else FROM_ONE)
 
     def cannot_write(self, box: Box) -> str:
         """Why grids with such boxes have no form in this dialect, or nothing."""
@@ -129,7 +128,7 @@ def _fault(dialect: Dialect) -> str:
 
 def _spell_out(found: re.Match[str]) -> str:
     """A backward range becomes a space, which no alphabet may hold."""
-    order = "0" + (DIGITS_THEN_LETTERS.lower() if found[0].islower() else DIGITS_THEN_LETTERS)
+    order = FROM_ZERO.lower() if found[0].islower() else FROM_ZERO
     return order[order.index(found[0][0]) : order.index(found[0][2]) + 1] or " "
 
 

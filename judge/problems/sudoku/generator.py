@@ -18,10 +18,10 @@ from judge.problems.sudoku.symmetry import shuffled
 
 DIFFICULTIES = ("easy", "medium", "hard")
 DEFAULT_SHARE = 0.4  # of givens, where the solution need not be unique
-_CONFLICTS = 20_000
+_FILL_CONFLICTS = 20_000
 _DIGS_PER_GRID = 100
-_TRIES = 50
-_GUESSES = 300
+_WRONG_GIVEN_TRIES = 50
+_REFUTATION_GUESSES = 300
 # Proved by exhaustive search, for the classic rules.
 _FEWEST_GIVENS = {(2, 2): 4, (2, 3): 8, (3, 2): 8, (3, 3): 17}
 
@@ -65,8 +65,8 @@ def count_givens(givens: object, size: int) -> int:
     text, total = str(givens).strip(), size * size
     if re.fullmatch("[0-9]{1,9}", text) and int(text) <= total:
         return int(text)
-    if re.fullmatch(r"[0-9]*\.?[0-9]+ *%", text) and (percent := float(text[:-1])) <= 100:
-        return int(percent * total / 100 + 0.5)
+    if re.fullmatch(r"[0-9]*\.?[0-9]+ *%", text) and float(text[:-1]) <= 100:
+        return int(float(text[:-1]) * total / 100 + 0.5)
     raise JudgeError(f"givens must be a whole number from 0 to {total}, or 0% to 100%, not {text!r}")
 
 
@@ -103,7 +103,8 @@ def full_grid(geometry: Geometry, random: Random) -> Grid:
     for percent in (25, 25, 20, 20, 15, 10, 5, 0):
         start = puzzle_on(geometry, _scattered(geometry, geometry.size**2 * percent // 100, random))
         with suppress(Undecided):
-            if (grid := find_solution(start, _CONFLICTS)) is not None:
+            grid = find_solution(start, _FILL_CONFLICTS)
+            if grid is not None:
                 return shuffled(puzzle_on(geometry, grid), random.getrandbits(64)).cells.flatten()
     height, width = geometry.box
     raise JudgeError(f"found no full grid with {height}x{width} boxes under the variant {geometry.variant}")
@@ -139,7 +140,8 @@ def unique_puzzle(request: Request, random: Random) -> Grid:
             other = dig(request, refilled, random)
             if wanted is None or np.count_nonzero(other) <= max(wanted, int(np.count_nonzero(cells))):
                 cells = other
-        if (found := _fitted(request, cells, solution, random)) is not None:
+        found = _fitted(request, cells, solution, random)
+        if found is not None:
             return found
         fewest = min(fewest, int(np.count_nonzero(cells)))
         if wanted is not None and fewest - wanted > size:
@@ -221,9 +223,11 @@ def unsolvable_puzzle(request: Request, random: Random) -> Grid:
     if request.givens is None:
         return _contradicted(geometry, dig(Request(geometry), solution, random), solution, random)
     # Where givens are few, a wrong one seldom does harm by chance, and a dead end has to be built.
-    for attempt in range(2 * _TRIES):
-        cells = _with_wrong_given(geometry, solution, request.givens, random, dead_end=attempt >= _TRIES)
-        if cells is not None and _refuted(geometry, cells, _GUESSES):
+    for attempt in range(2 * _WRONG_GIVEN_TRIES):
+        cells = _with_wrong_given(
+            geometry, solution, request.givens, random, dead_end=attempt >= _WRONG_GIVEN_TRIES
+        )
+        if cells is not None and _refuted(geometry, cells, _REFUTATION_GUESSES):
             return cells
     advice = f"at least {sum(geometry.box) - 1}" if request.givens < sum(geometry.box) else "fewer"
     raise JudgeError(
@@ -253,7 +257,9 @@ def _with_wrong_given(
     size = geometry.size
     cell = random.randrange(size * size)
     wrong = random.choice([value for value in range(1, size + 1) if value != solution[cell]])
-    kept = [cell, *(_blockers(geometry, solution, cell) if dead_end else [])]
+    kept = [cell]
+    if dead_end:
+        kept += _blockers(geometry, solution, cell)
     barred = {*kept, *(peer for peer in geometry.peers[cell].tolist() if solution[peer] == wrong)}
     others = [other for other in range(size * size) if other not in barred]
     if not 0 <= givens - len(kept) <= len(others):

@@ -40,6 +40,7 @@ def _diagonals(size: int, box: Box) -> Mapping[str, Sequence[int]]:
 
 CLASSIC = Variant("classic", lambda size, box: {}, "rows, columns and boxes")
 X = Variant("x", _diagonals, "both diagonals too")
+BUILT_IN_VARIANTS = {CLASSIC.name: CLASSIC, X.name: X}
 
 
 @dataclass(frozen=True)

@@ -8,12 +8,14 @@ from __future__ import annotations
 
 import logging
 import random
+from collections import OrderedDict
 from collections.abc import Hashable
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from threading import Lock
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -42,23 +44,64 @@ MOST_BLANKS = 10
 SEARCH_BUDGET = 20_000
 METHOD = 1  # raise it when a change to the probes could change what they find
 
-# Kept per process, since cases reach a cluster's workers one by one.
-_found: dict[Hashable, Detection] = {}
-_locks: dict[Hashable, Lock] = {}
-_warned: dict[tuple[str, str], object] = {}
+MOST_REMEMBERED = 4096
+
+Value = TypeVar("Value")
+
+
+class _RecentlyUsed(Generic[Value]):
+    """A thread-safe table that forgets its least recently used entry when it is full."""
+
+    def __init__(self) -> None:
+        self._entries: OrderedDict[Hashable, Value] = OrderedDict()
+        self._lock = Lock()
+
+    def get(self, key: Hashable) -> Value | None:
+        with self._lock:
+            if key in self._entries:
+                self._entries.move_to_end(key)
+            return self._entries.get(key)
+
+    def add(self, key: Hashable, value: Value) -> bool:
+        """Store the value, and return whether the key is new."""
+        with self._lock:
+            is_new = self._entries.pop(key, None) is None
+            self._entries[key] = value
+            if len(self._entries) > MOST_REMEMBERED:
+                self._entries.popitem(last=False)
+            return is_new
+
+
+# These are kept per process, since cases reach a cluster's workers one by one.
+_found: _RecentlyUsed[Detection] = _RecentlyUsed()
+_warned: _RecentlyUsed[bool] = _RecentlyUsed()
+# A lock lasts exactly as long as some thread uses it. Evicting one could let two threads probe at once.
+_locks: WeakValueDictionary[Hashable, Lock] = WeakValueDictionary()
+_locks_guard = Lock()
 
 
 def dialect_of(
     program: Program, geometry: Geometry, conventions: Conventions, runner: Runner, limits: Limits
 ) -> str:
+    """The name of the dialect that the program reads, or of the likeliest one, with a warning."""
     key = (program.digest, geometry, conventions.digest, limits)  # a failure may be due to the limits
-    if (detection := _found.get(key)) is None:
-        with _locks.setdefault(key, Lock()):
+    detection = _found.get(key)
+    if detection is None:
+        with _locks_guard:
+            lock = _locks.setdefault(key, Lock())
+        with lock:
             detection = _found.get(key) or _recall_or_detect(program, geometry, conventions, runner, limits)
             if detection.passed or detection.conclusive:
-                _found[key] = detection
-    if not detection.passed:
-        _warn_once(program, geometry.size, detection.dialect, conventions)
+                _found.add(key, detection)
+    if not detection.passed and _warned.add((program.digest, program.name), True):
+        reason = "" if detection.dialect == conventions.dialects[0].name else ", which it seems to read"
+        log.warning(
+            "%s solved the %s probe puzzles in no dialect; judging it in %s%s (--format sets another)",
+            program.name,
+            f"{geometry.size}x{geometry.size}",
+            detection.dialect,
+            reason,
+        )
     return detection.dialect
 
 
@@ -76,16 +119,6 @@ def _recall_or_detect(
         with suppress(OSError):
             (cache_folder("dialects") / entry).write_text(f"{detection.dialect}\n", encoding="utf-8")
     return detection
-
-
-def _warn_once(program: Program, size: int, name: str, conventions: Conventions) -> None:
-    mine = object()
-    if _warned.setdefault((program.digest, program.name), mine) is mine:
-        reason = "" if name == conventions.dialects[0].name else ", which it seems to read"
-        log.warning(
-            "%s solved the %dx%d probe puzzles in no dialect; judging it in %s%s (--format sets another)",
-            *(program.name, size, size, name, reason),
-        )
 
 
 @dataclass(frozen=True)
@@ -162,21 +195,23 @@ class _Prober:
         for _ in range(1 + RETRIES_UNDER_LOAD):
             limits = replace(self.limits, cpu_s=cpu, wall_s=needed * self.slowdown)
             outcome = self.runner.execute(self.program, feed, limits)
-            own = max(outcome.wall_s - outcome.waited_s, outcome.cpu_s)  # as on an idle machine
-            if outcome.exceeded != "wall" or own >= 0.8 * needed:
+            unloaded_s = max(outcome.wall_s - outcome.waited_s, outcome.cpu_s)  # as on an idle machine
+            if outcome.exceeded != "wall" or unloaded_s >= 0.8 * needed:
                 break
-            self.slowdown = min(self.slowdown * min(1.3 * needed / max(own, 0.01), 6), WORST_SLOWDOWN)
+            self.slowdown = min(self.slowdown * min(1.3 * needed / max(unloaded_s, 0.01), 6), WORST_SLOWDOWN)
         else:
             self.starved = True
         if outcome.exceeded in ("cpu", "wall"):
-            self.spare = max(0.0, self.spare - max(0.0, own - self.usual))
+            self.spare = max(0.0, self.spare - max(0.0, unloaded_s - self.usual))
         else:
-            self.usual = min(max(self.usual, 1.5 * own), SHORTEST + SPARE)
+            self.usual = min(max(self.usual, 1.5 * unloaded_s), SHORTEST + SPARE)
         return outcome
 
 
 @dataclass(frozen=True)
 class Probe:
+    """A puzzle that any solver finishes at once, but only if it read it correctly."""
+
     puzzle: Puzzle
     solution: list[int]
 

@@ -104,9 +104,9 @@ def fill_singles(
             lonely = once & ~twice & ~taken
             for position in range(size if lonely else 0):
                 cell = units[unit, position]
-                own = candidates[cell] & lonely
-                if own and candidates[cell] & (candidates[cell] - 1):
-                    candidates[cell] = own & -own
+                forced = candidates[cell] & lonely
+                if forced and candidates[cell] & (candidates[cell] - 1):
+                    candidates[cell] = forced & -forced
                     singles[tail] = cell
                     tail += 1
         if head == tail:

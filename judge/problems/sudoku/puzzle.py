@@ -8,9 +8,14 @@ from numpy.typing import ArrayLike
 
 from judge.digests import digest
 from judge.errors import JudgeError, unknown
-from judge.problems.sudoku.geometry import CLASSIC, Box, Geometry, Grid, Variant, X, geometry_of
-
-_BUILT_IN = {variant.name: variant for variant in (CLASSIC, X)}
+from judge.problems.sudoku.geometry import (
+    BUILT_IN_VARIANTS,
+    Box,
+    Geometry,
+    Grid,
+    Variant,
+    geometry_of,
+)
 
 
 @dataclass(frozen=True, init=False, eq=False, slots=True)
@@ -26,9 +31,9 @@ class Puzzle:
     ) -> None:
         grid = _checked(cells)
         if isinstance(variant, str):
-            if variant not in _BUILT_IN:
-                raise unknown("variant", variant, _BUILT_IN)
-            variant = _BUILT_IN[variant]
+            if variant not in BUILT_IN_VARIANTS:
+                raise unknown("variant", variant, BUILT_IN_VARIANTS)
+            variant = BUILT_IN_VARIANTS[variant]
         _fill(self, grid, geometry_of(len(grid), None if box is None else (box[0], box[1]), variant), name)
 
     def __reduce__(self) -> tuple[Any, ...]:
@@ -97,13 +102,21 @@ def _fill(puzzle: Puzzle, cells: Grid, geometry: Geometry, name: str) -> None:
     object.__setattr__(puzzle, "name", name)
 
 
-def _checked(cells: ArrayLike) -> Grid:
+def square_grid(cells: ArrayLike) -> Grid:
+    """The cells as an array. Raises JudgeError unless they are N rows of N whole numbers."""
     try:
         grid = np.asarray(cells)
     except ValueError:
         raise JudgeError("the rows of the grid differ in length") from None
     if grid.ndim != 2 or grid.shape[0] != grid.shape[1] or grid.dtype.kind not in "iu":
         raise JudgeError("a grid must be N rows of N whole numbers")
-    for row, column in np.argwhere((grid < 0) | (grid > len(grid))):
+    return grid
+
+
+def _checked(cells: ArrayLike) -> Grid:
+    grid = square_grid(cells)
+    outside = np.argwhere((grid < 0) | (grid > len(grid)))
+    if len(outside):
+        row, column = outside[0]
         raise JudgeError(f"r{row + 1}c{column + 1} is {grid[row, column]}, outside 0 to {len(grid)}")
     return np.array(grid, dtype=np.int64, order="C")

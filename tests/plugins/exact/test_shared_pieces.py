@@ -1,4 +1,6 @@
+import threading
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -6,6 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import judge
+from judge.problems.sudoku import cp
 from judge.problems.sudoku.reference import Undecided, find_solution, solutions
 from judge.problems.sudoku.rules import clashing_givens
 from judge.solvers.search import call_solver
@@ -23,11 +26,11 @@ def singles_with_sets(puzzle, hidden):
     options = [{value} if value else set(values) for value in puzzle.cells.ravel().tolist()]
     before = None
     while before != options:
-        before = [set(own) for own in options]
+        before = [set(allowed) for allowed in options]
         for unit in units:
             for cell in unit:
                 others = [options[other] for other in unit if other != cell]
-                options[cell] -= {value for own in others if len(own) == 1 for value in own}
+                options[cell] -= {value for allowed in others if len(allowed) == 1 for value in allowed}
                 if hidden and (lonely := options[cell].difference(*others)):
                     options[cell] = lonely
     return options
@@ -38,8 +41,8 @@ def test_propagation_reaches_the_fixpoint(box, variant, seed, share, hidden):
     [puzzle] = judge.generate(box=box, variant=variant, seed=seed, givens=f"{share}%", unique=False)
     cells, candidates = judge.propagate(puzzle, hidden=hidden)
     expected = singles_with_sets(puzzle, hidden)
-    assert candidates.ravel().tolist() == [sum(1 << value for value in own) for own in expected]
-    assert cells.ravel().tolist() == [min(own) if len(own) == 1 else 0 for own in expected]
+    assert candidates.ravel().tolist() == [sum(1 << value for value in allowed) for allowed in expected]
+    assert cells.ravel().tolist() == [min(allowed) if len(allowed) == 1 else 0 for allowed in expected]
 
 
 @given(box=BOXES, variant=VARIANTS, seed=st.integers(0, 999), hidden=st.booleans())
@@ -109,8 +112,30 @@ def test_cp_follows_hints_survives_wrong_ones_and_keeps_to_its_time():
     assert judge.solve_cp(empty(16), judge.Search(), time_limit=0) is None
 
 
-def test_cp_is_stopped_in_mid_search():
-    (puzzle,) = judge.generate(36, givens="42%", unique=False)
-    search = judge.Search()
-    assert judge.solve_cp(puzzle, search, time_limit=1) is None
+def test_cp_is_stopped_in_mid_search(monkeypatch):
+    """The search pauses at its first log line. The clock then passes the limit, and the stop resumes it."""
+    from ortools.sat.python import cp_model
+
+    searching, stopped = threading.Event(), threading.Event()
+
+    def pause(_line):
+        searching.set()
+        stopped.wait(60)
+
+    class PausedSolver(cp_model.CpSolver):
+        def solve(self, model):
+            self.parameters.log_search_progress, self.parameters.log_to_stdout = True, False
+            self.log_callback = pause
+            return super().solve(model)
+
+        def stop_search(self):
+            super().stop_search()
+            stopped.set()
+
+    monkeypatch.setattr(cp_model, "CpSolver", PausedSolver)
+    monkeypatch.setattr(cp, "time", SimpleNamespace(process_time=lambda: 1 if searching.is_set() else 0))
+    puzzle, search = empty(9), judge.Search()
+    assert judge.solve_cp(puzzle, search, time_limit=0.01) is None
+    assert stopped.is_set()
     assert "cp_branches" in call_solver(lambda *_: None, puzzle, search, {}).stats
+    assert judge.solve_cp(puzzle, search, time_limit=0.01) is not None  # the clock now stands still

@@ -1,8 +1,10 @@
 """Real programs, written the ways that public solvers are, in the real sandbox."""
 
 import shutil
+import time
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -11,6 +13,8 @@ from judge.languages.executor import ProgramExecutor
 from judge.languages.reading import read_program
 from judge.model.case import Output
 from judge.problems.sudoku import probing
+from judge.problems.sudoku.dialects import BUILT_IN
+from judge.problems.sudoku.feeding import Conventions
 from judge.problems.sudoku.geometry import CLASSIC, X, geometry_of
 from judge.problems.sudoku.probing import probes_for
 from judge.problems.sudoku.rules import check
@@ -216,7 +220,7 @@ def test_a_hang_gets_a_fixed_allowance_and_is_not_kept(program, runner, case_of,
     assert len(runner.runs) == 8
     assert runner.runs[0].cpu_s == pytest.approx(0.22)
     assert max(limits.wall_s for limits in runner.runs) < 0.3
-    monkeypatch.setattr(probing, "_found", {})
+    monkeypatch.setattr(probing, "_found", probing._RecentlyUsed())
     monkeypatch.setattr(probing, "SPARE", 0)
     case.dialect_for(hang, runner, Limits(600, 1200, 512))
     assert len(runner.runs) == 16
@@ -253,7 +257,7 @@ def test_one_worker_probes_and_the_result_outlives_the_process(program, runner, 
     with ThreadPoolExecutor(4) as workers:
         assert set(workers.map(lambda _: case.dialect_for(spaced, runner, LIMITS), range(4))) == {"spaced"}
     assert len(runner.runs) == 3
-    monkeypatch.setattr(probing, "_found", {})
+    monkeypatch.setattr(probing, "_found", probing._RecentlyUsed())
     assert case.dialect_for(spaced, runner, LIMITS) == "spaced"
     assert case_of(easy(), format="json").dialect_for(spaced, runner, LIMITS) == "json"
     assert len(runner.runs) == 3
@@ -277,3 +281,30 @@ def test_probes_exist_for_every_shape(size, box, variant):
     for probe in (first, second):
         assert not check(probe.puzzle, probe.solution)
         assert 4 <= np.count_nonzero(probe.puzzle.cells == 0) <= 10
+
+
+def test_what_is_remembered_stays_bounded_and_threads_share_it(monkeypatch, caplog):
+    probed = []
+
+    def fail_to_detect(program, *_):
+        probed.append(program.digest)
+        time.sleep(0.001)  # lets the other threads ask for the same program meanwhile
+        return probing.Detection("dash", passed=False)
+
+    def ask(number):
+        program = SimpleNamespace(digest=str(number), name="main.py")
+        return probing.dialect_of(program, geometry_of(9), conventions, None, LIMITS)
+
+    conventions = Conventions(BUILT_IN)
+    monkeypatch.setattr(probing, "_recall_or_detect", fail_to_detect)
+    monkeypatch.setattr(probing, "MOST_REMEMBERED", 50)
+    monkeypatch.setattr(probing, "_found", probing._RecentlyUsed())
+    monkeypatch.setattr(probing, "_warned", probing._RecentlyUsed())
+    with ThreadPoolExecutor(8) as threads:
+        for number in range(120):
+            assert list(threads.map(ask, [0, *[number] * 8])) == ["dash"] * 9
+    assert probed == [str(number) for number in range(120)]  # 0 stays, because it is in use
+    assert len(caplog.records) == 120
+    assert (len(probing._found._entries), len(probing._warned._entries), len(probing._locks)) == (50, 50, 0)
+    ask(1)
+    assert probed[120:] == ["1"]

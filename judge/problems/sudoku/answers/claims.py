@@ -70,10 +70,10 @@ def claim_in(line: str) -> Claim | None:
     if not found or line.endswith("?") or _DENIAL.match(sentence, found.end()):
         return None
     # Of a prompt and a sentence on one line, or of "Solving... impossible", the end is what counts.
-    own = next((index for index, clause in enumerate(clauses) if found[0] in clause), None)
-    if own is None and not found[0].startswith(("solutions", "solvable")):
+    position = next((index for index, clause in enumerate(clauses) if found[0] in clause), None)
+    if position is None and not found[0].startswith(("solutions", "solvable")):
         return None  # "Unique: no. Solution found."
-    rest = clauses[own:]
+    rest = clauses[position:]
     if _CONDITION.search(rest[0]) or _NOT_FINAL.search(" ".join(rest)):
         return None
     is_count = _COUNT.match(sentence, found.end()) or f" {sentence[: found.start()]}".endswith(" 0 ")

@@ -14,6 +14,7 @@ from numpy.typing import NDArray
 
 from judge.problems.sudoku.answers.claims import Claim, claim_in
 from judge.problems.sudoku.answers.rows import Piece, readings, row_reader
+from judge.problems.sudoku.cells import counts_up
 from judge.problems.sudoku.dialects import Dialect
 from judge.problems.sudoku.geometry import Grid
 from judge.problems.sudoku.puzzle import Puzzle
@@ -45,7 +46,7 @@ class Misshapen:
 
 
 def grids_in(run: Sequence[AnswerRow], puzzle: Puzzle, dialect: Dialect) -> Iterator[Found | Misshapen]:
-    """The last first."""
+    """The grids in a run of rows of one form, from the last to the first."""
     size = puzzle.size
     if run[0].piece.style == "stream":
         return _Block(_cut(run, 1), puzzle, dialect).grids()
@@ -94,7 +95,8 @@ class _Block:
                 start = None
             if start is not None and (aligned is None or aligned < start + self.height):
                 yield self._found(start)
-            elif (start := aligned) is not None:
+            elif aligned is not None:
+                start = aligned
                 yield self._too_tall(start, end) or self._found(start)
             else:
                 if end == self.height and self._is_bare(0):
@@ -162,7 +164,7 @@ class _Block:
         return row.line != before.line and (row.after_gap or row.piece.wordy or before.piece.wordy)
 
     def _is_heading(self, index: int) -> bool:
-        return self.width > 1 and _counts_up(self.rows[index].piece.cells)
+        return self.width > 1 and counts_up(self.rows[index].piece.cells)
 
     def _is_grid_row(self, index: int) -> bool:
         return set(self.table[index].tolist()) == set(range(1, self.size + 1))
@@ -185,23 +187,14 @@ def _without_labels(run: Sequence[AnswerRow], size: int) -> list[AnswerRow]:
     start = 0
     while start + size <= len(run):
         group = run[start : start + size]
-        left, right = (_counts_up([row.piece.cells[side] for row in group]) for side in (0, -1))
-        if left + right < extra:
+        left, right = (counts_up([row.piece.cells[side] for row in group]) for side in (0, -1))
+        if [left, right].count(True) < extra:
             start += 1
             continue
-        rows += [row.holding(row.piece.cells[left:][:size]) for row in group]
+        first = 1 if left else 0
+        rows += [row.holding(row.piece.cells[first : first + size]) for row in group]
         start += size
     return rows
-
-
-def _counts_up(labels: Sequence[str]) -> bool:
-    """1 2 3, 0 1 2, A B C or 8 9 A B, or the same counting down, as on a chess board."""
-    try:
-        values = [int(label, 36 if len(label) == 1 else 10) for label in labels]
-    except ValueError:
-        return False
-    ordered = list(range(min(values), min(values) + len(values)))
-    return ordered[0] in (0, 1, 10) and values in (ordered, ordered[::-1])
 
 
 Finding = Found | Misshapen | Claim
@@ -216,7 +209,9 @@ def findings(lines: Sequence[str], puzzle: Puzzle, dialect: Dialect) -> Iterator
     def end_run() -> Iterator[tuple[int, Finding]]:
         rows = _without_rules(run[::-1], puzzle.size, lines, is_rule)
         run.clear()
-        for grid in grids_in(rows, puzzle, dialect) if rows else ():
+        if not rows:
+            return
+        for grid in grids_in(rows, puzzle, dialect):
             yield (grid.lines.start if isinstance(grid, Found) else rows[0].line), grid
 
     for index in reversed(range(len(lines))):
@@ -227,7 +222,8 @@ def findings(lines: Sequence[str], puzzle: Puzzle, dialect: Dialect) -> Iterator
                 continue
         elif run and not pieces:
             yield from end_run()
-        if (claim := claim_of(line)) and not (pieces and _is_filled(pieces[-1], puzzle.size, dialect)):
+        claim = claim_of(line)
+        if claim and not (pieces and _is_filled(pieces[-1], puzzle.size, dialect)):
             if claim.plain or not pieces or pieces[-1].wordy:  # a bare -1 may be a cell
                 yield from end_run()
             yield index, claim

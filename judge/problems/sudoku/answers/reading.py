@@ -26,7 +26,7 @@ LINE_END = 12_000  # room for two 36x36 grids
 UNREAD = "(unread)"  # a line of text, so that no grid is put together across it
 LINES_EXAMINED = 300
 OUTPUT_FILE = "output.txt"
-CAPTION_LINES = 3  # how far above its grid a concession may stand
+CAPTION_LINES = 3  # how far above its grid "gave up" may stand
 
 _ESCAPE = re.compile(r"\x1b(?:\[[0-?]*[ -/]*[@-~]|[()][0-9A-B])")
 _NUMPY_SCALAR = re.compile(r"\b(?:np|numpy)\.\w+\(")
@@ -41,7 +41,7 @@ _VALUES = bytes.maketrans(_DIGITS, bytes(range(1, 10)))
 @dataclass(frozen=True)
 class Answer:
     status: Literal["grid", "unsolvable", "gave_up", "echo", "unreadable"]
-    cells: list[int] | None = None  # flat; of a concession, the best grid if it came with one
+    cells: list[int] | None = None  # flat; with "gave up", the best grid if there is one
     problem: str = ""  # why it is unreadable
 
 
@@ -69,8 +69,9 @@ def answer_in(lines: Sequence[str], puzzle: Puzzle, dialect: Dialect) -> Answer:
     for _, finding in found:
         if isinstance(finding, Claim):
             if finding.plain:  # an unfinished grid after it only shows how far the program got
-                best = unfinished or (_best_grid(found, puzzle) if finding.status == "gave_up" else None)
-                return Answer(finding.status, best)
+                if finding.status == "gave_up" and not unfinished:
+                    return Answer("gave_up", _best_grid(found, puzzle))
+                return Answer(finding.status, unfinished)
             remark = remark or finding
         elif isinstance(finding, Found) and finding.doubtful:
             doubtful = doubtful or finding.cells
@@ -89,6 +90,10 @@ def answer_in(lines: Sequence[str], puzzle: Puzzle, dialect: Dialect) -> Answer:
         return Answer(remark.status, unfinished)
     if unfinished or doubtful:
         return Answer("grid", unfinished or doubtful)
+    return _without_answer(lines, echo, puzzle, dialect)
+
+
+def _without_answer(lines: Sequence[str], echo: Found | None, puzzle: Puzzle, dialect: Dialect) -> Answer:
     problem = wrong_shape(lines[echo.lines.stop :] if echo else lines, row_reader(puzzle.size, dialect))
     if echo and not problem:
         return Answer("echo", echo.cells)
@@ -137,7 +142,7 @@ def answers_in(lines: Sequence[str], puzzles: Sequence[Puzzle], dialect: Dialect
 
 
 def lines_of(output: Capture) -> list[str]:
-    """Of a flood, only the start and the end."""
+    """The lines of an output. Of a very long one, only the start and the end are read."""
     if output.size <= 2 * WINDOW:
         head = tail = split_lines(_decode(output.head(2 * WINDOW)))
         if len(head) <= 2 * WINDOW_LINES:
@@ -150,7 +155,8 @@ def lines_of(output: Capture) -> list[str]:
 def split_lines(text: str) -> list[str]:
     """Without terminal codes, and with each row of a printed list on a line of its own."""
     text = _ESCAPE.sub(lambda code: "\n" if code[0][-1] in "HJ" else "", text)
-    text = _SAVETXT_NUMBER.sub(lambda number: f"{float(number[0]):g}", text) if "0e+0" in text else text
+    if "0e+0" in text:  # numpy's savetxt writes numbers so long that a grid would not fit in LINE_END
+        text = _SAVETXT_NUMBER.sub(lambda number: f"{float(number[0]):g}", text)
     if "[" in text:
         text = _WRAPPED_LIST.sub(lambda row: " ".join(row[0].split()), _NUMPY_SCALAR.sub("", text))
         text = _LIST_BREAK.sub("\n", text)

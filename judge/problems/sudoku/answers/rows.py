@@ -9,12 +9,23 @@ from typing import Literal
 
 import numpy as np
 
-from judge.problems.sudoku.dialects import DIGITS_THEN_LETTERS, Dialect
+from judge.problems.sudoku.cells import (
+    BLANK_WORDS,
+    BLANKS,
+    FROM_ONE,
+    FROM_ZERO,
+    LONGEST_NUMBER,
+    ascii_digits,
+    is_rule,
+    plain,
+    split_label,
+    token_pattern,
+    whole_number,
+)
+from judge.problems.sudoku.dialects import Dialect
 from judge.problems.sudoku.geometry import Grid
 
-LONGEST_NUMBER = 18
-
-_NUMBER = re.compile(rf"[*_]*(-?[0-9]{{1,{LONGEST_NUMBER}}})(?:\.0*)?[*_]*")
+_BLANK_MARKS = BLANKS + "·"
 _WORD = re.compile(r"[^\W\d_]{2}")
 _ONLY_NUMBERS = re.compile(rf"(?:\s*+[0-9]{{1,{LONGEST_NUMBER}}}\b)+\s*")
 _TOUCHING_WORD = re.compile("(?<=[0-9A-Z])(?=[A-Z][a-z]{2})")  # "1 7 9Done"
@@ -45,49 +56,72 @@ class RowReader:
         )
         # A separator such as "-" must not be taken for a blank.
         self._separator = dialect.separator.strip()
-        self._blanks = {*BLANK_MARKS, *BLANK_WORDS, dialect.blank.strip()} - {""}
-        self._symbols = frozenset(symbols + "0123456789")
-        self._own = frozenset(dialect.symbols[:size])
-        self._marked_value = re.compile(f"[^\\W_]|[{re.escape(dialect.symbols[:size] or '0')}]")
-        self._token = re.compile(f"[\\w{re.escape(symbols)}]+")
+        self._blanks = {*_BLANK_MARKS, dialect.blank.strip()} - {""}
+        self._symbols = frozenset(symbols + digits)
+        self._alphabet = frozenset(dialect.symbols[:size])
+        self._value_marks = "".join(symbol for symbol in self._alphabet if not symbol.isalnum())
+        # In a dialect with other characters than ASCII, they mean what the dialect says.
+        self._reads_look_alikes = (dialect.symbols + dialect.blank + dialect.separator).isascii()
+        self._token = token_pattern(symbols)
         self._hyphenated = re.compile(f"[0-9]{{1,2}}(?:-[0-9]{{1,2}}){{{size - 1}}}")
         # A prompt may touch the first cell, as in "Solving...5 3 4".
         self._prompt = re.compile(r"^[A-Z][a-z]{2,}[.?*_-]*" if size > 9 else r"^[^\W\d_]{2,}[.?*_-]*")
 
     def pieces(self, line: str) -> list[Piece]:
-        if self._separator and self._separator in self._symbols:
-            line = line.replace(self._separator, " ")
-        if _ONLY_NUMBERS.fullmatch(line) and len(cells := line.split()) == self.size > len(cells[0]):
-            return [Piece(tuple(cells), "spaced", False)]
-        if len(line) >= self.size:
-            if ">" in line and (pair := self._across_arrow(line)):
-                return [pair]
-            parts = _PROMPT_END.split(line)
-            if found := self._rows_in(parts) or (len(parts) > 1 and self._rows_in([line])):
-                return found
-        tokens = self._tokens(line)
-        if len(tokens) == 1 and (cell := self._cell(tokens[0])) and self._marked_value.search(cell):
-            return [Piece((cell,), "stream", False)]
-        if len(tokens) > 1 and not self._cell(tokens[-2]) and (cell := self._cell(tokens[-1])):
-            return [Piece((cell,), "stream", True)] if self._marked_value.search(cell) else []
-        return []
+        """The rows on a line, or else the lone value at its end."""
+        if line.isascii() or not self._reads_look_alikes:
+            return self._rows(line) or self._lone_value(line)
+        # A bullet or a long dash is decoration if the row is complete without it, and otherwise a blank.
+        line = ascii_digits(line)
+        return self._rows(line) or self._rows(plain(line)) or self._lone_value(line)
 
     def is_rule(self, line: str) -> bool:
-        """Whether a line has no word or value: it is empty, or part of a frame."""
-        return not self._marked_value.search(line)
+        return is_rule(line, self._value_marks)
 
     def width(self, line: str) -> int:
         """How many cells a line of nothing but cells has, to explain a grid of the wrong shape."""
+        _, line = split_label(ascii_digits(line) if self._reads_look_alikes else line)
         tokens = self._tokens(line)
         if all(map(self._cell, tokens)) and len(tokens) > self.size // 2:
             return len(tokens)
         is_sentence = len(tokens) > 1 and _WORD.search(line)
         return sum(map(len, tokens)) if all(map(self._is_packed, tokens)) and not is_sentence else 0
 
+    def _without_separator(self, line: str) -> str:
+        return line.replace(self._separator, " ") if self._separator in self._symbols else line
+
+    def _rows(self, line: str) -> list[Piece]:
+        line = self._without_separator(line)
+        if len(line) < self.size:
+            return []
+        if _ONLY_NUMBERS.fullmatch(line):
+            cells = line.split()
+            if len(cells) == self.size and len(cells[0]) < self.size:
+                return [Piece(tuple(cells), "spaced", wordy=False)]
+        if ">" in line and (pair := self._across_arrow(line)):
+            return [pair]
+        parts = _PROMPT_END.split(line)
+        found = self._rows_in(parts)
+        if not found and len(parts) > 1:
+            return self._rows_in([line])
+        return found
+
+    def _lone_value(self, line: str) -> list[Piece]:
+        tokens = self._tokens(self._without_separator(line))
+        if not tokens or (len(tokens) > 1 and self._cell(tokens[-2])):
+            return []
+        cell = self._cell(tokens[-1])
+        return [] if self.is_rule(cell) else [Piece((cell,), "stream", wordy=len(tokens) > 1)]
+
+    def _is_blank(self, token: str) -> bool:
+        return token in self._blanks or token.upper() in BLANK_WORDS
+
     def _across_arrow(self, line: str) -> Piece | None:
         """Two rows with an arrow between them, as they would be read without it."""
         sides = _ARROW.split(line)
-        rows = [row for side in sides for row in self._rows_in([side])] if len(sides) == 2 else []
+        if len(sides) != 2:
+            return None
+        rows = [row for side in sides for row in self._rows_in([side])]
         if [len(row.cells) for row in rows] != [self.size] * 2:
             return None
         return next(iter(self._rows_in([" ".join(sides)])), None)
@@ -100,18 +134,20 @@ class RowReader:
                 continue
             if len(token) == self.size**2 + 1:
                 token = token.removesuffix(".")  # the end of a sentence
-            prompt = None if token in self._blanks or self._is_packed(token) else self._prompt.match(token)
-            tokens += filter(None, [prompt[0], token[prompt.end() :]]) if prompt else [token]
+            prompt = self._prompt.match(token)
+            if prompt and prompt[0] != token and not self._is_blank(token) and not self._is_packed(token):
+                tokens += [prompt[0], token[prompt.end() :]]
+            else:
+                tokens.append(token)
         return tokens
 
     def _cell(self, token: str) -> str:
-        if token in self._blanks or (len(token) == 1 and token in self._symbols):
+        if token in self._symbols or self._is_blank(token):
             return token
-        number = _NUMBER.fullmatch(token)
-        return number[1] if number else ""
+        return whole_number(token.strip("*_"))
 
     def _is_packed(self, token: str) -> bool:
-        return self._own.issuperset(token) or (
+        return self._alphabet.issuperset(token) or (
             self._symbols.issuperset(token) and token in (token.upper(), token.lower())
         )
 
@@ -135,7 +171,7 @@ class RowReader:
             return [("packed", list("".join(tokens)))]
         found: list[tuple[Style, list[str]]] = []
         for cells in _stretches([self._cell(token) for token in tokens]):
-            values = [cell for cell in cells if cell == "0" or cell not in self._blanks]
+            values = [cell for cell in cells if cell == "0" or not self._is_blank(cell)]
             beside_blank_row = len(cells) == 2 * size and values in (cells[:size], cells[size:])
             if len(values) == size <= len(cells) - 2 and not beside_blank_row:  # a frame drawn with * or -
                 cells = values
@@ -152,7 +188,10 @@ class RowReader:
 
     def _packed_row(self, groups: list[str]) -> list[str]:
         size = self.size
-        for body in (groups, groups[1:] if len(groups[0]) <= 2 else []):  # the second without a label
+        bodies = [groups]
+        if len(groups[0]) <= 2:  # it may be a row label
+            bodies.append(groups[1:])
+        for body in bodies:
             cells = "".join(body)
             if len(cells) in (size, size * size) and len(set(map(len, body))) == 1 and len(body[0]) > 1:
                 return list(cells)
@@ -176,22 +215,18 @@ def _stretches(items: list[str]) -> list[list[str]]:
     return [stretch for stretch in stretches if stretch]
 
 
-BLANK_MARKS = ".-_*?·"
-BLANK_WORDS = ("None", "null", "nil")
-
-
 @lru_cache(maxsize=64)
 def alphabets(size: int, dialect: Dialect) -> tuple[dict[str, int], ...]:
-    """The dialect's own alphabet first, then the usual ones. Numbers need no entry."""
+    """The dialect's alphabet first, then the usual ones. Numbers need no entry."""
     orders = [dialect.symbols[:size]] if dialect.alphabet else []
     if size <= 9:
         orders.append("")
     else:
-        orders.append(DIGITS_THEN_LETTERS)
+        orders.append(FROM_ONE)
         if size <= len(ascii_uppercase):
             orders.append(ascii_uppercase)
-        orders.append(f"0{DIGITS_THEN_LETTERS}"[:size])
-    blanks = dict.fromkeys([*BLANK_MARKS, *BLANK_WORDS, dialect.blank.strip()], 0)
+        orders.append(FROM_ZERO[:size])
+    blanks = dict.fromkeys([*_BLANK_MARKS, dialect.blank.strip()], 0)
     tables = tuple({**blanks, **_values(order.swapcase()), **_values(order)} for order in orders)
     if dialect.symbols.startswith(digits):  # counting from zero, in decimal too
         tables[0].update({str(value): value + 1 for value in range(size)})
@@ -215,6 +250,8 @@ def _values(order: str) -> dict[str, int]:
 def _value(symbol: str, table: dict[str, int], size: int) -> int:
     if symbol in table:
         return table[symbol]
+    if symbol.upper() in BLANK_WORDS:
+        return 0
     try:
         return int(symbol)
     except ValueError:

@@ -8,6 +8,7 @@ from collections.abc import Iterable, Iterator
 from itertools import chain, groupby, islice
 from typing import cast
 
+from judge.problems.sudoku.cells import plain
 from judge.problems.sudoku.formats.literals import Items, Parser, Record, Text, Value, Word
 from judge.problems.sudoku.formats.metadata import (
     RULE_KEYS,
@@ -31,7 +32,6 @@ from judge.problems.sudoku.formats.rows import (
     are_whole_puzzles,
     looks_like_cells,
     parse_row,
-    plain,
     share_of_cells,
     why_not_cells,
     wrong_length,
@@ -78,7 +78,7 @@ class _Walker:
     def __init__(self, source: Source) -> None:
         self.source, self.found = source, 0
         self.answer_line = 0  # a solution is read only when it is all that the file holds
-        self.puzzleless: Unreadable | None = None  # the first record that held none
+        self.missing_puzzle: Unreadable | None = None  # the first record that held none
 
     def top_level(self, stated: Stated) -> Iterator[PuzzleEntry]:
         for entry in self._sequence(self._documents(), stated, bracketed=False):
@@ -86,11 +86,11 @@ class _Walker:
             if self.answer_line and self.found > 1:
                 cause = "this object holds no puzzle, only a solution; --column takes that instead"
                 raise Unreadable(self.answer_line, cause)
-            if self.puzzleless:
-                raise self.puzzleless
+            if self.missing_puzzle:
+                raise self.missing_puzzle
             yield entry
-        if self.puzzleless:
-            raise self.puzzleless if self.found else NoPuzzles(str(self.puzzleless))
+        if self.missing_puzzle:
+            raise self.missing_puzzle if self.found else NoPuzzles(str(self.missing_puzzle))
 
     def _documents(self) -> Iterator[Value]:
         parser, after_a_value = Parser(self.source.chunks), False
@@ -101,7 +101,10 @@ class _Walker:
                 parser.whole_value()
             elif prefix or parser.sees(_WHOLE_STRING):
                 after_a_value = True
-                yield from parser.streamed_items() if parser.sees(_LONG_LIST) else [parser.whole_value()]
+                if parser.sees(_LONG_LIST):
+                    yield from parser.streamed_items()
+                else:
+                    yield parser.whole_value()
             elif not parser.take(_PUNCTUATION) and (words := parser.take(_REST_OF_LINE)):
                 text = plain(words[0][:2000])
                 row = parse_row(parser.line, text)
@@ -130,13 +133,15 @@ class _Walker:
                 self._lacks_puzzle(getattr(value, "line", 1), "this item is not a puzzle")
         elif isinstance(value, Text):
             yield PuzzleEntry(value.line, cells_in(value.text, value.line, alphabet), stated, name)
-        elif all(isinstance(item, Word) or len(text_of(item) or "...") < 3 for item in value.values):
+        elif all(isinstance(item, Word) or 0 < len(text_of(item)) < 3 for item in value.values):
             if not is_whole_grid(len(value.values)):
                 raise Unreadable(value.line, wrong_length(len(value.values)))
             yield PuzzleEntry(value.line, cells_of(value), stated, name)
         elif is_single_grid(value):
             entries = list(self._rows(value.values, stated, one_grid=True))
-            yield from [entries[0]._replace(name=name)] if len(entries) == 1 else entries
+            if len(entries) == 1:
+                entries[0] = entries[0]._replace(name=name)
+            yield from entries
         elif len(value.values) == 2 and (pair := self._puzzle_and_solution(value, stated)):
             yield pair
         else:
@@ -170,15 +175,15 @@ class _Walker:
         for first in range(0, len(rows), width):
             cells = list(chain.from_iterable(rows[first : first + width]))
             as_symbols = any(isinstance(row, str) for row in rows[first : first + width])
-            own_lines = lines[first : first + width]
+            row_lines = lines[first : first + width]
             yield PuzzleEntry(
-                lines[first], joined(cells) if as_symbols else cells, stated, row_lines=own_lines
+                lines[first], joined(cells) if as_symbols else cells, stated, row_lines=row_lines
             )
 
     def _record(self, record: Record, stated: Stated, name: str) -> Iterator[PuzzleEntry]:
         stated = rules_in(record, stated)
-        own = {simplified(key): value for key, value in record.values.items()}
-        name = text_of(own.get("name")) or text_of(own.get("title")) or name
+        by_key = {simplified(key): value for key, value in record.values.items()}
+        name = text_of(by_key.get("name")) or text_of(by_key.get("title")) or name
         keys = self._puzzle_keys(record)
         for key in keys:
             value = record.values[key]
@@ -192,7 +197,8 @@ class _Walker:
 
     def _puzzle_keys(self, record: Record) -> list[str]:
         holding = [key for key, value in record.values.items() if holds_puzzles(value)]
-        if wanted := self.source.column:
+        wanted = self.source.column
+        if wanted:
             keys = [key for key in record.values if simplified(key) == simplified(wanted)]
             keys = keys or [key for key in holding if not is_single_grid(record.values[key])]
             return keys or self._lacks_puzzle(record.line, f"this object has no key {wanted!r}")
@@ -222,9 +228,9 @@ class _Walker:
 
     def _lacks_puzzle(self, line: int, cause: str) -> list[str]:
         """An error in a file of puzzles; in any other, a sign that it is not one."""
-        self.puzzleless = self.puzzleless or Unreadable(line, cause)
+        self.missing_puzzle = self.missing_puzzle or Unreadable(line, cause)
         if self.found:
-            raise self.puzzleless
+            raise self.missing_puzzle
         return []
 
 
@@ -281,7 +287,8 @@ def cells_of(value: Value, alphabet: str | None = None) -> Cells:
         return cast(list[str], value.values)
     cells: list[str] = []
     for item in value.values:
-        if (cell := _cell(item)) is None:
+        cell = _cell(item)
+        if cell is None:
             shown = repr(text_of(item)[:20]) if isinstance(item, Word | Text) else "a nested value"
             raise Unreadable(line, f"cell {len(cells) + 1} is {shown}, neither a whole number nor a blank")
         cells.append(cell)
@@ -289,9 +296,10 @@ def cells_of(value: Value, alphabet: str | None = None) -> Cells:
 
 
 def rules_in(record: Record, stated: Stated) -> Stated:
-    own = {simplified(key): value for key, value in record.values.items()}
+    by_key = {simplified(key): value for key, value in record.values.items()}
     for key in RULE_KEYS:
-        if isinstance(value := own.get(key), Items):
+        value = by_key.get(key)
+        if isinstance(value, Items):
             parts = [text_of(item) for item in value.values]
             stated = with_statement(stated, key, ("x" if key == "box" else "").join(parts), record.line)
         elif isinstance(value, Record) and key == "box":
@@ -300,7 +308,7 @@ def rules_in(record: Record, stated: Stated) -> Stated:
             )
         else:
             stated = with_statement(stated, key, text_of(value), record.line)
-    return _with_sides(stated, own, record.line)
+    return _with_sides(stated, by_key, record.line)
 
 
 def _with_sides(stated: Stated, values: dict[str, Value], line: int) -> Stated:

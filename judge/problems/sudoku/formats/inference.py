@@ -1,4 +1,4 @@
-"""Entries to puzzles: settle the alphabet, the box shape and the variant, a batch at a time."""
+"""Turning entries into puzzles by inferring the alphabet, the box shape and the variant."""
 
 import logging
 import re
@@ -12,9 +12,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from judge.errors import JudgeError, unknown
+from judge.problems.sudoku.cells import FROM_ONE
 from judge.problems.sudoku.formats import symbols
 from judge.problems.sudoku.formats.model import PuzzleEntry, Source, Stated, Unreadable
-from judge.problems.sudoku.geometry import CLASSIC, MAX_SIZE, MIN_SIZE, Box, Geometry, Variant, X, geometry_of
+from judge.problems.sudoku.geometry import (
+    BUILT_IN_VARIANTS,
+    CLASSIC,
+    MAX_SIZE,
+    MIN_SIZE,
+    Box,
+    Geometry,
+    Variant,
+    geometry_of,
+)
 from judge.problems.sudoku.puzzle import Puzzle, puzzle_on
 from judge.problems.sudoku.rules import clashing_givens, summarise
 
@@ -29,7 +39,7 @@ Values = NDArray[np.uint8]  # one row of cells per puzzle
 
 
 def find_variant(name: str, registered: Mapping[str, Variant]) -> Variant:
-    variants = {CLASSIC.name: CLASSIC, X.name: X, **registered}
+    variants = {**BUILT_IN_VARIANTS, **registered}
     for spelling in (name, name.lower(), _OTHER_NAMES.get(re.sub(r"[-_ ]", "", name.lower()))):
         if spelling in variants:
             return variants[spelling]
@@ -49,7 +59,7 @@ class Inference:
         self._clashes, self._first_clash = 0, (0, "")
 
     def puzzles(self, entries: Iterator[PuzzleEntry]) -> Iterator[Puzzle]:
-        """Each has its own name, or none."""
+        """The puzzles, with the names that the file gives them. Clashing givens get one warning."""
         try:
             for batch in _batches(entries):
                 for _, run in groupby(batch, lambda entry: (len(entry.cells), entry.stated, entry.drawn_box)):
@@ -59,13 +69,8 @@ class Inference:
             if self._clashes:
                 more = f" here and in {self._clashes - 1:,} more" if self._clashes > 1 else ""
                 line, cause = self._first_clash
-                log.warning(
-                    "%s:%d: the givens clash%s, so there is no solution: %s",
-                    self._source.name,
-                    line,
-                    more,
-                    cause,
-                )
+                message = f"the givens clash{more}, so there is no solution: {cause}"
+                log.warning("%s:%d: %s", self._source.name, line, message)
 
     def _warn_of_a_stray_size(self) -> None:
         """A line cut short at 16, 36 or 64 cells is a smaller puzzle in its own right."""
@@ -102,11 +107,11 @@ class Inference:
         texts = [entry.cells for entry in entries if isinstance(entry.cells, str)]
         if size <= 9 and not alphabet and len(texts) == len(entries):
             text = "".join(texts)
-            values = text.encode("ascii", "replace").translate(symbols.table_for(symbols.FROM_ONE[:size]))
+            values = text.encode("ascii", "replace").translate(symbols.table_for(FROM_ONE[:size]))
             if symbols.OUT_OF_RANGE not in values and not ("0" in text and "." in text):
                 return values
         if not alphabet and size not in self._alphabets:
-            certain = {choices[0] for text in texts if len(choices := symbols.alphabets_for(text)[0]) == 1}
+            certain = {choices[0] for choices, _ in map(symbols.alphabets_for, texts) if len(choices) == 1}
             if len(certain) == 1:
                 self._alphabets[size] = certain.pop()
         return b"".join(
@@ -181,10 +186,8 @@ def _clashing_units(values: Values, geometry: Geometry) -> NDArray[np.intp]:
     """For each puzzle, how many units repeat a value: those where adding the values' bits makes a carry."""
     kind = np.uint16 if geometry.size <= 12 else np.uint64
     bits = np.array([0, *(1 << n for n in range(geometry.size))], kind)[values.T][geometry.units.T]
-    counts: NDArray[np.intp] = (bits.sum(axis=0, dtype=kind) != np.bitwise_or.reduce(bits, axis=0)).sum(
-        axis=0
-    )
-    return counts
+    carries = bits.sum(axis=0, dtype=kind) != np.bitwise_or.reduce(bits, axis=0)
+    return np.asarray(carries.sum(axis=0))
 
 
 def _explain_clash(puzzle: Puzzle) -> str:

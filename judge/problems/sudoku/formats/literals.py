@@ -113,14 +113,8 @@ class Parser:
             raise Unreadable(line, f"{cause}; use a list of objects, or JSON Lines")
         if first in "\"'" and (string := self.take(_STRING)):
             return Text(line, _unescaped(string[0][1:-1]))
-        if rows := self.take(_PLAIN_ROWS):
-            return Items(line, list(_plain_rows(rows[0], line)))
-        if row := self.take(_PLAIN):
-            return Items(line, list(map(_word, row[0][1:-1].replace(",", " ").split())), plain=True)
-        if flat := self.take(_FLAT):
-            if _EMPTY_ITEM.search(flat[1]):
-                raise Unreadable(line, "a value is missing between two commas")
-            return Items(line, list(map(_word, flat[1].replace(",", " ").split())))
+        if simple := self._simple_list(line):
+            return simple
         if first in _CLOSERS:
             return self._collection(line, depth)
         if self.take(_CALL):  # array([...], dtype=int8) or np.int64(5): the first argument
@@ -133,6 +127,18 @@ class Parser:
         if first and first in "“”‘’„":
             raise Unreadable(line, "use straight quotes instead of curly ones")
         raise Unreadable(line, f"expected a value, not {first!r}" if first else "the file ends too early")
+
+    def _simple_list(self, line: int) -> Items | None:
+        """A list of words, or of rows of small numbers, read with one match because that is much faster."""
+        if rows := self.take(_PLAIN_ROWS):
+            return Items(line, list(_plain_rows(rows[0], line)))
+        if row := self.take(_PLAIN):
+            return Items(line, _words(row[0][1:-1]), plain=True)
+        if flat := self.take(_FLAT):
+            if _EMPTY_ITEM.search(flat[1]):
+                raise Unreadable(line, "a value is missing between two commas")
+            return Items(line, _words(flat[1]))
+        return None
 
     def _collection(self, line: int, depth: int) -> Items | Record:
         items: list[Value] = []
@@ -165,6 +171,10 @@ class Parser:
             if self.peek() == ",":
                 self._at += 1
         self._at += 1
+
+
+def _words(text: str) -> list[Value]:
+    return list(map(_word, text.replace(",", " ").split()))
 
 
 def _plain_rows(text: str, line: int) -> Iterator[Items]:

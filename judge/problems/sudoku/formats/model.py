@@ -61,7 +61,7 @@ Cells = str | list[str]  # one symbol per cell, or one number per cell; "." is b
 
 
 class PuzzleEntry(NamedTuple):
-    """One puzzle as it was written, before its symbols and its rules are settled."""
+    """One puzzle as it was written, before its symbols and its rules are inferred."""
 
     line: int
     cells: Cells
@@ -102,6 +102,6 @@ class Source:
 
 @dataclass(frozen=True)
 class BuiltInFormat(PuzzleFormat):
-    """Reads entries instead of grids, so that alphabets and box shapes are settled in one place."""
+    """Reads entries instead of grids, so that alphabets and box shapes are inferred in one place."""
 
     scan: Callable[[Source], Iterator[PuzzleEntry]] | None = None

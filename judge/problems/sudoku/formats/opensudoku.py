@@ -2,9 +2,11 @@
 
 import re
 from collections.abc import Iterator
+from itertools import chain
 from xml.parsers import expat
 
 from judge.errors import JudgeError
+from judge.problems.sudoku.cells import FROM_ZERO
 from judge.problems.sudoku.formats.model import (
     MAX_DEPTH,
     MAX_LINE,
@@ -13,7 +15,6 @@ from judge.problems.sudoku.formats.model import (
     Source,
     Unreadable,
 )
-from judge.problems.sudoku.formats.symbols import FROM_ZERO
 from judge.problems.sudoku.formats.text import cells_in, may_hold_a_puzzle
 from judge.problems.sudoku.puzzle import Puzzle
 
@@ -25,51 +26,59 @@ def is_xml(start: str) -> bool:
 def scan_opensudoku(source: Source) -> Iterator[PuzzleEntry]:
     if not re.search(r"<(?:\w+:)?(?:opensudoku|game)\b|<!ENTITY", source.start, re.IGNORECASE):
         raise NoPuzzles("it is XML, but not OpenSudoku's")
-    parser = expat.ParserCreate("utf-8")  # the text is already decoded, whatever it declares
-    found: list[PuzzleEntry] = []
-    depth = unparsed = lines_above = 0
+    yield from _GameReader().games(source.chunks)
 
-    def place() -> int:
-        return parser.CurrentLineNumber + lines_above
 
-    def start(tag: str, attributes: dict[str, str]) -> None:
-        nonlocal depth, unparsed
-        depth, unparsed = depth + 1, 0
-        if depth > MAX_DEPTH:
-            raise Unreadable(place(), f"the elements are nested deeper than the limit of {MAX_DEPTH}")
+class _GameReader:
+    def __init__(self) -> None:
+        self.parser = expat.ParserCreate("utf-8")  # the text is already decoded, whatever it declares
+        self.parser.StartElementHandler, self.parser.EndElementHandler = self._start, self._end
+        self.parser.EntityDeclHandler, self.parser.CharacterDataHandler = self._refuse_entity, self._text
+        self.found: list[PuzzleEntry] = []
+        self.depth = self.unparsed = self.lines_above = 0
+
+    @property
+    def line(self) -> int:
+        return self.parser.CurrentLineNumber + self.lines_above
+
+    def games(self, chunks: Iterator[str]) -> Iterator[PuzzleEntry]:
+        start = next(chunks)
+        body = re.sub(r"\A\s*<\?xml[^>]*>", "", start, flags=re.IGNORECASE)
+        self.lines_above = start.count("\n") - body.count("\n")
+        try:
+            for chunk in chain([body], chunks):
+                self.unparsed += len(chunk)
+                if self.unparsed > MAX_LINE:
+                    raise Unreadable(
+                        self.line, f"an element is longer than the limit of {MAX_LINE:,} characters"
+                    )
+                self.parser.Parse(chunk.replace("\x1a", "").encode(errors="replace"))
+                yield from self.found
+                self.found.clear()
+            self.parser.Parse(b"", True)
+        except expat.ExpatError as error:
+            cause = f"the XML is broken: {expat.ErrorString(error.code)}"
+            raise Unreadable(error.lineno + self.lines_above, cause) from None
+        yield from self.found
+
+    def _start(self, tag: str, attributes: dict[str, str]) -> None:
+        self.depth += 1
+        self.unparsed = 0
+        if self.depth > MAX_DEPTH:
+            raise Unreadable(self.line, f"the elements are nested deeper than the limit of {MAX_DEPTH}")
         data = {key.lower(): value for key, value in attributes.items()}.get("data", "")
         if tag.lower().rpartition(":")[2] == "game" or may_hold_a_puzzle(data):
-            found.append(PuzzleEntry(place(), cells_in(_givens(data), place())))
+            self.found.append(PuzzleEntry(self.line, cells_in(_givens(data), self.line)))
 
-    def end(tag: str) -> None:
-        nonlocal depth
-        depth -= 1
+    def _end(self, tag: str) -> None:
+        self.depth -= 1
 
-    def between_tags(text: str) -> None:
+    def _text(self, text: str) -> None:
         if re.search(r'data="[0-9.]{16}', text):
-            raise Unreadable(place(), "the XML is broken: a game has lost its <")
+            raise Unreadable(self.line, "the XML is broken: a game has lost its <")
 
-    def refuse_entity(*_: object) -> None:
-        raise Unreadable(place(), "the file declares an XML entity; entities are never expanded")
-
-    parser.StartElementHandler, parser.EndElementHandler = start, end
-    parser.EntityDeclHandler, parser.CharacterDataHandler = refuse_entity, between_tags
-    try:
-        for index, chunk in enumerate(source.chunks):
-            if index == 0:
-                text = re.sub(r"\A\s*<\?xml[^>]*>", "", chunk, flags=re.IGNORECASE)
-                lines_above, chunk = chunk.count("\n", 0, len(chunk) - len(text)), text
-            if (unparsed := unparsed + len(chunk)) > MAX_LINE:
-                raise Unreadable(place(), f"an element is longer than the limit of {MAX_LINE:,} characters")
-            parser.Parse(chunk.replace("\x1a", "").encode(errors="replace"))
-            yield from found
-            found.clear()
-        parser.Parse(b"", True)
-    except expat.ExpatError as error:
-        raise Unreadable(
-            error.lineno + lines_above, f"the XML is broken: {expat.ErrorString(error.code)}"
-        ) from None
-    yield from found
+    def _refuse_entity(self, *_: object) -> None:
+        raise Unreadable(self.line, "the file declares an XML entity; entities are never expanded")
 
 
 def _givens(data: str) -> str:

@@ -5,7 +5,7 @@ from collections.abc import Generator, Iterator
 from itertools import chain
 from typing import IO
 
-import numpy as np
+from numpy.typing import ArrayLike
 
 from judge.config import Settings
 from judge.errors import JudgeError
@@ -23,7 +23,7 @@ from judge.problems.sudoku.formats.model import (
 from judge.problems.sudoku.formats.opensudoku import is_xml, scan_opensudoku
 from judge.problems.sudoku.formats.symbols import parse_alphabet
 from judge.problems.sudoku.formats.tables import scan_table
-from judge.problems.sudoku.puzzle import Puzzle
+from judge.problems.sudoku.puzzle import Puzzle, square_grid
 from judge.registry import Registry
 from judge.text.decoding import CHUNK, doubtful_encoding, stream_text
 
@@ -116,8 +116,5 @@ def _read_by_plugin(layout: PuzzleFormat, source: Source) -> Iterator[PuzzleEntr
         raise Unreadable(line, f"as {layout.name}: {cause}") from None
 
 
-def _numbers(cells: object) -> list[str]:
-    grid = np.asarray(cells)
-    if grid.ndim != 2 or grid.shape[0] != grid.shape[1] or grid.dtype.kind not in "iu":
-        raise JudgeError("a grid must be N rows of N whole numbers")
-    return list(map(str, grid.ravel().tolist()))
+def _numbers(cells: ArrayLike) -> list[str]:
+    return list(map(str, square_grid(cells).ravel().tolist()))

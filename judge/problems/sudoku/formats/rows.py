@@ -1,40 +1,34 @@
 """One line of a puzzle file: a row of cells, a whole puzzle, or neither."""
 
 import re
-import unicodedata
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from math import isqrt
 from string import ascii_uppercase
 
-from judge.problems.sudoku.formats.model import Cells, Stated, Unreadable
-from judge.problems.sudoku.formats.symbols import (
+from judge.problems.sudoku.cells import (
     BLANKS,
     FROM_ONE,
-    FROM_ZERO,
-    cell_of,
-    is_full,
-    is_whole_grid,
-    joined,
-    symbols_of,
+    counts_up,
+    is_rule,
+    plain,
+    split_label,
+    token_pattern,
 )
+from judge.problems.sudoku.formats.model import Cells, Stated, Unreadable
+from judge.problems.sudoku.formats.symbols import cell_of, is_full, is_whole_grid, joined, symbols_of
 from judge.problems.sudoku.geometry import MAX_SIZE, MIN_SIZE
 from judge.text import shorten
 
 ONE_LINE_LAYOUTS = ("line", "sdm")
 ROW_LAYOUTS = ("dash", "spaced", "packed", "grid", "sdk", "ss")
-_LOOK_ALIKES = {
-    **dict.fromkeys(range(0x2500, 0x2580), "+"),
-    **dict.fromkeys(map(ord, "│┃║┆┇┊┋╎╏¦"), "|"),
-    **dict.fromkeys(map(ord, "─━═┄┅┈┉╌╍"), "="),
-    **dict.fromkeys(map(ord, "‐‑‒–—―−"), "-"),
-    **dict.fromkeys(map(ord, "·•∙⋅・□☐"), "."),
-    **dict.fromkeys(map(ord, "“”„"), '"'),
-    **dict.fromkeys(map(ord, "‘’"), "'"),
-    **dict.fromkeys(map(ord, "\ufeff\u200b\u200c\u200d\u200e\u200f\u2060\xad")),
-}
 _COMMENT = re.compile(r"(?:^|\s)(?:#(?!N/A)|//)")
-_RULE = re.compile(r"(?=.*[-=~+|])[-=+*_~:.'`|!/\\ \t]+")
+_BARS = re.compile(r"[|!:/]|(?<!e)\+")
+_BETWEEN_GROUPS = re.compile(r"[\s|!:/+]*")
+_BETWEEN_CELLS = re.compile(r"""[\s|!:/+,;&\\~='"()\[\]{}<>]*""")
+_EMPTY_FIELD = re.compile(r"(?:^|[,;])\s*(?:[,;]|$)")
+_DECIMAL_COMMAS = re.compile(r"(?:[0-9]+,0+(?:\s+|$))+")
+_LONG_NUMBER = re.compile(r"-1|-?\d\d?\.0(?:0*e\+00)?|\d\.\d+e\+0\d|(?i:nan|none|null|n/a)")
 _RULE_STROKE = re.compile(r"[=~+]|--|- -|__")
 _DATE_OR_SIZE = re.compile(
     r"(?:19|20)\d\d([-./])\d\d?\1\d\d?(?:[ T][\d:.+Z-]{4,21})?"
@@ -43,7 +37,6 @@ _DATE_OR_SIZE = re.compile(
 )
 _PACKED = re.compile(r"[0-9A-Za-z.\-_*?]+")
 _FIELD = re.compile(r"""[^\s,;|:="'()\[\]#]+""")
-_BARS = re.compile(r"[|!:/]|(?<!e)\+")
 
 
 @dataclass(frozen=True, slots=True)
@@ -55,39 +48,63 @@ class TextRow:
     packed: bool = False
     margins: tuple[int, int] = (0, 0)  # the empty fields at each end
     beside_solution: bool = False
+    label: str = ""
 
     @property
     def may_be_rule(self) -> bool:
         """All blank, in a mark that people also draw lines with."""
-        return self.blank in ("-", "_", "*", ",") and self.cells.count(".") == len(self.cells)
+        return (
+            self.blank in ("-", "_", "*", ",") and self.cells.count(".") == len(self.cells) and not self.label
+        )
 
 
-def plain(text: str) -> str:
-    """The ASCII that was meant by what word processors and box drawing put in its place."""
-    if not text.isascii():
-        text = unicodedata.normalize("NFKC", text).translate(_LOOK_ALIKES)
-    return text.strip("\x1a\0")
+def line_cells(line: str) -> list[str]:
+    """The cells on a line, each ".", a number or a capital letter. Empty if it is no row and no puzzle."""
+    try:
+        row = parse_row(0, without_comment(plain(line)))
+    except Unreadable:
+        return []
+    return list(row.cells) if row else []
 
 
 def without_comment(text: str) -> str:
-    found = _COMMENT.search(text)
+    _, rest = split_label(text)  # the # in `Row #1:` starts no comment
+    found = _COMMENT.search(text, len(text) - len(rest))
     return text[: found.start()] if found else text
-
-
-def is_rule(text: str) -> bool:
-    return bool(_RULE.fullmatch(text.strip(',;" \t')))
 
 
 def parse_row(line: int, text: str, alphabet: str = "") -> TextRow | None:
     """The cells on a plain line that has no comment, or None for anything else."""
+    label, rest = split_label(text)
+    if label and (row := _unlabelled_row(line, rest, alphabet)):
+        return replace(row, label=label)
+    return _unlabelled_row(line, text, alphabet)
+
+
+def _unlabelled_row(line: int, text: str, alphabet: str) -> TextRow | None:
     if _DATE_OR_SIZE.fullmatch(text.strip(',;" \t')):
         return None
     if row := _delimited(line, text):
         return row
-    text = text.strip(",;\"' \t")
-    if not text or (_RULE.fullmatch(text) and _RULE_STROKE.search(text) and not _only_blanks(text)):
+    inner = text.strip(",;\"' \t")
+    if not inner or (is_rule(inner) and _RULE_STROKE.search(inner) and not _only_blanks(inner)):
         return None
-    return _labelled(line, text, alphabet) or _undelimited(line, text, alphabet)
+    if row := _whole_puzzle(line, inner, alphabet):
+        return row
+    if _DECIMAL_COMMAS.fullmatch(inner):
+        inner = inner.replace(",", ".")
+    # Splitting a damaged CSV line at every mark would lose its empty fields and shift the other cells.
+    if re.search("[,;]", inner) and (_EMPTY_FIELD.search(text) or {",", ";"} <= set(inner)):
+        return None
+    tokens, separators = token_pattern().findall(inner), token_pattern().sub("", inner)
+    if _BETWEEN_CELLS.fullmatch(separators) and (row := _spaced(line, inner, tokens, alphabet)):
+        return row
+    return _packed(line, inner, tokens, alphabet) if _BETWEEN_GROUPS.fullmatch(separators) else None
+
+
+def is_ruler(cells: Sequence[str]) -> bool:
+    """Whether these could be column headings, which count from left to right."""
+    return not cells or (cells[0] in ("0", "1", "A") and counts_up(cells))
 
 
 def looks_like_cells(text: str) -> bool:
@@ -159,7 +176,7 @@ def _delimited(line: int, text: str) -> TextRow | None:
 
 def _fields(line: int, fields: list[str]) -> TextRow | None:
     fields = [field.strip(" \t\"'") for field in fields]
-    cells = [cell for field in fields if (cell := cell_of(field)) is not None]
+    cells = [cell for cell in map(cell_of, fields) if cell is not None]
     filled = [index for index, field in enumerate(fields) if field]
     if len(cells) < len(fields) or (len(filled) == 1 and len(fields[filled[0]]) > 5):
         return None
@@ -170,7 +187,7 @@ def _fields(line: int, fields: list[str]) -> TextRow | None:
     return TextRow(line, joined(cells), "," if has_holes else _blank_mark(fields), margins=margins)
 
 
-def _labelled(line: int, text: str, alphabet: str) -> TextRow | None:
+def _whole_puzzle(line: int, text: str, alphabet: str) -> TextRow | None:
     """A whole puzzle in one field, among labels, ratings and perhaps its solution."""
     fields = _FIELD.findall(text)
     grids = [field for field in fields if is_whole_grid(len(field)) and _are_symbols(field, alphabet)]
@@ -184,31 +201,36 @@ def _labelled(line: int, text: str, alphabet: str) -> TextRow | None:
     puzzles = [field for field in dict.fromkeys(grids) if not is_full(symbols_of(field))] or grids[:1]
     if len(puzzles) > 1:
         raise Unreadable(line, "the line holds several puzzles; choose one with --column, such as --column 1")
-    return TextRow(line, symbols_of(puzzles[0]), _blank_mark(puzzles[0]), 0, True, (0, 0), len(grids) > 1)
-
-
-def _undelimited(line: int, text: str, alphabet: str) -> TextRow | None:
-    tokens = _BARS.sub(" ", text).split()
-    lengths = {len(token) for token in tokens}
-    # `12|34|56|78` is eight cells in groups, `01 12 00 ...` is numbers, and so are `-1` and `5.0`.
-    grouped = len(lengths) == 1 and (min(lengths) > 2 or (min(lengths) == 2 and len(tokens) < 9))
-    numbers = all(
-        re.fullmatch(r"-1|-?\d\d?\.0(?:0*e\+00)?|\d\.\d+e\+0\d|(?i:nan|none|null)", t) for t in tokens
+    return TextRow(
+        line, symbols_of(puzzles[0]), _blank_mark(puzzles[0]), packed=True, beside_solution=len(grids) > 1
     )
-    if len(tokens) >= MIN_SIZE and (not grouped or (numbers and not _BARS.search(text))):
-        cells = [cell for token in tokens if (cell := cell_of(token)) is not None]
-        letters = "".join(filter(str.isalpha, cells))
-        if len(cells) == len(tokens) and _letters_fit(letters, len(cells), alphabet):
-            parts = _BARS.split(text) if _BARS.search(text) else re.split(r"\s{2,}", text)
-            return TextRow(line, joined(cells), _blank_mark(tokens), _common([len(p.split()) for p in parts]))
-    packed = "".join(tokens)
+
+
+def _spaced(line: int, text: str, tokens: list[str], alphabet: str) -> TextRow | None:
+    """A row in which each token is one cell."""
+    cells = [cell for cell in map(cell_of, tokens) if cell is not None]
+    if len(cells) < max(len(tokens), MIN_SIZE):
+        return None
+    # `12|34|56|78` is eight cells in groups, `01 12 00 ...` is numbers, and so are `-1` and `5.0`.
+    length, has_bars = _common(list(map(len, tokens))), _BARS.search(token_pattern().sub("", text))
+    in_groups = length > 2 or (length == 2 and len(tokens) < 9)
+    if in_groups and (has_bars or not all(map(_LONG_NUMBER.fullmatch, tokens))):
+        return None
+    if not _letters_fit("".join(filter(str.isalpha, cells)), len(cells), alphabet):
+        return None
+    boxes = _BARS.split(text) if has_bars else re.split(r"\s{2,}", text)
+    group = _common([len(token_pattern().findall(box)) for box in boxes])
+    return TextRow(line, joined(cells), _blank_mark(tokens), group)
+
+
+def _packed(line: int, text: str, tokens: list[str], alphabet: str) -> TextRow | None:
+    """A row in which each character is one cell."""
+    packed, group = "".join(tokens), _common(list(map(len, tokens)))
     if len(packed) < MIN_SIZE or not _are_symbols(packed, alphabet):
         return None
-    if len(lengths) > 1 and not (len(packed) <= MAX_SIZE and share_of_cells(packed) == 1 and ":" not in text):
+    if not group and (len(packed) > MAX_SIZE or share_of_cells(packed) < 1 or ":" in text):
         return None
-    return TextRow(
-        line, symbols_of(packed), _blank_mark(packed), _common(list(map(len, tokens))), packed=True
-    )
+    return TextRow(line, symbols_of(packed), _blank_mark(packed), group, packed=True)
 
 
 def _common(counts: list[int]) -> int:
@@ -222,10 +244,11 @@ def _are_symbols(packed: str, alphabet: str) -> bool:
     letters = re.sub("[^A-Z]", "", packed.upper())
     if len(packed) > MAX_SIZE:
         return _letters_fit(letters, round(len(packed) ** 0.5), alphabet)
-    is_word = (
-        packed.isalpha() and set(letters) != {"X"} and (len(set(letters)) < len(letters) or len(packed) < 9)
-    )
-    return (not is_word or set(letters) <= set(alphabet)) and _letters_fit(letters, len(packed), alphabet)
+    if packed.isalpha() and set(letters) != {"X"} and not set(letters) <= set(alphabet):
+        repeats_a_letter = len(set(letters)) < len(letters)
+        if repeats_a_letter or len(packed) < 9:
+            return False  # a word
+    return _letters_fit(letters, len(packed), alphabet)
 
 
 def _letters_fit(letters: str, size: int, alphabet: str) -> bool:
@@ -261,13 +284,3 @@ def are_whole_puzzles(rows: Sequence[Cells], line: int, told: Stated, *, packed:
             " say --layout line or --layout packed",
         )
     return packed or len(rows) == 1
-
-
-def is_ruler(cells: Sequence[str]) -> bool:
-    """Column headings that count up: 0 1 2, 1 2 3 or A B C."""
-    count = len(cells)
-    return list(cells) in (
-        [str(n) for n in range(count)],
-        [str(n + 1) for n in range(count)],
-        list(FROM_ZERO[10 : 10 + count]),
-    )

@@ -7,31 +7,13 @@ from math import isqrt
 from string import ascii_uppercase, digits
 
 from judge.errors import JudgeError
+from judge.problems.sudoku.cells import BLANK_WORDS, BLANKS, FROM_ONE, FROM_ZERO, whole_number
 from judge.problems.sudoku.formats.model import Cells, PuzzleEntry, Unreadable
 from judge.problems.sudoku.geometry import MAX_SIZE, MIN_SIZE
 
-FROM_ZERO = digits + ascii_uppercase
-FROM_ONE = FROM_ZERO[1:]
-BLANKS = ".-_*?"
 OUT_OF_RANGE = 255
 
-_BLANK_WORDS = {
-    "",
-    "-1",
-    "NULL",
-    "NONE",
-    "NIL",
-    "NAN",
-    "NA",
-    "N/A",
-    "<NA>",
-    "#N/A",
-    "__",
-    "--",
-    "..",
-    *BLANKS,
-}
-_NUMBER = re.compile(r"\+?(-?[0-9]{1,9})(?:[.,]0*)?|[0-9](?:\.[0-9]{1,20})?E\+0[01]")
+_BLANK_FIELDS = {"", "NA", "__", "--", "..", *BLANKS, *BLANK_WORDS}
 _TO_DOTS = str.maketrans(dict.fromkeys(BLANKS, "."))
 
 
@@ -39,10 +21,12 @@ _TO_DOTS = str.maketrans(dict.fromkeys(BLANKS, "."))
 def cell_of(token: str) -> str | None:
     """A lone cell as ".", a number or a capital letter. None if it is no cell."""
     token = token.strip().strip("\"'").strip().upper()
-    if token in _BLANK_WORDS:
+    if token in _BLANK_FIELDS:
         return "."
-    if _NUMBER.fullmatch(token) and (number := float(token.replace(",", "."))).is_integer():
-        return "." if number == -1 else str(int(number))
+    if token.startswith("**") and token.endswith("**"):  # bold, in Markdown
+        token = token[2:-2]
+    if number := whole_number(token.removeprefix("+").replace(",", ".")):
+        return "." if int(number) == -1 else str(int(number))
     return token if len(token) == 1 and token in ascii_uppercase else None
 
 
@@ -95,23 +79,28 @@ def spell_alphabet(symbols: str) -> str:
 def alphabets_for(cells: str) -> tuple[Sequence[str], str | None]:
     """The alphabets that these symbols may be in, and the one to take when nothing else tells, if any."""
     size, zeros, used = isqrt(len(cells)), cells.count("0"), set(cells) - {".", "0"}
-    one, zero, letters = FROM_ONE[:size], FROM_ZERO[:size], ascii_uppercase[:size]
+    from_one, from_zero, letters = FROM_ONE[:size], FROM_ZERO[:size], ascii_uppercase[:size]
     if size < 24:
         used.discard("X")
     has_blank = "." in cells or (size < 24 and "X" in cells)
     if used and size <= 26 and used.isdisjoint(digits):
-        return ([letters, one] if used <= set(one) else [letters]), letters
+        if used <= set(from_one):
+            return [letters, from_one], letters
+        return [letters], letters
     if size == MAX_SIZE and used - set(digits) and (has_blank or zeros < 2 * size):
-        return [zero], zero
-    if not used <= set(zero):
-        mixed_blanks = size > 9 and has_blank and 0 < zeros <= size
-        return ([one, zero], None) if mixed_blanks else ([one], one)
-    if zeros and has_blank and zeros <= size:
-        return ([zero], zero) if size > 9 else ([one, zero], None)
-    if zeros:
-        solved_from_zero = not has_blank and "A" in used and zeros < 2 * size
-        return ([zero, one], zero) if solved_from_zero else ([one], one)
-    return [one, zero], None if size == 16 and "F" in used else one
+        return [from_zero], from_zero
+    fits_from_zero = used <= set(from_zero)
+    if has_blank and 0 < zeros <= size:  # beside another mark for blanks, 0 may be a value
+        if size > 9 and fits_from_zero:
+            return [from_zero], from_zero
+        if size > 9 or fits_from_zero:
+            return [from_one, from_zero], None
+    if fits_from_zero and not zeros:
+        could_be_hexadecimal = size == 16 and "F" in used
+        return [from_one, from_zero], None if could_be_hexadecimal else from_one
+    if fits_from_zero and not has_blank and "A" in used and zeros < 2 * size:  # a solved grid
+        return [from_zero, from_one], from_zero
+    return [from_one], from_one
 
 
 @lru_cache(maxsize=64)
@@ -127,7 +116,8 @@ def table_for(alphabet: str) -> bytes:
 
 def symbol_values(entry: PuzzleEntry, alphabet: str) -> bytes:
     values = "".join(entry.cells).encode("ascii", "replace").translate(table_for(alphabet))
-    if (index := values.find(OUT_OF_RANGE)) >= 0:
+    if OUT_OF_RANGE in values:
+        index = values.index(OUT_OF_RANGE)
         hint = "; name other symbols with --alphabet" if entry.cells[index].isalpha() else ""
         raise _outside(entry, index, f"outside {alphabet[0]} to {alphabet[-1]}{hint}")
     return values

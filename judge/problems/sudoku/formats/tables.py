@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from itertools import islice
 
 from judge.errors import unknown
+from judge.problems.sudoku.cells import plain
 from judge.problems.sudoku.formats.metadata import (
     RULE_KEYS,
     after_comment,
@@ -18,7 +19,6 @@ from judge.problems.sudoku.formats.metadata import (
     with_statement,
 )
 from judge.problems.sudoku.formats.model import NOTHING_STATED, Cells, PuzzleEntry, Source, Unreadable
-from judge.problems.sudoku.formats.rows import plain
 from judge.problems.sudoku.formats.symbols import cell_of, is_full, is_whole_grid, joined
 from judge.problems.sudoku.formats.text import (
     cells_in,
@@ -76,12 +76,12 @@ def scan_table(source: Source) -> Iterator[PuzzleEntry]:
             continue
         if _is_misaligned(fields, len(keys) or len(table.samples[0]), columns):
             raise Unreadable(line, f"the row has {len(fields)} fields, which does not match the first row")
-        own = stated
+        row_stated = stated
         for key, index in rules:
-            own = with_statement(own, key, fields[index] if index < len(fields) else "", line)
+            row_stated = with_statement(row_stated, key, fields[index] if index < len(fields) else "", line)
         name = fields[keys.index("name")] if "name" in keys[: len(fields)] else ""
-        cells = _cells(fields, columns, line, source.flags.alphabet or own.alphabet)
-        yield PuzzleEntry(line, cells, own, re.sub(r"^'(?=[-=+@'])", "", name))
+        cells = _cells(fields, columns, line, source.flags.alphabet or row_stated.alphabet)
+        yield PuzzleEntry(line, cells, row_stated, re.sub(r"^'(?=[-=+@'])", "", name))
 
 
 def _is_misaligned(fields: list[str], expected: int, columns: list[int]) -> bool:
@@ -96,7 +96,7 @@ def _is_misaligned(fields: list[str], expected: int, columns: list[int]) -> bool
 
 
 def _is_remark(fields: list[str], columns: list[int], *, is_first: bool) -> bool:
-    """Dashes under the header, or a sentence on a line of its own."""
+    """Dashes under the header, or a sentence on a line of its row_stated."""
     if is_first and all(re.fullmatch("[-:=]{0,15}", field) for field in fields):
         return True
     text, letters = fields[0], sum(1 for character in fields[0] if character.isalpha())
@@ -126,19 +126,14 @@ def _table_with(lines: list[str], delimiter: str, column: str | None) -> CsvTabl
     for index, (line, fields) in enumerate(records[:_LINES_SEARCHED]):
         samples = [fields for _, fields in records[index:]]
         if any(map(may_hold_a_puzzle, fields)) and not fields[0].startswith("#"):
-            if len(fields) > 1 and (header or (column and column.isdigit())):
-                return CsvTable(delimiter, line - 1, header, samples)
-            if not header or len(header) == 1:
-                return None
-            return CsvTable(delimiter, line - 1, header, samples)
+            has_numbered_column = len(fields) > 1 and column and column.isdigit()
+            return CsvTable(delimiter, line - 1, header, samples) if header or has_numbered_column else None
         if len(fields) >= 16 and _cell_columns(fields) and (len(fields) > 36 or not fields[-1].isdigit()):
             return CsvTable(delimiter, line, fields, samples[1:])
         damaged = any(re.match(r"[0-9.]{5}|\d[.,]\d+E", field) for field in fields)
         if damaged and any(map(names_puzzles, header)) and len(fields) == len(header) < 9:
             return CsvTable(delimiter, line - 1, header, samples)
-        if sum(cell_of(field) is not None for field in fields if field) > 3 or (
-            len(fields) >= MIN_SIZE and all(cell_of(field) is not None for field in fields)
-        ):
+        if _is_grid_row(fields):
             return None
         named = any(
             names_puzzles(field) or simplified(field) == simplified(column or "?") != "" for field in fields
@@ -151,20 +146,25 @@ def _table_with(lines: list[str], delimiter: str, column: str | None) -> CsvTabl
     return None
 
 
+def _is_grid_row(fields: list[str]) -> bool:
+    cells = [field for field in fields if cell_of(field) is not None]
+    return len(cells) == len(fields) >= MIN_SIZE or len(cells) - cells.count("") >= MIN_SIZE
+
+
 def _cell_columns(header: Sequence[str]) -> list[int]:
     """The columns of a grid, whose names differ only in their numbers, as r1c1 to r9c9 do. In cell order."""
-    families = defaultdict(list)
+    groups = defaultdict(list)
     has_lettered_rows = {"A1", "I9"} <= set(map(str.upper, header))
     for index, name in enumerate(header):
         if re.search("[0-9]", name) and not names_solutions(name) and not name.startswith(("Unnamed", "-")):
             lettered = has_lettered_rows and re.fullmatch("[A-Ia-i][1-9]", name)
-            families["a0" if lettered else re.sub("[0-9]+", "0", simplified(name))].append(index)
-    for family, columns in families.items():
+            groups["a0" if lettered else re.sub("[0-9]+", "0", simplified(name))].append(index)
+    for pattern, columns in groups.items():
         names = [header[index] for index in columns]
         if len(set(names)) == len(names) and (is_whole_grid(len(names)) or len(names) > MAX_SIZE):
-            if re.search("c(ol|olumn)?0r(ow)?0", family):
+            if re.search("c(ol|olumn)?0r(ow)?0", pattern):
                 return sorted(columns, key=lambda index: natural_key(header[index])[::-1])
-            if (family.count("0") == 1 and not has_lettered_rows) or re.search("r(ow)?0c", family):
+            if (pattern.count("0") == 1 and not has_lettered_rows) or re.search("r(ow)?0c", pattern):
                 return sorted(columns, key=lambda index: natural_key(header[index]))
             return columns
     return []
@@ -173,7 +173,8 @@ def _cell_columns(header: Sequence[str]) -> list[int]:
 def _puzzle_columns(table: CsvTable, wanted: str | None) -> list[int]:
     header, line = table.header, max(table.lines_above, 1)
     if wanted:
-        if simplified(wanted) in (keys := [simplified(name) for name in header]):
+        keys = [simplified(name) for name in header]
+        if simplified(wanted) in keys:
             return [keys.index(simplified(wanted))]
         if wanted.isascii() and wanted.isdigit() and 0 < int(wanted[:9]) <= len(header or table.samples[0]):
             return [int(wanted) - 1]
@@ -205,7 +206,8 @@ def _cells(fields: list[str], columns: list[int], line: int, alphabet: str | Non
         return cells_in(fields[columns[0]], line, alphabet)
     cells = []
     for index in columns:
-        if (cell := cell_of(plain(fields[index]))) is None:
+        cell = cell_of(plain(fields[index]))
+        if cell is None:
             raise Unreadable(
                 line, f"field {index + 1}, {fields[index][:20]!r}, is neither a value nor a blank"
             )

@@ -13,26 +13,26 @@ from itertools import chain, islice, pairwise
 from math import isqrt
 
 from judge.errors import JudgeError
+from judge.problems.sudoku.cells import BLANKS, counts_up, is_rule, plain
 from judge.problems.sudoku.formats.metadata import after_comment, overridden
 from judge.problems.sudoku.formats.model import NOTHING_STATED, Cells, PuzzleEntry, Source, Stated, Unreadable
 from judge.problems.sudoku.formats.rows import (
     ONE_LINE_LAYOUTS,
     TextRow,
     are_whole_puzzles,
-    is_rule,
     is_ruler,
     looks_like_cells,
     parse_row,
-    plain,
     share_of_cells,
     why_not_cells,
     without_comment,
     wrong_length,
 )
-from judge.problems.sudoku.formats.symbols import BLANKS, extends, is_full, is_whole_grid, joined
+from judge.problems.sudoku.formats.symbols import extends, is_full, is_whole_grid, joined
 from judge.problems.sudoku.geometry import MAX_SIZE, MIN_SIZE, Box
 
 _LOOKAHEAD = 32
+_USUAL_SIZES = (4, 6, 9, 12, 16, 25, 36)
 BLOCK_ROWS = 4096  # rows held before the grids among them are handed on
 LONGEST_LINE_OF_CELLS = 40_000
 
@@ -47,7 +47,7 @@ _ROUNDED_OR_FAILED = re.compile(
     r'(?:^|[,;\t])"?(\d(?:[.,]\d+)?E\+\d{2,3}|#(?:NAME\?|VALUE!|NUM!|REF!))"?\s*(?:$|[,;\t])', re.IGNORECASE
 )
 _RUNS_OF_CELLS = re.compile(r"[-0-9A-Za-z._*?]{144,}|[-0-9._*?xX]{64,}|[0-6.]{36}|[0-4.]{16}")
-_BETWEEN_CELLS = re.compile(r"(?<=[^ ,;\t])[ ,;\t]")
+_CELL_SEPARATOR = re.compile(r"(?<=[^ ,;\t])[ ,;\t]")
 _HEADING = re.compile(r"\W*(?:solution|solved|answer|state)\b", re.IGNORECASE)
 _COUNT_HEADER = re.compile(r"[1-9][0-9]{3,7}")
 
@@ -68,20 +68,22 @@ class _Scanner:
         self.titles, self.odd_blanks = Titles(), OddBlanks()
 
     def entries(self) -> Iterator[PuzzleEntry]:
-        settled = 0  # after a usual line nothing is pending, and more of its kind need no closer look
+        # After a usual line nothing is pending, so more lines with as many grids need no closer look.
+        grids_above: int | None = None
         for line, text in enumerate(self.source.lines(), 1):
             usual = _USUAL_LINE(text)
-            if usual and usual.lastindex == settled and (settled == 1 or not is_full(usual[1])):
+            if usual and usual.lastindex == grids_above and (grids_above == 1 or not is_full(usual[1])):
                 yield PuzzleEntry(line, usual[1], self.stated)
             else:
                 yield from self._take(line, text)
-                settled = (usual.lastindex or 0) if usual else 0
+                grids_above = usual.lastindex if usual else None
         yield from self._flush()
         self.titles.check_end()
 
     def _take(self, line: int, text: str) -> Iterator[PuzzleEntry]:
         text = plain(text)
-        if (stated := after_comment(self.stated, text, line)) is not None:
+        stated = after_comment(self.stated, text, line)
+        if stated is not None:
             yield from self._flush()
             self.stated = stated
             self.block = Block(self.source, overridden(stated, self.source.flags))
@@ -89,14 +91,15 @@ class _Scanner:
         content = without_comment(text)
         if len(content) > LONGEST_LINE_OF_CELLS:
             raise Unreadable(line, f"the line is too long to be a puzzle of up to {MAX_SIZE}x{MAX_SIZE}")
-        row = parse_row(line, content, self.block.told.alphabet or "") if content else None
+        row = parse_row(line, content, self.block.told.alphabet or "")
         if row:
             self.titles.saw_row()
             self.odd_blanks.saw_row()
             check_comment(self.source, line, text[len(content) :])
             yield from self._take_row(self._without_margins(row))
             return
-        if content.strip(',;" \t') and not is_rule(content):
+        # A few dots are what is left of a row or a puzzle, not a rule.
+        if not is_rule(content) or set(content.strip(',;" \t')) in ({"."}, {".", " "}):
             yield from self._take_words(line, content)
         else:
             self.block.add(None)
@@ -120,6 +123,8 @@ class _Scanner:
         self.heading = text
 
     def _take_row(self, row: TextRow) -> Iterator[PuzzleEntry]:
+        if row.label and self.block.solid == 1 and self._has_only_headings():
+            self.block = Block(self.source, self.block.told)
         if self._starts_labelled_rows(row):
             self.block, self.row_labels = Block(self.source, self.block.told), [""]
         if self.row_labels and not row.may_be_rule:
@@ -190,6 +195,9 @@ class _Scanner:
 
     def _can_be_cut(self) -> bool:
         rows, width = self.block.rows, self.block.width
+        has_label_column = counts_up([row.cells[0] for row in rows[: width - 1]])
+        if has_label_column and self.block.solid % (width - 1):
+            return False
         if not self._between_grids():
             return len(rows) > 2 * BLOCK_ROWS
         marks = {row.blank for row in rows if not row.may_be_rule} - {""}
@@ -211,6 +219,9 @@ class _Scanner:
         if not self.marks_blanks or not left + right:
             return row
         return replace(row, cells=row.cells[left : len(row.cells) - right], margins=(0, 0))
+
+    def _has_only_headings(self) -> bool:
+        return all(row.may_be_rule or (is_ruler(row.cells) and not row.label) for row in self.block.rows)
 
     def _starts_labelled_rows(self, row: TextRow) -> bool:
         """Column headings, then a row with one cell more: a table as pandas prints or saves it."""
@@ -243,7 +254,7 @@ def _marks_its_blanks(start: str) -> bool:
 
 def _oddness(row: TextRow) -> tuple[bool, int]:
     """Which of two rows to blame for their difference: the one of an unusual length, else the shorter."""
-    return len(row.cells) not in (4, 6, 9, 12, 16, 25, 36), -len(row.cells)
+    return len(row.cells) not in _USUAL_SIZES, -len(row.cells)
 
 
 def _ragged(row: TextRow, width: int) -> Unreadable:
@@ -278,6 +289,9 @@ class Block:
             return []
         if not solid and self.rows[0].blank == ",":
             return []
+        if unlabelled := self._without_label_column(solid):
+            self.source.warn_once(solid[0].line, "took the first column for row labels")
+            return unlabelled.entries()
         failures = []
         for items in self._trimmings(solid):
             try:
@@ -289,7 +303,36 @@ class Block:
                 entries = self._without_rules(self.items[self.items.index(solid[0]) + 1 :], solid[1:])
                 self.source.warn_once(solid[0].line, "took this row for column headings")
                 return entries
+        if self._has_hyphens_between_cells(solid):
+            return self._with_columns(slice(None, None, 2)).entries()
         raise failures[0]
+
+    def _without_label_column(self, solid: list[TextRow]) -> "Block | None":
+        """The block without its first column, if that only numbers the rows of each grid."""
+        size, labels = self.width - 1, [row.cells[0] for row in solid]
+        if size < MIN_SIZE or not labels or len(labels) % size or any(row.label for row in solid):
+            return None
+        if not all(counts_up(labels[top : top + size]) for top in range(0, len(labels), size)):
+            return None
+        # Sizes such as 8 are left out: those rows are more likely a 9x9 grid that has lost one.
+        return self._with_columns(slice(1, None)) if size in _USUAL_SIZES else None
+
+    def _has_hyphens_between_cells(self, solid: list[TextRow]) -> bool:
+        size = (self.width + 1) // 2
+        if size not in _USUAL_SIZES or self.width % 2 == 0 or not solid or len(solid) % size:
+            return False
+        return all(
+            row.packed and set(row.cells[1::2]) == {"."} and "." not in row.cells[::2] for row in solid
+        )
+
+    def _with_columns(self, columns: slice) -> "Block":
+        block = Block(self.source, self.told)
+        for row in self.items:
+            if row is None or row.may_be_rule:
+                block.add(None)
+            else:
+                block.add(replace(row, cells=joined(row.cells[columns]), margins=(0, row.margins[1])))
+        return block
 
     def _trimmings(self, solid: list[TextRow]) -> Iterator[list[Item]]:
         """The block as it is, and without the empty columns that a spreadsheet may have put around it."""
@@ -320,8 +363,10 @@ class Block:
         except Unreadable as failure:
             if not solid:
                 raise
-            others = list(_without_padding(items)) if "," in doubtful else []
-            entries = self._only_reading([as_gaps, *others, separated or []], failure)
+            readings = [as_gaps, separated or []]
+            if "," in doubtful:
+                readings.extend(_without_padding(items))
+            entries = self._only_reading(readings, failure)
         if "," not in doubtful:
             return entries
         # A grid of nothing but empty fields is the unused rest of a sheet.
@@ -362,11 +407,11 @@ class Block:
             grid.append(row)
             if len(grid) == width:
                 inner = sorted(gaps - {0})
-                even = not inner or inner == list(range(inner[0], width, inner[0]))
-                banded = even and (not inner or width % inner[0] == 0)
-                if not banded and (regular or following is not None):
+                band = min(inner, default=width)
+                is_even = width % band == 0 and inner == list(range(band, width, band))
+                if not is_even and (regular or following is not None):
                     raise _incomplete(grid[: _odd_gap(inner, width)], width)
-                entries.append(_entry(grid, inner[0] if inner and banded else 0))
+                entries.append(_entry(grid, band if inner and is_even else 0))
                 grid, gaps = [], set()
         if grid:
             raise _incomplete(grid, width, follows_a_grid=bool(entries) and 0 not in gaps)
@@ -412,6 +457,10 @@ def _incomplete(rows: list[TextRow], width: int, *, follows_a_grid: bool = False
 
 
 def _entry(rows: list[TextRow], band: int) -> PuzzleEntry:
+    """`band` is the number of rows between two gaps, or 0 if there are no regular gaps."""
+    labels = [row.label for row in rows]
+    if all(labels) and not counts_up(labels):
+        raise Unreadable(rows[0].line, f"the row labels {', '.join(labels)} are not in order")
     cells = joined(chain.from_iterable(row.cells for row in rows))
     box = _drawn_box(len(rows), band, {row.group for row in rows})
     return PuzzleEntry(rows[0].line, cells, drawn_box=box, row_lines=[row.line for row in rows])
@@ -425,7 +474,9 @@ def _drawn_box(size: int, band: int, groups: set[int]) -> Box | None:
     short = max(n for n in range(1, isqrt(size) + 1) if size % n == 0)
     if short > 1 and group in (short, size // short):
         return size // group, group
-    return (band, size // band) if short > 1 and band in (short, size // short) else None
+    if short > 1 and band in (short, size // short):
+        return band, size // band
+    return None
 
 
 class Titles:
@@ -476,7 +527,7 @@ def check_passed_over(source: Source, line: int, text: str) -> None:
 
 def check_comment(source: Source, line: int, text: str) -> None:
     """Only a warning, since people do comment puzzles out."""
-    for run in _RUNS_OF_CELLS.findall(_BETWEEN_CELLS.sub("", text)):
+    for run in _RUNS_OF_CELLS.findall(_CELL_SEPARATOR.sub("", text)):
         blanks = sum(map(run.count, BLANKS + "0xX"))
         if blanks * 5 >= len(run) and len(set(run) - set(BLANKS + "0xX")) > 2:
             source.warn_once(line, "passed over a puzzle in a comment or title; give it a line of its own")

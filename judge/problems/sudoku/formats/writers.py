@@ -8,7 +8,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from judge.problems.sudoku.formats.symbols import FROM_ONE, FROM_ZERO, alphabets_for, spell_alphabet
+from judge.problems.sudoku.cells import FROM_ONE, FROM_ZERO
+from judge.problems.sudoku.formats.symbols import alphabets_for, spell_alphabet
 from judge.problems.sudoku.geometry import MAX_SIZE, Box
 from judge.problems.sudoku.puzzle import Puzzle
 from judge.problems.sudoku.rules import clashing_givens
@@ -35,8 +36,9 @@ def write_csv(puzzles: Iterator[Puzzle]) -> Iterator[str]:
         cells = _symbols(puzzle, ".")
         if _alphabet_is_unclear(cells, puzzle.size):
             cells = " ".join(map(str, puzzle.cells.flat))
-        # A spreadsheet would run a name that starts like a formula.
-        name = "'" * puzzle.name.strip().startswith(tuple("=+-@'")) + puzzle.name.strip()
+        name = puzzle.name.strip()
+        if name.startswith(("=", "+", "-", "@", "'")):
+            name = f"'{name}"  # a spreadsheet would run it as a formula
         line = io.StringIO()
         csv.writer(line, lineterminator="\n").writerow([name, _spelt(puzzle.box), puzzle.variant, cells])
         yield line.getvalue()

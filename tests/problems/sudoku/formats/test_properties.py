@@ -69,7 +69,7 @@ def test_as_many_empty_puzzles_as_a_larger_grid_has_rows(read, registry, name, s
 @pytest.mark.parametrize("name", ["json", "jsonl", "csv"])
 def test_names_read_back(read, registry, name):
     names = ['Café, "the first"', "=1+1", "# 3", "'quoted", "two\nlines", "1234567890123456"]
-    some = [Puzzle(np.zeros((9, 9), int), name=own) for own in names]
+    some = [Puzzle(np.zeros((9, 9), int), name=label) for label in names]
     text = written(some, name, registry)
     assert [puzzle.name for puzzle in read(text)] == names
     assert "\n=" not in text

@@ -63,9 +63,9 @@ def test_a_folder_without_puzzles_is_an_error(files, stream):
 
 
 def test_names_grow_only_where_they_collide(files, stream):
-    own = [{"name": name, "grid": LINE.strip()} for name in ("one", "one", "c#1", "own#5", "")]
+    named = [{"name": name, "grid": LINE.strip()} for name in ("one", "one", "c#1", "own#5", "")]
     files({"x/a.txt": LINE, "y/a.txt": LINE, "b.txt": LINE, "b.sdm": LINE, "c.txt": LINE})
-    files({"own.json": json.dumps(own)})
+    files({"own.json": json.dumps(named)})
     assert names(stream("x", "y", "b.txt", "b.sdm", "c.txt", "./c.txt", "own.json")) == [
         *["x/a#1", "y/a#1", "b.txt#1", "b.sdm#1", "c#1"],
         *["one", "own/one", "own/c#1", "own#5", "own/own#5"],
