@@ -4,17 +4,16 @@ The cost of a full grid is its surplus duplicates: over all units, N minus the n
 The functions are kernels, so other kernels can call them.
 """
 
-from functools import cached_property
-from typing import Any, NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
 from judge.problems.sudoku import propagation
 from judge.problems.sudoku.geometry import Grid
-from judge.problems.sudoku.propagation import count_values, lowest_value
+from judge.problems.sudoku.propagation import count_values, inlined_kernel, lowest_value
 from judge.problems.sudoku.puzzle import Puzzle
 from judge.problems.sudoku.rules import clashing_givens
-from judge.solvers.kernel import Function, Kernel, kernel
+from judge.solvers.kernel import kernel
 from judge.solvers.search import Unsolvable
 
 WORD = 64
@@ -62,20 +61,6 @@ class Board(NamedTuple):
         return np.ascontiguousarray(pairs[(self.fixed[pairs] == 0).all(axis=1)])
 
 
-class _InlinedKernel(Kernel):
-    """A kernel that becomes part of its callers: passing it a Board would cost more than running it."""
-
-    @cached_property
-    def _for_kernels(self) -> Any:
-        compiled = super()._for_kernels
-        compiled.targetoptions["forceinline"] = True
-        return compiled
-
-
-def _inlined(function: Function) -> Function:
-    return cast(Function, _InlinedKernel(function))
-
-
 @kernel
 def grid_cost(values: Grid, units: Grid) -> int:
     """The surplus duplicates of a full, flat grid."""
@@ -99,7 +84,7 @@ def recount(board: Board) -> int:
     return grid_cost(board.values, board.units)
 
 
-@_inlined
+@inlined_kernel
 def swap_delta(board: Board, first: int, second: int) -> int:
     """How much the cost would rise if two cells exchanged their values."""
     sets, present, repeated = board.unit_sets, board.present, board.repeated
@@ -125,7 +110,7 @@ def set_value(board: Board, cell: int, value: int) -> None:
     board.values[cell] = value
 
 
-@_inlined
+@inlined_kernel
 def _count(board: Board, unit: int, value: int, change: int) -> None:
     count = board.counts[unit, value] = board.counts[unit, value] + change
     word, bit = unit // WORD, 1 << unit % WORD

@@ -3,12 +3,32 @@
 A cell's candidates are a bitmask in which `1 << value` stands for a value. A filled cell keeps its own bit.
 """
 
+from functools import cached_property
+from typing import Any, cast
+
 import numpy as np
+from numpy.typing import NDArray
 
 from judge.problems.sudoku.geometry import Grid
 from judge.problems.sudoku.puzzle import Puzzle
-from judge.solvers.kernel import kernel
+from judge.solvers.kernel import Function, Kernel, kernel
 from judge.solvers.search import Unsolvable
+
+Flags = NDArray[np.bool_]
+
+
+class _InlinedKernel(Kernel):
+    """A kernel that becomes part of its callers: passing it arrays would cost more than running it."""
+
+    @cached_property
+    def _for_kernels(self) -> Any:
+        compiled = super()._for_kernels
+        compiled.targetoptions["forceinline"] = True
+        return compiled
+
+
+def inlined_kernel(function: Function) -> Function:
+    return cast(Function, _InlinedKernel(function))
 
 
 def propagate(puzzle: Puzzle, *, hidden: bool = True) -> tuple[Grid, Grid]:
@@ -53,7 +73,6 @@ def fill_singles(
     cells: Grid, candidates: Grid, changed: int, units: Grid, cell_units: Grid, hidden: bool
 ) -> tuple[int, bool]:
     """`place`, after the candidates of the cell `changed` have shrunk; -1 stands for any number of cells."""
-    size = units.shape[1]
     singles = np.empty(len(cells), np.int64)  # a queue, which a cell joins at most once
     stale = np.empty(len(units), np.bool_)  # the units that may have a new hidden single
     for unit in range(len(units)):
@@ -69,48 +88,78 @@ def fill_singles(
         while head < tail:
             cell = singles[head]
             head += 1
-            bit = candidates[cell]
-            if bit == 0:
+            if candidates[cell] == 0:
                 consistent = False
                 continue
-            cells[cell] = lowest_value(bit)
+            cells[cell] = lowest_value(candidates[cell])
             filled += 1
-            for slot in range(cell_units.shape[1]):
-                unit = cell_units[cell, slot]
-                if unit < 0:
-                    break
-                stale[unit] = True
-                for position in range(size):
-                    peer = np.uint64(units[unit, position])  # unsigned: no test for a negative index
-                    if candidates[peer] & bit and cells[peer] == 0:
-                        left = candidates[peer] = candidates[peer] ^ bit
-                        if left and left & (left - 1) == 0:
-                            singles[tail] = peer
-                            tail += 1
-                        for other in range(cell_units.shape[1]):
-                            stale[cell_units[peer, other]] = True  # the padding marks the last unit: harmless
-        for unit in range(len(units) if hidden else 0):
-            if not stale[unit]:
-                continue
-            stale[unit] = False
-            once = twice = taken = 0
-            for position in range(size):
-                peer = np.uint64(units[unit, position])
-                twice |= once & candidates[peer]
-                once |= candidates[peer]
-                taken |= 1 << cells[peer]
-            if once != (2 << size) - 2:
-                consistent = False
-            lonely = once & ~twice & ~taken
-            for position in range(size if lonely else 0):
-                cell = units[unit, position]
-                forced = candidates[cell] & lonely
-                if forced and candidates[cell] & (candidates[cell] - 1):
-                    candidates[cell] = forced & -forced
-                    singles[tail] = cell
-                    tail += 1
+            tail = _eliminate(cells, candidates, cell, units, cell_units, stale, singles, tail)
+        if hidden:
+            tail, complete = _queue_hidden_singles(cells, candidates, units, stale, singles, tail)
+            consistent = consistent and complete
         if head == tail:
             return filled, consistent
+
+
+@inlined_kernel
+def _eliminate(
+    cells: Grid,
+    candidates: Grid,
+    cell: int,
+    units: Grid,
+    cell_units: Grid,
+    stale: Flags,
+    singles: Grid,
+    tail: int,
+) -> int:
+    """Take a filled cell's value from its peers, queue the naked singles, and return the queue's new end."""
+    bit = candidates[cell]
+    for slot in range(cell_units.shape[1]):
+        unit = cell_units[cell, slot]
+        if unit < 0:
+            break
+        stale[unit] = True
+        for position in range(units.shape[1]):
+            peer = np.uint64(units[unit, position])  # unsigned: no test for a negative index
+            if candidates[peer] & bit and cells[peer] == 0:
+                left = candidates[peer] = candidates[peer] ^ bit
+                if left and left & (left - 1) == 0:
+                    singles[tail] = peer
+                    tail += 1
+                for other in range(cell_units.shape[1]):
+                    stale[cell_units[peer, other]] = True  # the padding marks the last unit: harmless
+    return tail
+
+
+@inlined_kernel
+def _queue_hidden_singles(
+    cells: Grid, candidates: Grid, units: Grid, stale: Flags, singles: Grid, tail: int
+) -> tuple[int, bool]:
+    """Returns the queue's new end, and whether every value still has a place in each stale unit."""
+    size, complete = units.shape[1], True
+    for unit in range(len(units)):
+        if not stale[unit]:
+            continue
+        stale[unit] = False
+        once = twice = taken = 0
+        for position in range(size):
+            peer = np.uint64(units[unit, position])
+            twice |= once & candidates[peer]
+            once |= candidates[peer]
+            taken |= 1 << cells[peer]
+        if once != (2 << size) - 2:
+            complete = False
+        lonely = once & ~twice & ~taken
+        if not lonely:
+            continue
+        for position in range(size):
+            cell = units[unit, position]
+            forced = candidates[cell] & lonely
+            if forced and candidates[cell] & (candidates[cell] - 1):
+                candidates[cell] = forced & -forced
+                singles[tail] = cell
+                tail += 1
+    return tail, complete
 
 
 @kernel

@@ -24,8 +24,11 @@ ONE_LINE_LAYOUTS = ("line", "sdm")
 ROW_LAYOUTS = ("dash", "spaced", "packed", "grid", "sdk", "ss")
 _COMMENT = re.compile(r"(?:^|\s)(?:#(?!N/A)|//)")
 _BARS = re.compile(r"[|!:/]|(?<!e)\+")
+_TOKEN = re.compile(f"({token_pattern().pattern})")  # the group makes `split` keep the tokens
 _BETWEEN_GROUPS = re.compile(r"[\s|!:/+]*")
-_BETWEEN_CELLS = re.compile(r"""[\s|!:/+,;&\\~='"()\[\]{}<>]*""")
+# One bracket alone is no separator. It is more likely a typing error.
+_BETWEEN_CELLS = re.compile(r"""[\s|!:/+,;'"]*+(?:(?:[&\\~=()\[\]{}<>][\s|!:/+,;'"]*+){2,})?""")
+_USUAL_ROW = re.compile(r"[0-9.]{9}|[0-9.](?: [0-9.]){8}")
 _EMPTY_FIELD = re.compile(r"(?:^|[,;])\s*(?:[,;]|$)")
 _DECIMAL_COMMAS = re.compile(r"(?:[0-9]+,0+(?:\s+|$))+")
 _LONG_NUMBER = re.compile(r"-1|-?\d\d?\.0(?:0*e\+00)?|\d\.\d+e\+0\d|(?i:nan|none|null|n/a)")
@@ -68,13 +71,28 @@ def line_cells(line: str) -> list[str]:
 
 
 def without_comment(text: str) -> str:
+    if not _COMMENT.search(text):
+        return text
     _, rest = split_label(text)  # the # in `Row #1:` starts no comment
     found = _COMMENT.search(text, len(text) - len(rest))
     return text[: found.start()] if found else text
 
 
+def is_drawn_rule(text: str) -> bool:
+    """Whether a line is empty or part of a frame, rather than blanks or a stray mark in an empty row."""
+    if not is_rule(text):
+        return False
+    marks = re.sub(r'[\s,;"]', "", text)
+    if not marks or re.search("[-=~+|]", marks):
+        return True
+    return len(marks) >= 3 and set(marks).isdisjoint(BLANKS)
+
+
 def parse_row(line: int, text: str, alphabet: str = "") -> TextRow | None:
     """The cells on a plain line that has no comment, or None for anything else."""
+    if _USUAL_ROW.fullmatch(text) and not _DATE_OR_SIZE.fullmatch(text):  # a shortcut for large files
+        cells = text.replace(" ", "")
+        return TextRow(line, cells, _blank_mark(cells), group=9, packed=cells == text)
     label, rest = split_label(text)
     if label and (row := _unlabelled_row(line, rest, alphabet)):
         return replace(row, label=label)
@@ -87,7 +105,7 @@ def _unlabelled_row(line: int, text: str, alphabet: str) -> TextRow | None:
     if row := _delimited(line, text):
         return row
     inner = text.strip(",;\"' \t")
-    if not inner or (is_rule(inner) and _RULE_STROKE.search(inner) and not _only_blanks(inner)):
+    if not inner or (is_drawn_rule(inner) and _RULE_STROKE.search(inner) and not _only_blanks(inner)):
         return None
     if row := _whole_puzzle(line, inner, alphabet):
         return row
@@ -96,7 +114,8 @@ def _unlabelled_row(line: int, text: str, alphabet: str) -> TextRow | None:
     # Splitting a damaged CSV line at every mark would lose its empty fields and shift the other cells.
     if re.search("[,;]", inner) and (_EMPTY_FIELD.search(text) or {",", ";"} <= set(inner)):
         return None
-    tokens, separators = token_pattern().findall(inner), token_pattern().sub("", inner)
+    parts = _TOKEN.split(inner)
+    tokens, separators = parts[1::2], "".join(parts[::2])
     if _BETWEEN_CELLS.fullmatch(separators) and (row := _spaced(line, inner, tokens, alphabet)):
         return row
     return _packed(line, inner, tokens, alphabet) if _BETWEEN_GROUPS.fullmatch(separators) else None
@@ -212,14 +231,14 @@ def _spaced(line: int, text: str, tokens: list[str], alphabet: str) -> TextRow |
     if len(cells) < max(len(tokens), MIN_SIZE):
         return None
     # `12|34|56|78` is eight cells in groups, `01 12 00 ...` is numbers, and so are `-1` and `5.0`.
-    length, has_bars = _common(list(map(len, tokens))), _BARS.search(token_pattern().sub("", text))
+    length, has_bars = _common(list(map(len, tokens))), _BARS.search(text.replace("N/A", ""))
     in_groups = length > 2 or (length == 2 and len(tokens) < 9)
     if in_groups and (has_bars or not all(map(_LONG_NUMBER.fullmatch, tokens))):
         return None
     if not _letters_fit("".join(filter(str.isalpha, cells)), len(cells), alphabet):
         return None
     boxes = _BARS.split(text) if has_bars else re.split(r"\s{2,}", text)
-    group = _common([len(token_pattern().findall(box)) for box in boxes])
+    group = _common([len(box.split()) for box in boxes])
     return TextRow(line, joined(cells), _blank_mark(tokens), group)
 
 

@@ -96,7 +96,7 @@ def _is_misaligned(fields: list[str], expected: int, columns: list[int]) -> bool
 
 
 def _is_remark(fields: list[str], columns: list[int], *, is_first: bool) -> bool:
-    """Dashes under the header, or a sentence on a line of its row_stated."""
+    """Dashes under the header, or a sentence on a line of its own."""
     if is_first and all(re.fullmatch("[-:=]{0,15}", field) for field in fields):
         return True
     text, letters = fields[0], sum(1 for character in fields[0] if character.isalpha())

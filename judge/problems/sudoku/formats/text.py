@@ -13,13 +13,14 @@ from itertools import chain, islice, pairwise
 from math import isqrt
 
 from judge.errors import JudgeError
-from judge.problems.sudoku.cells import BLANKS, counts_up, is_rule, plain
+from judge.problems.sudoku.cells import BLANKS, counts_up, plain
 from judge.problems.sudoku.formats.metadata import after_comment, overridden
 from judge.problems.sudoku.formats.model import NOTHING_STATED, Cells, PuzzleEntry, Source, Stated, Unreadable
 from judge.problems.sudoku.formats.rows import (
     ONE_LINE_LAYOUTS,
     TextRow,
     are_whole_puzzles,
+    is_drawn_rule,
     is_ruler,
     looks_like_cells,
     parse_row,
@@ -98,8 +99,7 @@ class _Scanner:
             check_comment(self.source, line, text[len(content) :])
             yield from self._take_row(self._without_margins(row))
             return
-        # A few dots are what is left of a row or a puzzle, not a rule.
-        if not is_rule(content) or set(content.strip(',;" \t')) in ({"."}, {".", " "}):
+        if not is_drawn_rule(content):
             yield from self._take_words(line, content)
         else:
             self.block.add(None)

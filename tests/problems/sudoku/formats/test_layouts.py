@@ -157,6 +157,7 @@ DAMAGED = {
     "two columns of puzzles": (f"left,right\n{A},{B}\n", "--column"),
     "unclosed quote": (f'puzzle,note\n{A},\n{A},"oops\n{B},fine\n', ":3: .*quot"),
     "word in a sheet": (with_line(rows(A, ",", ""), 1, [",,,about 5,,,,,2"]) + ",,,,,,,,\n", ":1: "),
+    "mark in an empty row": (with_line(rows(B, ",", ""), 5, [",,,[,,,,,"]), "line 5: cannot read"),
     "sheet without clear edges": (rows(B, ",", "") + ",,,,,,,,\n", "cannot tell the blank rows"),
     "lost cell column": ("id," + ",".join(f"c{n}" for n in range(80)) + "\n1" + ",0" * 80, "80 cells"),
     "solution slides over": (f"id,puzzle,solution\n1,{A},{SOLVED_A}\n2{B},{SOLVED_B}\n", ":3: "),
