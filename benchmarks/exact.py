@@ -9,7 +9,6 @@ from pathlib import Path
 
 import judge
 from benchmarks.harness import JUDGE, Options, child_cpu, options, qqwing_cpu, show
-from judge.config.settings import Settings
 from judge.discovery import discover
 from judge.problems.sudoku.symmetry import shuffled
 from judge.solvers.solver import Solver, split_spec
@@ -17,7 +16,7 @@ from judge.solvers.solver import Solver, split_spec
 
 def main() -> None:
     chosen = options(__doc__)
-    solvers = discover(Settings()).solvers
+    solvers = discover().solvers
     for name in ("17_clue", "top1465"):
         puzzles = load(chosen.data / "9x9" / f"{name}.txt", 1000 if chosen.quick else None)
         ratio = qqwing_cpu(as_lines(puzzles)) / search_time(solvers["dlx"], "", puzzles)[0]

@@ -12,12 +12,10 @@ from benchmarks.harness import options, show
 # The peak comes from /proc, because ru_maxrss starts from the parent's.
 _READER = """
 import re, sys, time
-from judge.discovery import discover
-from judge.config import Settings
+from judge.discovery import configure_keywords
 from judge.problems.sudoku.sources import stream_puzzles
 
-settings = Settings().updated(dict(pair.split("=") for pair in sys.argv[2:]))
-registry = discover(settings)
+settings, registry = configure_keywords(dict(pair.split("=") for pair in sys.argv[2:]))
 start = time.process_time()
 count = sum(1 for _ in stream_puzzles([sys.argv[1]], settings, registry))
 print(count, time.process_time() - start, re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1])

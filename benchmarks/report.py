@@ -5,7 +5,6 @@ import random
 import tempfile
 import time
 from collections.abc import Callable
-from dataclasses import asdict
 from functools import partial
 from pathlib import Path
 
@@ -14,8 +13,7 @@ from rich.console import Console
 import judge
 from benchmarks.harness import JUDGE, child_cpu, options, show
 from judge.config.settings import Settings
-from judge.model.run import Run, Verdict, compact_json
-from judge.problems.sudoku.formats.model import Entry
+from judge.model.run import Run, StoredCase, StoredSubmission, Verdict, compact_json
 from judge.reports.terminal import print_results
 from judge.results.store import Store
 
@@ -41,15 +39,17 @@ def store_contest(folder: Path, solvers: int, puzzles: int, repeats: int, box: i
         for n in range(puzzles)
     )
     about = {
-        "settings": asdict(Settings(puzzles=("puzzles.txt",), repeats=repeats)),
+        "settings": Settings(puzzles=("puzzles.txt",), repeats=repeats).to_json(),
         "planned": solvers * puzzles * repeats,
         "sandbox": {"mode": "auto", "missing": {}},
     }
     with Store(folder, resume=False) as store:
-        entrants = [Entry(f"solver{n}", "") for n in range(solvers)]
-        store.adopt_plan(
-            about, entrants, (Entry(f"p{n}", "", compact_json(a)) for n, a in enumerate(abouts)), ()
-        )
+        with store.planning():
+            store.note(about)
+            for number in range(solvers):
+                store.add_submission(StoredSubmission(f"solver{number}", ""), {})
+            for number, description in enumerate(abouts):
+                store.add_case(StoredCase(f"p{number}", "", compact_json(description), "sudoku"))
         for position in range(solvers * puzzles * repeats):
             meeting, solver = divmod(position, solvers)
             puzzle, repeat = divmod(meeting, repeats)
@@ -61,7 +61,7 @@ def store_contest(folder: Path, solvers: int, puzzles: int, repeats: int, box: i
                 time_limit=2,
                 detail_json=details[verdict],
             )
-            store.add(str(position), position, ("", ""), run)
+            store.add_run(str(position), position, ("", ""), run)
 
 
 def cpu_of(work: Callable[[], object]) -> float:

@@ -29,7 +29,7 @@ _BUILT_IN = {
     "judge.languages.definitions": ("languages",),
     "judge.problems.sudoku.formats": ("formats",),
     "judge.problems.sudoku.dialects": ("dialects",),
-    "judge.problems.sudoku.puzzle": ("variants",),
+    "judge.problems.sudoku.geometry": ("variants",),
     "judge.problems.sudoku.kind": ("problem_kinds", "options"),
     "judge.problems.standard.kind": ("problem_kinds", "options"),
     "judge.results.rules": ("rankings",),

@@ -11,8 +11,7 @@ from pathlib import Path
 import pytest
 
 import judge
-from judge.engine.cluster.serialization import Packer
-from judge.grading.intake.archives import Unpacker
+from judge.engine.cluster.serialization import Packer, ParcelReader
 from judge.solvers.origins import Origin
 
 CHANCE = "time.sleep(0.02)\nsearch.count('draw', int(search.rng.integers(10**9)))\nreturn grid"
@@ -123,7 +122,7 @@ def test_files_and_folders_travel_by_content(tmp_path):
         [tmp_path / "judge/1.in", Origin("travelling:VALUE", tmp_path / "judge/package")]
     )
     (tmp_path / "judge").rename(tmp_path / "gone")
-    path, origin = Unpacker(tmp_path / "worker").unpack(*packed)
+    path, origin = ParcelReader(tmp_path / "worker").unpack(*packed)
     assert (Path(path).read_text(), origin.load()) == ("input", 7)
 
 

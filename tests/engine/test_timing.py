@@ -1,8 +1,9 @@
 import sys
+from contextlib import ExitStack
 
 import pytest
 
-from judge.engine.machine import claimed_cores, usable_cores
+from judge.engine.machine import claimed_core, usable_cores
 from judge.engine.outcomes import MachineTooBusy, failure_of, run_fairly
 from judge.sandbox import Capture, Limits, Outcome
 
@@ -48,9 +49,10 @@ def test_a_run_that_never_gets_a_core_is_not_called_tle():
 
 def test_two_judges_never_claim_one_core(monkeypatch, tmp_path):
     monkeypatch.setenv("JUDGE_CACHE", str(tmp_path))
-    with claimed_cores(1) as first, claimed_cores(1) as second:
-        assert first[0] is not None
+    with claimed_core() as first, claimed_core() as second:
+        assert first is not None
         assert first != second
-    with claimed_cores(usable_cores()) as everything:
+    with ExitStack() as stack:
+        everything = [stack.enter_context(claimed_core()) for _ in range(usable_cores())]
         assert None not in everything
         assert len(set(everything)) == usable_cores()

@@ -4,12 +4,12 @@ import zipfile
 
 import pytest
 
-from judge.config.settings import Settings
-from judge.discovery import discover
+from judge.engine.judge import Judge
+from judge.grading.cpu_timeout import CpuTimeout
 from judge.grading.intake.download import read_class
 from judge.grading.intake.entries import EntryReader
 from judge.grading.rubric import Rubric
-from judge.sandbox import Host, probe_protections
+from judge.sandbox import probe_protections
 
 
 @pytest.fixture(scope="session")
@@ -52,11 +52,10 @@ def write():
 @pytest.fixture(scope="session")
 def intake():
     """Read a class without running it: its submissions by the students' keys."""
-    languages = discover(Settings()).languages
-    with Host() as host:
+    with Judge() as judge, CpuTimeout(EntryReader.__module__) as timeout:
 
         def read(path, **rubric):
-            submissions = read_class(path, EntryReader(Rubric((), **rubric), languages, host))
+            submissions = read_class(path, EntryReader(Rubric((), **rubric), judge, timeout))
             return {work.student.key: work for work in submissions}
 
         yield read

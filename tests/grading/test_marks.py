@@ -6,7 +6,8 @@ from hypothesis import strategies as st
 
 from judge import Puzzle, Verdict
 from judge.engine.plan import PlannedCase
-from judge.grading import plan
+from judge.engine.submission import Submission
+from judge.grading import plan as planning
 from judge.grading.feedback import feedback_for
 from judge.grading.grades import Grades
 from judge.grading.marks import mark_class
@@ -18,7 +19,7 @@ from judge.problems.sudoku.case import SudokuCase
 from judge.sandbox import Limits
 from judge.solvers.plugins import ContestantPlugin
 
-SOLVER = ContestantPlugin("ann", "a.py", {}, ())
+SOLVER = Submission("ann", ContestantPlugin("a.py", {}, ()))
 BONUS = SpeedBonus("dlx", points=4, within=2)
 
 
@@ -33,12 +34,12 @@ def runs_of(solver, cases, cpu_s):
 
 def marked(cases, *, late=False, cpu_s=1.0, reference="AC", group=None, **rubric):
     group, puzzle = CaseGroup("g", {}, **{"points": 10, **(group or {})}), Puzzle([[0] * 4] * 4)
-    cases = tuple(
+    planned = tuple(
         PlannedCase(SudokuCase(f"case{n}", puzzle, None), Limits(cpu_s=9, wall_s=9, memory_mb=9))
         for n in range(len(cases.split()))
     )
-    plan = plan.TestPlan(
-        Rubric((group,), **rubric), (Section(group, cases),), {}, replace(SOLVER, name=REFERENCE)
+    plan = planning.TestPlan(
+        Rubric((group,), **rubric), (Section(group, planned),), {}, replace(SOLVER, name=REFERENCE)
     )
     runs = runs_of("ann", cases, cpu_s) + runs_of(REFERENCE, reference, 1.0)
     return mark_class([StudentWork(Student("ann", "ann"), SOLVER, late)], plan, runs)[0], plan

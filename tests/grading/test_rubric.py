@@ -3,7 +3,7 @@ import re
 import pytest
 
 from judge import JudgeError
-from judge.grading.assignment import prepare
+from judge.grading.assignment import open_assignment
 from judge.grading.rubric_file import read_rubric
 
 GROUP = '[[group]]\nname = "a"\npuzzles = "4x4"\n'
@@ -13,7 +13,9 @@ GROUP = '[[group]]\nname = "a"\npuzzles = "4x4"\n'
 def load(tmp_path):
     def prepared(text, **flags):
         (tmp_path / "rubric.toml").write_text(text)
-        return prepare(read_rubric(tmp_path / "rubric.toml"), {"sandbox": "auto", **flags}, tmp_path)
+        rubric = read_rubric(tmp_path / "rubric.toml")
+        with open_assignment(rubric, {"sandbox": "auto", **flags}, tmp_path) as assignment:
+            return assignment
 
     return prepared
 

@@ -4,7 +4,7 @@ import pytest
 
 from judge.languages.definitions import register_languages
 from judge.languages.executor import ProgramExecutor
-from judge.languages.reading import read_program
+from judge.languages.reading import for_debugging, read_program
 from judge.languages.toolchains import MissingToolchain
 from judge.model.case import Feed
 from judge.sandbox import Host, Limits
@@ -45,9 +45,11 @@ def write(tmp_path):
 def execute(languages, executor, limits):
     """Run a program or a path; the test is skipped where the toolchain is missing."""
 
-    def run(program, stdin=b"", *, files=None, collect=(), limits=limits, **options):
+    def run(program, stdin=b"", *, files=None, collect=(), limits=limits, debug=False, **options):
         if isinstance(program, Path):
             program = read_program(program, languages, **options)
+        if debug:
+            program = for_debugging(program)
         try:
             return executor.execute(program, Feed(stdin, files=files or {}, collect=collect), limits)
         except MissingToolchain as error:

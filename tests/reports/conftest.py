@@ -1,19 +1,20 @@
 import io
 import shutil
-from dataclasses import asdict
+from dataclasses import replace
 
 import pytest
 from rich.console import Console
 
 from judge.config.settings import Settings
-from judge.model.run import Run, Verdict, compact_json
-from judge.problems.sudoku.formats.model import Entry
+from judge.discovery import discover
+from judge.model.run import Run, StoredCase, StoredSubmission, Verdict, compact_json
 from judge.reports.terminal import print_results
 from judge.results import rules
 from judge.results.loading import load_results
 from judge.results.results import Results
 from judge.results.store import Store
 
+KINDS = discover().problem_kinds
 RULES = []
 rules.register_rankings(RULES.append)
 RULES = {rule.name: rule for rule in RULES}
@@ -45,27 +46,41 @@ class Made:
 
     @staticmethod
     def results(runs, rank="solved", solvers=None, puzzles=None, settings=None, **about):
-        def entries(names, abouts):
-            return {name: Entry(name, "", compact_json(abouts.get(name, {}))) for name in [*names, *abouts]}
+        def described(names, abouts):
+            return [(name, abouts.get(name, {})) for name in [*names, *abouts]]
 
         repeats = max((run.repeat for run in runs), default=1)
         about = {
-            "settings": asdict(Settings(repeats=repeats, **(settings or {}))),
+            "settings": Settings(repeats=repeats, **(settings or {})).to_json(),
             "planned": len(runs),
+            "kinds": {"sudoku": KINDS["sudoku"].facts()},
+            "flags": {},
+            "directory": "",
             "sandbox": {"mode": "auto", "missing": {}},
             **about,
         }
-        solvers = entries(dict.fromkeys(run.solver for run in runs), solvers or {})
-        puzzles = entries(dict.fromkeys(run.puzzle for run in runs), puzzles or {})
-        return Results(tuple(runs), solvers, puzzles, about, RULES.get(rank, rank))
+        submissions = {
+            name: StoredSubmission(name, "", compact_json(facts))
+            for name, facts in described((run.solver for run in runs), solvers or {})
+        }
+        cases = {
+            name: StoredCase(name, "", compact_json(facts), facts.get("kind", ""))
+            for name, facts in described((run.puzzle for run in runs), puzzles or {})
+        }
+        return Results(tuple(runs), submissions, cases, about, RULES.get(rank, rank), kinds=KINDS)
 
     def stored(self, runs, **more):
         results = self.results(runs, **more)
         with Store(self.folder, resume=False) as store:
-            store.adopt_plan(results.about, results.solvers.values(), results.puzzles.values(), ())
+            with store.planning():
+                store.note(results.about)
+                for submission in results.submissions.values():
+                    store.add_submission(submission, {})
+                for case in results.cases.values():
+                    store.add_case(case)
             for position, run in enumerate(runs):
-                store.add(str(position), position, ("", ""), run)
-        return load_results(self.folder, RULES.get)
+                store.add_run(str(position), position, ("", ""), run)
+        return replace(load_results(self.folder, RULES.get), kinds=KINDS)
 
     @staticmethod
     def printed(results, width=80):

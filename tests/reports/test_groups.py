@@ -2,8 +2,7 @@ import pytest
 from pytest import approx
 
 from judge import JudgeError
-from judge.config.settings import Settings
-from judge.discovery import discover
+from judge.discovery import configure_keywords
 from judge.problems.sudoku.generation import generated_cases
 from judge.results.groups import group_runs
 from judge.results.intervals import wilson
@@ -71,9 +70,11 @@ def test_difficulty_is_the_one_that_was_generated(made):
         {"size": 9, "difficulty": ["hard", "medium"], "count": 1},
         {"size": [4, 6], "difficulty": "easy", "count": 1},
     ]
-    settings = Settings(generate=tuple(tables))
-    runs = [made.run("a", case.name) for case in generated_cases(settings, discover(settings))]
-    groups = group_runs(made.results(runs, settings={"generate": tuple(tables)}), ["difficulty"])
+    cases = {
+        case.name: case.describe() for case in generated_cases(*configure_keywords({"generate": tables}))
+    }
+    runs = [made.run("a", name) for name in cases]
+    groups = group_runs(made.results(runs, puzzles=cases), ["difficulty"])
     assert [(group.by["difficulty"], group.runs) for group in groups] == [
         *[("easy", 2), ("medium", 1), ("hard", 1), (None, 1)]
     ]

@@ -12,8 +12,6 @@ from judge.problems.sudoku.views import banded
 from judge.reports.html import verdict_table, write_html
 from judge.reports.html.charts import line_charts
 from judge.reports.html.head_to_head import HeadToHead, duels
-from judge.results.confidence import assess
-from judge.results.groups import puzzle_traits
 
 
 @pytest.fixture
@@ -26,7 +24,7 @@ def page_of(tmp_path):
 
 
 def charts_of(results):
-    charts = line_charts(results, assess(results), list(results.solvers), puzzle_traits(results))
+    charts = line_charts(results, results.assessment, list(results.solvers))
     return {chart.title: {line.solver: line.points for line in chart.lines} for chart in charts}
 
 
@@ -56,7 +54,7 @@ def test_convergence_is_the_median_and_keeps_finished_runs(made):
 
 def test_head_to_head_skips_the_judges_failures(made):
     results = made.results(made.table(a=[0.1, 1.9, "WA", "TLE", "JE"], b=[0.2, "RE", 0.5, "WA", 0.1]))
-    assert duels(assess(results), "ab", results.ranking) == [
+    assert duels(results.assessment, "ab", results.ranking) == [
         [None, HeadToHead(2, 1, 1)],
         [HeadToHead(1, 1, 2), None],
     ]

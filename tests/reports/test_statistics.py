@@ -7,7 +7,6 @@ import pytest
 from pytest import approx
 
 from judge import Ranking
-from judge.results.confidence import assess
 from judge.results.intervals import student_t, success_interval, widened_tail, wilson
 from judge.results.resampling import Resampler
 
@@ -61,7 +60,7 @@ def test_equal_solvers_are_seldom_told_apart(puzzles):
 
 def test_pairing_finds_a_small_steady_lead(made):
     times = np.random.default_rng(5).uniform(0.1, 1.5, 20).tolist()
-    found = assess(made.results(made.table(a=times, b=[time + 0.01 for time in times]))).certainty
+    found = made.results(made.table(a=times, b=[time + 0.01 for time in times])).assessment.certainty
     assert found["a"].score_interval[1] > found["b"].score_interval[0]
     assert found["a"].gap_interval == approx((-0.01, -0.01))
     assert (found["a"].apart_from_next, found["b"].apart_from_next) == (True, None)
@@ -70,7 +69,7 @@ def test_pairing_finds_a_small_steady_lead(made):
 @pytest.mark.parametrize(("puzzles", "apart"), [(1, False), (5, False), (6, True)])
 def test_repeats_do_not_stand_in_for_puzzles(made, puzzles, apart):
     runs = made.table(a=[0.1] * puzzles, b=["TLE"] * puzzles)
-    found = assess(made.results([replace(run, repeat=n) for run in runs for n in range(1, 21)])).certainty
+    found = made.results([replace(run, repeat=n) for run in runs for n in range(1, 21)]).assessment.certainty
     assert found["a"].apart_from_next is apart
     assert found["b"].score_interval == ((4, 4) if apart else None)
 
@@ -80,7 +79,7 @@ def test_repeats_do_not_stand_in_for_puzzles(made, puzzles, apart):
 )
 def test_the_mark_follows_most_solved_then_time(made, extra, own_time, apart):
     runs = made.table(a=[own_time] * 40, b=["TLE"] * extra + [0.2] * (40 - extra))
-    assert assess(made.results(runs)).certainty["a"].apart_from_next is apart
+    assert made.results(runs).assessment.certainty["a"].apart_from_next is apart
 
 
 @pytest.mark.parametrize(
@@ -93,8 +92,8 @@ def test_every_rule_gets_an_interval_around_its_score(made, rank):
         b=[*rng.uniform(1, 2, 15).tolist(), *["TLE"] * 15],
     )
     results = made.results(runs, rank)
-    found = assess(results)
-    assert found.certainty == assess(made.results(runs, rank)).certainty
+    found = results.assessment
+    assert found.certainty == made.results(runs, rank).assessment.certainty
     assert found.certainty["a"].apart_from_next
     for standing in results.standings:
         low, high = found.certainty[standing.solver].score_interval
@@ -102,12 +101,12 @@ def test_every_rule_gets_an_interval_around_its_score(made, rank):
 
 
 def test_the_virtual_best_keeps_the_time_out_that_all_shared(made):
-    best = assess(made.results(made.table(a=[0.1, "WA", "TLE"], b=[0.3, 1.9, "TLE"]))).virtual_best
+    best = made.results(made.table(a=[0.1, "WA", "TLE"], b=[0.3, 1.9, "TLE"])).assessment.virtual_best
     assert (best.solved, best.runs, best.score) == (2, 3, approx((0.1 + 1.9 + 4) / 3))
 
 
 def test_ties_and_unjudged_solvers(made):
-    found = assess(made.results(made.table(a=[0.1] * 9, b=[0.1] * 9, c=["JE"] * 9))).certainty
+    found = made.results(made.table(a=[0.1] * 9, b=[0.1] * 9, c=["JE"] * 9)).assessment.certainty
     assert [found[name].apart_from_next for name in "abc"] == [False, None, None]
     assert found["c"].score_interval is None
-    assert assess(made.results([], solvers={"a": {}})).virtual_best is None
+    assert made.results([], solvers={"a": {}}).assessment.virtual_best is None

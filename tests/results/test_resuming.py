@@ -1,15 +1,15 @@
 import pytest
-from judge.api.resuming import resolved
 
 import judge
-from judge.config.toml_files import read_config
+from judge.config.merge import Layer
+from judge.discovery import configure
 
 
 def test_a_file_can_take_a_stored_setting_back_to_its_default(cli, plugin, one_blank, tmp_path, caplog):
     def resumed(name, text):
         (path := tmp_path / name).write_text(text)
         flags = {"resume": True, "out": tmp_path / "out"}
-        settings, _ = resolved(read_config(path), flags, file=str(path))
+        settings, _ = configure(Layer.of_file(path), Layer.of_keywords(flags))
         return settings.repeats, settings.seed, settings.time_limit
 
     (tmp_path / "judge.toml").write_text("repeats = 2\nseed = 5\n")

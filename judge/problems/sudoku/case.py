@@ -22,7 +22,7 @@ from judge.problems.sudoku.answers.reading import Answer, read_output
 from judge.problems.sudoku.answers.strict import format_fault
 from judge.problems.sudoku.dialects import AUTO, BUILT_IN, DEFAULT, Dialect, configured_dialects
 from judge.problems.sudoku.feeding import Conventions, feed_for
-from judge.problems.sudoku.probing.memory import dialect_of
+from judge.problems.sudoku.probing import dialect_of
 from judge.problems.sudoku.puzzle import Puzzle, puzzle_on
 from judge.problems.sudoku.rules import Violation, as_grid, check, clashing_givens, summarise
 from judge.problems.sudoku.sources import UniqueNames, stream_puzzles

@@ -13,8 +13,7 @@ from judge.discovery import configure_keywords
 from judge.errors import JudgeError, blaming, unknown
 from judge.problems.sudoku.case import SudokuCase, case_maker
 from judge.problems.sudoku.formats.inference import find_variant
-from judge.problems.sudoku.generator import Request, make_puzzle
-from judge.problems.sudoku.generator.request import count_givens
+from judge.problems.sudoku.generator import Request, count_givens, make_puzzle
 from judge.problems.sudoku.geometry import MAX_SIZE, MIN_SIZE, Box, Geometry, Variant, geometry_of
 from judge.problems.sudoku.puzzle import Puzzle
 from judge.registry import Registry

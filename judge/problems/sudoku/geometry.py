@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from judge.errors import JudgeError
+from judge.hookspecs import Register, hookimpl
 
 MIN_SIZE, MAX_SIZE = 4, 36
 
@@ -40,6 +41,7 @@ def _diagonals(size: int, box: Box) -> Mapping[str, Sequence[int]]:
 
 CLASSIC = Variant("classic", lambda size, box: {}, "rows, columns and boxes")
 X = Variant("x", _diagonals, "both diagonals too")
+BUILT_IN_VARIANTS = {CLASSIC.name: CLASSIC, X.name: X}
 
 
 @dataclass(frozen=True)
@@ -125,3 +127,9 @@ def _table(rows: Sequence[Any]) -> Grid:
         target[: len(row)] = row
     table.flags.writeable = False
     return table
+
+
+@hookimpl
+def register_variants(register: Register) -> None:
+    register(CLASSIC)
+    register(X)

@@ -1,6 +1,5 @@
 import pytest
 
-from judge.config.settings import Settings
 from judge.discovery import discover
 from judge.solvers.search import Search, call_solver
 from judge.solvers.solver import split_spec
@@ -9,7 +8,7 @@ from judge.solvers.solver import split_spec
 @pytest.fixture(scope="session")
 def reply_of():
     """What a solver itself says, before any checking."""
-    solvers = discover(Settings()).solvers
+    solvers = discover().solvers
 
     def call(spec, puzzle):
         name, given = split_spec(spec)

@@ -76,10 +76,9 @@ def test_loading_the_plugins_and_shuffling_import_nothing_heavy(tmp_path):
     code = """
 import sys, judge
 from judge.discovery import discover
-from judge.config import Settings
 from judge.problems.sudoku.reference import find_solution
 from judge.problems.sudoku.symmetry import shuffled
-assert not discover(Settings()).broken
+assert len(discover().solvers) == 11
 puzzle = shuffled(judge.Puzzle([[0] * 4] * 4, variant="x"), 1)
 loaded = lambda: [name for name in ("numba", "ortools", "pysat") if name in sys.modules]
 print(len(loaded()))
@@ -94,8 +93,7 @@ def test_warm_ups_leave_nothing_to_compile_or_import(tmp_path):
 import itertools, pickle, sys, judge
 from numba.core import event
 from judge.discovery import discover
-from judge.config import Settings
-solvers = discover(Settings()).solvers
+solvers = discover().solvers
 grids = [[[1] + [0] * 5] + [[0] * 6] * 5, [[1, 1, 0, 0]] + [[0] * 4] * 3]
 puzzles = [judge.Puzzle(grid, variant=variant) for grid in grids for variant in ("classic", "x")]
 for name in ("backtracking", "dlx", "csp", "sat", "cp-sat"):

@@ -1,7 +1,6 @@
 import pytest
 
-from judge.config.settings import Settings
-from judge.discovery import discover
+from judge.discovery import configure_keywords
 from judge.engine.cases import load_cases
 
 
@@ -29,5 +28,4 @@ def summing(write):
 @pytest.fixture
 def cases():
     """The cases that -p makes of these paths, without running anything."""
-    registry = discover(Settings())
-    return lambda *paths, **more: load_cases(Settings().updated({"puzzles": paths, **more}), registry)
+    return lambda *paths, **more: load_cases(*configure_keywords({"puzzles": paths, **more}))

@@ -1,14 +1,11 @@
 import numpy as np
 import pytest
 
-from judge.config.settings import Settings
-from judge.discovery import discover
+from judge.discovery import configure_keywords, discover
 from judge.model.case import Output
-from judge.problems.sudoku.dialects import BUILT_IN, configured_dialects
+from judge.problems.sudoku.case import case_maker
 from judge.problems.sudoku.geometry import default_box
-from judge.problems.sudoku.kind import sudoku_cases
 from judge.problems.sudoku.puzzle import Puzzle
-from judge.registry import Registry
 from judge.sandbox import Capture
 
 
@@ -29,10 +26,7 @@ def solved():
 @pytest.fixture(scope="session")
 def case_of():
     def make(puzzle, **values):
-        settings, registry = Settings().updated(values), Registry()
-        registry.dialects.update({dialect.name: dialect for dialect in BUILT_IN})
-        registry.dialects.update(configured_dialects(settings.dialects, registry.dialects))
-        return next(sudoku_cases([("set", puzzle)], settings, registry))
+        return case_maker(*configure_keywords(values))("set", puzzle)
 
     return make
 
@@ -53,4 +47,4 @@ def judged(case_of):
 
 @pytest.fixture(scope="session")
 def registry():
-    return discover(Settings())
+    return discover()

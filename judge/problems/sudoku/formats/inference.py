@@ -1,4 +1,4 @@
-"""Entries to puzzles: settle the alphabet, the box shape and the variant, a batch at a time."""
+"""Turning entries into puzzles by inferring the alphabet, the box shape and the variant."""
 
 import logging
 import re
@@ -12,9 +12,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from judge.errors import JudgeError, unknown
+from judge.problems.sudoku.cells import FROM_ONE
 from judge.problems.sudoku.formats import symbols
-from judge.problems.sudoku.formats.model import Entry, Source, Stated, Unreadable
-from judge.problems.sudoku.geometry import CLASSIC, MAX_SIZE, MIN_SIZE, Box, Geometry, Variant, X, geometry_of
+from judge.problems.sudoku.formats.model import PuzzleEntry, Source, Stated, Unreadable
+from judge.problems.sudoku.geometry import (
+    BUILT_IN_VARIANTS,
+    CLASSIC,
+    MAX_SIZE,
+    MIN_SIZE,
+    Box,
+    Geometry,
+    Variant,
+    geometry_of,
+)
 from judge.problems.sudoku.puzzle import Puzzle, puzzle_on
 from judge.problems.sudoku.rules import clashing_givens, summarise
 
@@ -29,7 +39,7 @@ Values = NDArray[np.uint8]  # one row of cells per puzzle
 
 
 def find_variant(name: str, registered: Mapping[str, Variant]) -> Variant:
-    variants = {CLASSIC.name: CLASSIC, X.name: X, **registered}
+    variants = {**BUILT_IN_VARIANTS, **registered}
     for spelling in (name, name.lower(), _OTHER_NAMES.get(re.sub(r"[-_ ]", "", name.lower()))):
         if spelling in variants:
             return variants[spelling]
@@ -48,8 +58,8 @@ class Inference:
         self._stated_box: Box | None = None
         self._clashes, self._first_clash = 0, (0, "")
 
-    def puzzles(self, entries: Iterator[Entry]) -> Iterator[Puzzle]:
-        """Each has its own name, or none."""
+    def puzzles(self, entries: Iterator[PuzzleEntry]) -> Iterator[Puzzle]:
+        """The puzzles, with the names that the file gives them. Clashing givens get one warning."""
         try:
             for batch in _batches(entries):
                 for _, run in groupby(batch, lambda entry: (len(entry.cells), entry.stated, entry.drawn_box)):
@@ -59,13 +69,8 @@ class Inference:
             if self._clashes:
                 more = f" here and in {self._clashes - 1:,} more" if self._clashes > 1 else ""
                 line, cause = self._first_clash
-                log.warning(
-                    "%s:%d: the givens clash%s, so there is no solution: %s",
-                    self._source.name,
-                    line,
-                    more,
-                    cause,
-                )
+                message = f"the givens clash{more}, so there is no solution: {cause}"
+                log.warning("%s:%d: %s", self._source.name, line, message)
 
     def _warn_of_a_stray_size(self) -> None:
         """A line cut short at 16, 36 or 64 cells is a smaller puzzle in its own right."""
@@ -74,7 +79,7 @@ class Inference:
             message = f"this is the file's only {size}x{size} puzzle; check that it was not cut short"
             self._source.warn_once(self._last_lines[size], message)
 
-    def _alike(self, entries: list[Entry]) -> Iterator[Puzzle]:
+    def _alike(self, entries: list[PuzzleEntry]) -> Iterator[Puzzle]:
         first = entries[0]
         size = isqrt(len(first.cells))
         if not MIN_SIZE <= size <= MAX_SIZE:
@@ -97,16 +102,16 @@ class Inference:
                     self._first_clash = entry.line, _explain_clash(puzzle)
             yield puzzle
 
-    def _values(self, entries: list[Entry], size: int) -> bytes:
+    def _values(self, entries: list[PuzzleEntry], size: int) -> bytes:
         alphabet = self._told_alphabet(entries[0], size)
         texts = [entry.cells for entry in entries if isinstance(entry.cells, str)]
         if size <= 9 and not alphabet and len(texts) == len(entries):
             text = "".join(texts)
-            values = text.encode("ascii", "replace").translate(symbols.table_for(symbols.FROM_ONE[:size]))
+            values = text.encode("ascii", "replace").translate(symbols.table_for(FROM_ONE[:size]))
             if symbols.OUT_OF_RANGE not in values and not ("0" in text and "." in text):
                 return values
         if not alphabet and size not in self._alphabets:
-            certain = {choices[0] for text in texts if len(choices := symbols.alphabets_for(text)[0]) == 1}
+            certain = {choices[0] for choices, _ in map(symbols.alphabets_for, texts) if len(choices) == 1}
             if len(certain) == 1:
                 self._alphabets[size] = certain.pop()
         return b"".join(
@@ -116,7 +121,7 @@ class Inference:
             for entry in entries
         )
 
-    def _told_alphabet(self, entry: Entry, size: int) -> str | None:
+    def _told_alphabet(self, entry: PuzzleEntry, size: int) -> str | None:
         flag = self._source.flags.alphabet
         if flag and len(flag) != size and size > 9 and isinstance(entry.cells, str):
             raise Unreadable(
@@ -124,14 +129,14 @@ class Inference:
             )
         return next((told for told in (flag, entry.stated.alphabet) if told and len(told) == size), None)
 
-    def _alphabet(self, entry: Entry, cells: str, size: int) -> str:
+    def _alphabet(self, entry: PuzzleEntry, cells: str, size: int) -> str:
         choices, default = symbols.alphabets_for(cells)
         chosen = self._alphabets[size] if self._alphabets.get(size) in choices else default
         if chosen is None:
             raise symbols.ambiguous(entry, [symbols.spell_alphabet(choice) for choice in choices])
         return chosen
 
-    def _geometry(self, entry: Entry, size: int, values: Values) -> Geometry:
+    def _geometry(self, entry: PuzzleEntry, size: int, values: Values) -> Geometry:
         flags, stated = self._source.flags, entry.stated
         variant = find_variant(flags.variant or stated.variant or CLASSIC.name, self._variants)
         box = flags.box or self._box_in_file(stated, size) or entry.drawn_box or self._box_in_name(size)
@@ -148,7 +153,7 @@ class Inference:
         found = _BOX_IN_NAME.search(PurePath(self._source.name).name)
         return (int(found[1]), int(found[2])) if found and int(found[1]) * int(found[2]) == size else None
 
-    def _likelier_box(self, entry: Entry, usual: Geometry, values: Values) -> Box:
+    def _likelier_box(self, entry: PuzzleEntry, usual: Geometry, values: Values) -> Box:
         """The usual shape, unless it breaks several boxes and its transpose breaks none."""
         height, width = usual.box
         if height == width or _clashing_units(values, usual).sum() < 2:
@@ -163,10 +168,10 @@ class Inference:
         return width, height
 
 
-def _batches(entries: Iterator[Entry]) -> Iterator[list[Entry]]:
+def _batches(entries: Iterator[PuzzleEntry]) -> Iterator[list[PuzzleEntry]]:
     """A fault is raised in its turn, so that --limit does not depend on what lies beyond it."""
     while True:
-        batch: list[Entry] = []
+        batch: list[PuzzleEntry] = []
         try:
             batch.extend(islice(entries, BATCH))
         except JudgeError:
@@ -181,10 +186,8 @@ def _clashing_units(values: Values, geometry: Geometry) -> NDArray[np.intp]:
     """For each puzzle, how many units repeat a value: those where adding the values' bits makes a carry."""
     kind = np.uint16 if geometry.size <= 12 else np.uint64
     bits = np.array([0, *(1 << n for n in range(geometry.size))], kind)[values.T][geometry.units.T]
-    counts: NDArray[np.intp] = (bits.sum(axis=0, dtype=kind) != np.bitwise_or.reduce(bits, axis=0)).sum(
-        axis=0
-    )
-    return counts
+    carries = bits.sum(axis=0, dtype=kind) != np.bitwise_or.reduce(bits, axis=0)
+    return np.asarray(carries.sum(axis=0))
 
 
 def _explain_clash(puzzle: Puzzle) -> str:

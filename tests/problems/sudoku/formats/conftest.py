@@ -7,13 +7,13 @@ from judge.problems.sudoku.sources import stream_puzzles
 
 @pytest.fixture(scope="session")
 def registry():
-    return discover(Settings())
+    return discover()
 
 
 @pytest.fixture
 def stream(registry):
     def run(*paths, **settings):
-        return stream_puzzles(paths, Settings().updated(settings), registry)
+        return stream_puzzles(paths, Settings(kind_options=registry.options).updated(settings), registry)
 
     return run
 

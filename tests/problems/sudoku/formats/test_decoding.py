@@ -2,7 +2,8 @@ import io
 
 import pytest
 
-from judge.config import read_config
+from judge.config.merge import Layer
+from judge.discovery import configure
 from judge.text import decode
 from judge.text.decoding import CHUNK, detect_encoding, stream_text
 
@@ -35,7 +36,7 @@ def test_streaming_joins_what_the_pieces_split(straddling):
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
 def test_judge_toml_as_windows_saves_it(tmp_path, encoding):
     (tmp_path / "judge.toml").write_bytes('Time-Limit = 3\r\ncolumn = "Rätsel"\r\n'.encode(encoding))
-    settings = read_config(tmp_path / "judge.toml")
+    settings, _ = configure(Layer.of_file(tmp_path / "judge.toml"))
     assert (settings.time_limit, settings.column) == (3, "Rätsel")
 
 
@@ -43,7 +44,7 @@ def test_judge_toml_pasted_from_a_page(tmp_path):
     (tmp_path / "judge.toml").write_text(
         '```toml\nseed\xa0=\xa03\ncolumn = "a\xa0b"\n```\n', encoding="utf-8"
     )
-    settings = read_config(tmp_path / "judge.toml")
+    settings, _ = configure(Layer.of_file(tmp_path / "judge.toml"))
     assert (settings.seed, settings.column) == (3, "a\xa0b")
 
 
