@@ -96,7 +96,7 @@ def _swept_keys(
             continue
         if key == "preset":
             raise JudgeError(
-                "cannot group by preset: no solver here was entered with one, as in tabu:preset=tuned"
+                "cannot group by preset: no solver here was entered with a preset, as in tabu:preset=tuned"
             )
         if key in results.traits:
             raise JudgeError(f"cannot group by {key}: no {results.noun} here has one; group by set instead")

@@ -43,8 +43,8 @@ def test_canvas_names_give_ids_lateness_and_the_latest_upload(download):
         ("doejane", "12", False),
         ("roe", "13", False),
     ]
-    assert set(found["doejane_11"].submission.files) == {"solver-1.py", "grid.py"}
-    assert found["doejane_12"].submission.main == "week_3_4_solver.py"
+    assert set(found["doejane_11"].submission.code.files) == {"solver-1.py", "grid.py"}
+    assert found["doejane_12"].submission.code.main == "week_3_4_solver.py"
     assert "no program" in reasons(found["roe_13"])
 
 
@@ -57,7 +57,7 @@ def test_moodle_folders_and_flattened_names(download, joint):
             f"Course/Jane Doe_8_assignsubmission_file{joint}a.py": PROGRAM,
         }
     )
-    assert {(work.student.name, work.student.id, work.submission.main) for work in found.values()} == {
+    assert {(work.student.name, work.student.id, work.submission.code.main) for work in found.values()} == {
         ("Jane Doe", "7", "Mine.java"),
         ("Jane Doe", "8", "a.py"),
     }
@@ -82,7 +82,7 @@ def test_moodle_folders_and_flattened_names(download, joint):
 )
 def test_names_in_any_zip_encoding(download, name, encoding):
     found = download({f"{name}_7_assignsubmission_file/a.py".encode(encoding): PROGRAM})
-    assert [(work.student.name, work.submission.main) for work in found.values()] == [(name, "a.py")]
+    assert [(work.student.name, work.submission.code.main) for work in found.values()] == [(name, "a.py")]
 
 
 def test_a_plain_folder_gives_everyone_a_row(tmp_path, write, intake, zipped):
@@ -102,7 +102,7 @@ def test_a_plain_folder_gives_everyone_a_row(tmp_path, write, intake, zipped):
     }
     (write(tmp_path, files) / "flo").mkdir()
     found = intake(tmp_path)
-    assert {key: work.submission and sorted(work.submission.files) for key, work in found.items()} == {
+    assert {key: work.submission and sorted(work.submission.code.files) for key, work in found.items()} == {
         "ann": ["ann.py"],
         "bob": ["grid.h", "main.c"],
         "cy": ["solve.py"],
@@ -126,9 +126,11 @@ def test_two_programs_are_ambiguous_until_the_rubric_chooses(download):
     found = download(files)
     assert found["ann"].submission is None
     assert "ambiguous" in reasons(found["ann"])
-    assert found["bob"].submission.main == "a.py"
-    assert download(files, main=("new.py",))["ann"].submission.main == "new.py"
-    assert download(files, main=("new.py",), main_of={"Ann": "old.py"})["ann"].submission.main == "old.py"
+    assert found["bob"].submission.code.main == "a.py"
+    assert download(files, main=("new.py",))["ann"].submission.code.main == "new.py"
+    assert (
+        download(files, main=("new.py",), main_of={"Ann": "old.py"})["ann"].submission.code.main == "old.py"
+    )
 
 
 def test_archives_cannot_write_outside_their_folder(tmp_path, download, zipped):
@@ -138,7 +140,7 @@ def test_archives_cannot_write_outside_their_folder(tmp_path, download, zipped):
     found = download({"ann.zip": zipped(inner), climbing: PROGRAM, f"bob/{climbing}": PROGRAM})
     assert not target.exists()
     assert set(found) == {"ann", "bob"}
-    assert list(found["ann"].submission.files) == ["a.py"]
+    assert list(found["ann"].submission.code.files) == ["a.py"]
     assert all("leads out" in reasons(work) for work in found.values())
 
 
@@ -196,7 +198,7 @@ def test_a_tar_is_unpacked(tmp_path, write, intake):
     write(tmp_path, {"work/löser.py": PROGRAM, "class/bob.py": PROGRAM})
     with tarfile.open(tmp_path / "class/ann.tar.gz", "w:gz") as tar:
         tar.add(tmp_path / "work", "work")
-    assert intake(tmp_path / "class")["ann"].submission.files == {"löser.py": PROGRAM.encode()}
+    assert intake(tmp_path / "class")["ann"].submission.code.files == {"löser.py": PROGRAM.encode()}
 
 
 @pytest.mark.parametrize(

@@ -121,7 +121,9 @@ def test_a_folder_with_helper_files_is_one_program(write, output_of, tmp_path, l
     main = write(files)
     paths = [tmp_path / name for name in files]
     assert main_candidates(paths, languages) == [main]
-    by_parts = read_program(main, languages, root=tmp_path, helpers=paths)
+    by_parts = read_program(
+        main, languages, root=tmp_path, helpers=[path for path in paths if path.suffix != ".bak"]
+    )
     assert by_parts.digest == read_program(tmp_path, languages).digest
     assert output_of(pickle.loads(pickle.dumps(by_parts))) == "ok"
 

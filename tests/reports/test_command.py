@@ -17,7 +17,7 @@ def results(made):
         made.run("tabu:tenure=5", "a", 0.5, stats={"moves": 9}, processor="Alpha"),
         made.run("=evil()", "a", "WA", message="line one\nline two", processor="Beta"),
     ]
-    solvers = {"tabu:tenure=5": {"solver": "tabu", "parameters": {"tenure": 5}}}
+    solvers = {"tabu:tenure=5": {"solver": "tabu", "base": "tabu", "parameters": {"tenure": 5}}}
     return made.stored(runs, solvers=solvers, puzzles={"a": made.sudoku()})
 
 

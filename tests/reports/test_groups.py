@@ -1,6 +1,7 @@
 import pytest
 from pytest import approx
 
+import judge
 from judge import JudgeError
 from judge.discovery import configure_keywords
 from judge.problems.sudoku.generation import generated_cases
@@ -35,10 +36,11 @@ def test_groups_are_in_the_order_of_rank_then_value(made):
     ]
 
 
-def test_a_parameter_pools_one_algorithms_entrants_and_no_others(made):
+def test_a_parameter_pools_one_algorithms_submissions_and_no_others(made):
     solvers = {
         f"{head}:tenure={tenure},size={size}": {
             "solver": "tabu",
+            "base": head,
             "parameters": {"tenure": tenure, "size": size},
         }
         for head in ("tabu", "mine.py")
@@ -54,9 +56,11 @@ def test_a_parameter_pools_one_algorithms_entrants_and_no_others(made):
         group_runs(results, ["tenur"])
 
 
-def test_presets_are_read_from_the_specs(made):
+def test_presets_are_stored_as_they_were_named(made, plugin, one_blank, tmp_path):
+    presets = "presets={'tuned': {'size': 1}, 'memetic': {'size': 2}}"
+    plugin("mine/ga", parameters="size: int = 0, my_preset: int = 0", options=presets)
     names = ["ga:preset=tuned", "ga:size=5, preset = tuned", "ga:preset=memetic", "ga:my_preset=1"]
-    groups = group_runs(made.results([made.run(name, 0) for name in names]), ["preset"])
+    groups = group_runs(judge.run(names, one_blank(), plugins=tmp_path / "mine"), ["preset"])
     assert {(group.solver, group.by["preset"], group.runs) for group in groups} == {
         *[("ga", "tuned", 2), ("ga", "memetic", 1), ("ga:my_preset=1", None, 1)]
     }

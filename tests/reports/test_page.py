@@ -106,10 +106,11 @@ def test_unsolvable_puzzles_make_no_dip_in_density(made):
     runs = [
         *made.table(a=[0.1, 0.1, "TLE"]),
         made.run("a", "4x4-unsolvable#1", "TLE"),
-        made.run("b", 2, message=claim.message),
+        made.run("b", 2, detail=claim.detail),
     ]
     puzzles = {name: made.sudoku(density=density) for name, density in densities.items()}
-    results = made.results(runs, puzzles=puzzles, settings={"generate": ({"unsolvable": True},)})
+    puzzles["4x4-unsolvable#1"]["unsolvable"] = True
+    results = made.results(runs, puzzles=puzzles)
     assert [share for _, share in charts_of(results)["Success by density"]["a"]] == [1, 1]
 
 

@@ -1,11 +1,13 @@
 """Solving puzzles for their answers, without a ranking."""
 
 import math
+import re
 from collections.abc import Callable, Generator, Iterable, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from functools import cache, partial
 from itertools import groupby, islice
+from pathlib import Path
 from typing import Any, Literal
 
 import numpy as np
@@ -18,7 +20,7 @@ from judge.engine.loading import SubmissionLike, is_registered
 from judge.engine.submission import Submission
 from judge.errors import JudgeError
 from judge.model.case import Judgement
-from judge.model.run import Verdict
+from judge.model.run import Run, Verdict
 from judge.problems.sudoku.case import case_maker
 from judge.problems.sudoku.counting import count_solutions
 from judge.problems.sudoku.formats.inference import find_variant
@@ -143,13 +145,23 @@ def _on_workers(judge: Judge, submission: Submission, puzzles: Sequence[Puzzle])
         if run.verdict is Verdict.CE:
             raise JudgeError(f"{submission.name} did not compile or load:\n{message}")
         if isinstance(submission.code, TrustedPlugin) and run.verdict is Verdict.RE:
-            raise JudgeError(f"{submission.name} failed on {puzzle.name or 'the puzzle'}: {message}")
+            raise JudgeError(f"{submission.name} failed on {puzzle.name or 'the puzzle'}: {_crash(run)}")
         if run.verdict is Verdict.TLE:
             message = f"stopped at the time limit of {seconds:g} s"
         solutions.append(
             _solution(puzzle, submission.name, Judgement(run.verdict, message, run.detail), run.stats)
         )
     return solutions
+
+
+def _crash(run: Run) -> str:
+    """One line: the exception and where it was raised, or else how the process ended."""
+    stderr = run.detail.get("stderr", "").strip()
+    frames = re.findall(r'File "(.*)", line (\d+)', stderr)
+    if not frames:
+        return run.message
+    file, line = frames[-1]
+    return f"{stderr.splitlines()[-1]} ({Path(file).name}, line {line})"
 
 
 def _solution(puzzle: Puzzle, solver: str, judgement: Judgement, stats: Mapping[str, float]) -> Solution:

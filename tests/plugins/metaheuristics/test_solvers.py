@@ -162,8 +162,8 @@ AFTER_WARMUP = """
 import json, sys
 import judge
 from judge.bundled import PLUGINS
-from judge.solvers.origins import hooks_of, origins_in, solvers_of
-from judge.solvers.solver import split_spec
+from judge.solvers.origins import hooks_of, origins_in
+from judge.solvers.solver import solvers_of, split_spec
 
 solvers = {s.name: s for o in origins_in(PLUGINS, "judge_bundled") for s in solvers_of(hooks_of(o.load()))}
 late = [name for name in ("numba", "ortools") if name in sys.modules]

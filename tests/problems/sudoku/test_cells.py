@@ -72,7 +72,9 @@ SPELLINGS = {
 @pytest.fixture
 def read(registry):
     def cells(text):
-        [puzzle] = read_file(io.BytesIO(text.encode()), "file.txt", Settings(), registry)
+        [puzzle] = read_file(
+            io.BytesIO(text.encode()), "file.txt", Settings(kind_options=registry.options), registry
+        )
         return puzzle.cells.ravel().tolist()
 
     return cells
@@ -110,7 +112,14 @@ def test_a_minus_sign_is_not_a_separator(solved, judged):
 def test_a_long_file_with_a_column_of_labels_stays_in_step(solved, registry):
     puzzle, _ = solved()
     text = spelling(label="{n} | ")(puzzle.cells) * 500
-    assert list(read_file(io.BytesIO(text.encode()), "file.txt", Settings(), registry)) == [puzzle] * 500
+    assert (
+        list(
+            read_file(
+                io.BytesIO(text.encode()), "file.txt", Settings(kind_options=registry.options), registry
+            )
+        )
+        == [puzzle] * 500
+    )
 
 
 def test_the_row_labels_of_a_puzzle_must_be_in_order(solved, read):

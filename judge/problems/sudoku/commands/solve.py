@@ -14,6 +14,7 @@ import click
 from judge import flags
 from judge.errors import JudgeError
 from judge.problems.sudoku.files import write_stream
+from judge.problems.sudoku.formats import PuzzleFormat
 from judge.problems.sudoku.formats.text import scan_text
 from judge.problems.sudoku.kind import DIALECTS, FILE_OPTIONS, FORMAT
 from judge.problems.sudoku.puzzle import Puzzle, puzzle_on
@@ -108,7 +109,7 @@ def _print_json(solutions: Iterable[Solution], count: bool) -> None:
 
 
 def _print(batches: Iterable[list[Solution]], format_name: str, registry: Registry, count: bool) -> None:
-    layout = registry.formats.find(format_name)
+    layout: PuzzleFormat = registry.formats.find(format_name)
     if layout.write is None or getattr(layout, "scan", None) is not scan_text:
         write_stream(_as_puzzles(chain.from_iterable(batches), count), format_name, registry, sys.stdout)
         return

@@ -84,7 +84,8 @@ def _with_doubtful_names(
 
 
 def _recognised(source: Source, registry: Registry) -> PuzzleFormat | None:
-    for layout in reversed(registry.formats.values()):
+    layout: PuzzleFormat
+    for layout in registry.formats.latest_first():
         try:
             if layout.read and layout.recognise and layout.recognise(source.start):
                 return layout
