@@ -5,7 +5,7 @@ INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --co
 # The tests start the judge hundreds of times, and each start would compile it anew.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test check bench
+.PHONY: demo test check docs bench
 
 demo: .venv/.runtime
 	$(BIN)/judge run
@@ -18,6 +18,9 @@ check: .venv/.development
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports --no-logo
+
+docs: .venv/.runtime
+	$(BIN)/python docs/generate_commands.py > docs/commands.md
 
 bench: .venv/.development
 	$(BIN)/python -m benchmarks $(ARGS)

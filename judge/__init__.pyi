@@ -1,9 +1,9 @@
 # The public API. docs/api.md describes each name, and tests/packaging holds the two together.
 from .config.options import Option as Option
 from .config.settings import Settings as Settings
-from .contest.running import export as export
-from .contest.running import open_results as open_results
-from .contest.running import run as run
+from .contest import export as export
+from .contest import open_results as open_results
+from .contest import run as run
 from .engine.judge import Judge as Judge
 from .engine.submission import Submission as Submission
 from .errors import JudgeError as JudgeError
@@ -14,6 +14,7 @@ from .model.case import Feed as Feed
 from .model.case import Interactor as Interactor
 from .model.case import Judgement as Judgement
 from .model.case import Output as Output
+from .model.case import Reply as Reply
 from .model.case import Runner as Runner
 from .model.case import Unsupported as Unsupported
 from .model.kind import Breakdown as Breakdown
@@ -22,7 +23,6 @@ from .model.kind import ProblemKind as ProblemKind
 from .model.kind import Trait as Trait
 from .model.program import Language as Language
 from .model.program import Program as Program
-from .model.reply import Reply as Reply
 from .model.run import Run as Run
 from .model.run import StoredCase as StoredCase
 from .model.run import StoredSubmission as StoredSubmission
@@ -57,6 +57,7 @@ from .problems.sudoku.rules import check as check
 from .problems.sudoku.solving import Solution as Solution
 from .problems.sudoku.solving import solve as solve
 from .registry import Registry as Registry
+from .results.loading import stored_files as stored_files
 from .results.ranking import Ranking as Ranking
 from .results.ranking import Standing as Standing
 from .results.results import Reporter as Reporter
@@ -66,7 +67,7 @@ from .sandbox import Dialogue as Dialogue
 from .sandbox import Limits as Limits
 from .sandbox import Outcome as Outcome
 from .solvers.kernel import kernel as kernel
-from .solvers.parameters import Bounds as Bounds
 from .solvers.search import Search as Search
 from .solvers.search import Unsolvable as Unsolvable
+from .solvers.solver import Bounds as Bounds
 from .stress import find_failure as find_failure

@@ -52,7 +52,7 @@ _imported: dict[Origin, tuple[str, Registered]] = {}  # with a digest of the sou
 
 
 def configure(*layers: Layer, earlier_seed: int | None = None) -> tuple[Settings, Registry]:
-    """Merge the layers, with the stored settings if they ask to resume, and load the plugins that they name."""
+    """Merge the layers, with the stored settings if they ask to resume, and load their plugins."""
     given_today = {name for layer in layers for name in layer.names}
     stored = _contest_to_resume(layers)
     if stored:
@@ -83,7 +83,7 @@ def preview(*layers: Layer) -> Registry:
 
 
 def discover(folders: Sequence[str] = (), *, warn: bool = True) -> Registry:
-    """The built-in plugins, the installed ones, and those in these folders. One that fails registers nothing."""
+    """The built-in and installed plugins, and those in these folders. One that fails registers nothing."""
     providers = [Provider(partial(_registered, Origin(module)), hooks) for module, hooks in _BUILT_IN.items()]
     others = []
     for origin in _bundled_origins(bundled.PLUGINS):

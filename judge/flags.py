@@ -161,7 +161,7 @@ class Command(click.Command):
 def command(
     *examples: str, settings: Sequence[str | Option] = (), of_kinds: bool = False, **keywords: Any
 ) -> Callable[[Callable[..., Any]], Command]:
-    """Make a command that has these settings as flags; with `of_kinds`, also the options of every problem kind."""
+    """Make a command with these settings as flags. `of_kinds` adds the options of every problem kind."""
 
     def decorate(function: Callable[..., Any]) -> Command:
         make = click.command(cls=Command, settings=settings, of_kinds=of_kinds, examples=examples, **keywords)

@@ -11,15 +11,15 @@ from judge.config.settings import Settings
 from judge.errors import unknown
 from judge.problems.sudoku.case import known_dialects
 from judge.problems.sudoku.kind import DIALECTS
-from judge.problems.sudoku.puzzle_paths import bundled_sets
+from judge.problems.sudoku.sources import bundled_sets
 from judge.registry import Registry
 from judge.reports.console import make_console, print_text
 from judge.solvers.solver import Solver
 from judge.text import read_text
 
 SECTIONS = (
-    "solvers", "submissions", "puzzles", "languages", "dialects", "formats", "variants", "rankings", "reporters",
-    "problem_kinds", "broken",
+    "solvers", "submissions", "puzzles", "languages", "dialects", "formats", "variants", "rankings",
+    "reporters", "problem_kinds", "broken",
 )  # fmt: skip
 
 
@@ -103,9 +103,8 @@ def _first_comment(text: str) -> str:
 
 def _solver_details(solver: Mapping[str, Any]) -> Iterator[str]:
     for parameter in solver["parameters"]:
-        yield f"{parameter['name']}: {parameter['type']}" + (
-            "" if parameter["required"] else f" = {parameter['default']}"
-        )
+        default = "" if parameter["required"] else f" = {parameter['default']}"
+        yield f"{parameter['name']}: {parameter['type']}{default}"
     for name, values in solver["presets"].items():
         yield f"preset={name} means " + ",".join(f"{key}={value}" for key, value in values.items())
     for limit in ("sizes", "variants"):

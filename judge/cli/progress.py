@@ -10,7 +10,7 @@ from rich.progress_bar import ProgressBar
 from rich.table import Table
 from rich.text import Text
 
-from judge.contest.running import Observer
+from judge.contest import Observer
 from judge.engine.plan import Plan, PlannedRun
 from judge.model.run import Run, Verdict
 from judge.reports.console import VERDICT_STYLES, make_console, print_text

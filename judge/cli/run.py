@@ -11,8 +11,7 @@ import click
 from judge import flags
 from judge.cli.progress import Progress, clock
 from judge.config.merge import NOT_INHERITED
-from judge.contest.planning import Estimate, estimate, plan_contest
-from judge.contest.running import check_resumable, store_contest
+from judge.contest import Estimate, check_resumable, estimate, plan_contest, store_contest
 from judge.discovery import configure
 from judge.engine.judge import Judge
 from judge.engine.machine import release_freed_memory

@@ -131,7 +131,7 @@ class Judge:
         return read_results(self._recorder.folder, self.registry, self.settings.rank)
 
     def close(self, *, wait: bool = True) -> None:
-        """Stop the workers and remove their files. Open work is finished first, or without `wait` cancelled."""
+        """Finish the open work, or without `wait` cancel it. Then stop the workers and remove their files."""
         try:
             while wait and (tasks := self._queue.open_tasks()):
                 concurrent.futures.wait([task.future for task in tasks])

@@ -22,6 +22,11 @@ _SIGNAL_CAUSES = {
     "SIGILL": "an illegal instruction; often a function that ends without returning its value",
 }
 _REFUSED = "it tried to start a process, which needs --allow-processes"
+# A run is stopped this far past its CPU limit, so that a near miss can be told from a long one.
+GRACE_SHARE, GRACE_S = 0.1, 0.02
+# Wall time is in doubt when this share of it went on waiting for a core.
+BUSY_SHARE = 0.1
+BUSY_WALL_FACTOR = 4
 
 
 def failure_of(outcome: Outcome, limits: Limits) -> Judgement | None:
@@ -75,13 +80,6 @@ def runtime_error(cause: str, outcome: Outcome) -> Judgement:
     if outcome.stderr.size > STDERR_IN_MESSAGE and "\n" in end.strip():
         end = end.partition("\n")[2]
     return Judgement(Verdict.RE, f"{cause}\n{end.rstrip()}".rstrip(), {"cause": cause})
-
-
-# A run is stopped this far past its CPU limit, so that a near miss can be told from a long one.
-GRACE_SHARE, GRACE_S = 0.1, 0.02
-# Wall time is in doubt when this share of it went on waiting for a core.
-BUSY_SHARE = 0.1
-BUSY_WALL_FACTOR = 4
 
 
 class MachineTooBusy(Exception):

@@ -90,7 +90,7 @@ class Submission:
         author: str = "",
         time: datetime | None = None,
     ) -> Self:
-        """Take a solver, `solve(puzzle, search)` or `solve(puzzle)`, with the values that it refers to now."""
+        """Take `solve(puzzle, search)` or `solve(puzzle)`, with the values that it refers to now."""
         name = name or str(getattr(function, "__name__", type(function).__name__))
         given = _as_text(parameters)
         plugin = plugin_of_function(name, function, given, warmup)

@@ -84,7 +84,7 @@ class TaskQueue:
         task.future.add_done_callback(lambda _: self._remove(task))
 
     def take(self, most: Callable[[Task], int], *, wait: bool) -> tuple[Task, list[PlannedRun]] | None:
-        """Some runs of the task whose turn it is. None once the queue is closed, or if there is no waiting."""
+        """Some runs of the task whose turn it is. None if the queue is closed, or empty without `wait`."""
         while True:
             with self._changed:
                 self._changed.wait_for(lambda: self._turns or self.closed or not wait)

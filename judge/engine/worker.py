@@ -18,9 +18,8 @@ from judge.engine.plan import PlannedRun
 from judge.errors import JudgeError
 from judge.languages.executor import CompileError, ProgramExecutor
 from judge.languages.toolchains import MissingToolchain
-from judge.model.case import Feed, Interactor, Judgement, Output, Unsupported
+from judge.model.case import Feed, Interactor, Judgement, Output, Reply, Unsupported
 from judge.model.program import Program
-from judge.model.reply import Reply
 from judge.model.run import Run, Verdict, compact_json
 from judge.sandbox import Dialogue, HostFailed, Limits, Outcome, WarmUpFailed
 from judge.solvers.plugin_files import load_failure

@@ -54,7 +54,7 @@ class TestPlan:
 
     @property
     def cases(self) -> list[PlannedCase]:
-        """The visible ones first: where files are not protected, a run could leave notes for a later planned."""
+        """The visible ones first: without the sandbox, a run could leave notes for a later one."""
         ordered = sorted(self.sections, key=lambda section: section.group.hidden)
         return list({planned.case.name: planned for section in ordered for planned in section.cases}.values())
 

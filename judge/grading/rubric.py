@@ -1,10 +1,21 @@
-"""What is graded and what it is worth."""
+"""What is graded and what it is worth, read from `rubric.toml`. Every mistake is reported with its line."""
 
-from collections.abc import Mapping
+import os
+import re
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 from typing import Any
 
+from judge.config import options as check
+from judge.config.merge import Layer, peek
+from judge.config.options import Option
+from judge.config.settings import CORE_OPTIONS, Settings, setting_name
+from judge.config.toml_files import place_of, read_toml
+from judge.discovery import discover
+from judge.errors import JudgeError, blaming, unknown
 from judge.grading.students import Student
+from judge.text import read_text
 
 DEFAULT_TITLE = "Sudoku"
 
@@ -49,3 +60,180 @@ class Rubric:
         """The teacher's word goes before the course system's."""
         late = marked_late or any(map(student.answers_to, self.late))
         return late and not any(map(student.answers_to, self.on_time))
+
+
+# A rubric also takes the options of the problem kinds.
+_CASE_SETTINGS = (
+    "time_limit", "wall_limit", "memory_limit", "stack_limit", "output_limit", "allow_processes", "repeats",
+    "shuffle", "limit", "sample",
+)  # fmt: skip
+_CLASS_SETTINGS = (*_CASE_SETTINGS, "seed", "sandbox", "plugins", "languages")
+_GROUP_SETTINGS = (*_CASE_SETTINGS, "puzzles", "only", "generate")
+_COLUMNS = ("student", "id", "score", "max_score", "speed_bonus", "late_penalty", "review", "notes")
+
+
+def _share(value: Any) -> float:
+    percent = re.fullmatch(r"\s*(\d+(?:[.,]\d+)?)\s*%\s*", str(value))
+    try:
+        return float(check.number(0, 1)(float(percent[1].replace(",", ".")) / 100 if percent else value))
+    except ValueError:
+        raise ValueError('a share such as 0.25 or "25%"') from None
+
+
+def _label(value: Any) -> str:
+    return check.text(str(value) if type(value) is int else value).strip()
+
+
+def _labels(value: Any) -> tuple[str, ...]:
+    return tuple(map(_label, value if isinstance(value, list) else [value]))
+
+
+def _table_of(parse: check.Parse, what: str) -> check.Parse:
+    def parse_table(value: Any) -> dict[str, Any]:
+        try:
+            return {key: parse(item) for key, item in value.items()}
+        except (AttributeError, ValueError):
+            raise ValueError(f"a table of {what}") from None
+
+    return parse_table
+
+
+def _scoring(value: Any) -> str:
+    return str(check.one_of("per-case", "all-or-nothing")(re.sub("[ _]", "-", str(value))))
+
+
+_points = check.number(0, 1e6)
+_factor = check.number(0.01, 1000)
+_GROUP_KEYS = {
+    "name": _label,
+    "points": _points,
+    "scoring": _scoring,
+    "hidden": check.switch,
+    "pass_share": _share,
+    "full_score": check.number(1e-9, 1e18),
+}
+_BONUS_KEYS = {"reference": check.text, "points": _points, "within": _factor, "groups": _labels}
+_RUBRIC_KEYS = {
+    "title": _label,
+    "group": check.tables,
+    "speed_bonus": _table_of(lambda item: item, "reference, points, within and groups"),
+    "time_factors": _table_of(_factor, "languages and positive numbers"),
+    "late_penalty": _share,
+    "late": _labels,
+    "on_time": _labels,
+    "main": _labels,
+    "main_of": _table_of(check.text, "students and file names"),
+    "allowed_imports": _labels,
+}
+
+
+def read_rubric(path: Path, plugins: Sequence[str] = ()) -> Rubric:
+    """Its paths are relative to its own folder. It may set the options of its own plugins and of these."""
+    table = read_toml(path)
+    its_plugins = peek([Layer(table, path.parent, path)], "plugins").plugins
+    with blaming(place_of(path, "plugins") if its_plugins else ""):
+        source = _Source(path, discover([*plugins, *its_plugins], warn=False).options)
+    values, settings = source.section(table, _RUBRIC_KEYS, _CLASS_SETTINGS)
+    groups: dict[str, CaseGroup] = {}
+    for index, entry in enumerate(values.pop("group", ())):
+        group = _group(entry, source, index)
+        if group.name.casefold() in _COLUMNS:
+            raise JudgeError(f"{group.place}: grades.csv has its own column {group.name!r}; rename the group")
+        if groups.setdefault(group.name.casefold(), group) is not group:
+            raise JudgeError(f"{group.place}: two groups are named {group.name!r}")
+    if not groups:
+        raise JudgeError(f"{path}: the rubric has no [[group]]; judge new rubric writes an example")
+    if "speed_bonus" in values:
+        values["speed_bonus"] = _bonus(values["speed_bonus"], source, groups)
+    places = {key: source.place(key=key) for key in (*values, *settings)}
+    return Rubric(tuple(groups.values()), settings, places=places, **values)
+
+
+def _group(table: Mapping[str, Any], source: "_Source", index: int) -> CaseGroup:
+    values, settings = source.section(table, _GROUP_KEYS, _GROUP_SETTINGS, "group", index)
+    place = source.place("group", index)
+    if not (settings.get("puzzles") or settings.get("generate")):
+        raise JudgeError(f'{place}: the group needs puzzles = "FILE or FOLDER"')
+    if values.get("pass_share") == 0:
+        raise JudgeError(f"{source.place('group', index, 'pass_share')}: pass_share must be more than 0")
+    return CaseGroup(**{"name": f"group {index + 1}", **values}, settings=settings, place=place)
+
+
+def _bonus(table: Mapping[str, Any], source: "_Source", groups: Mapping[str, CaseGroup]) -> SpeedBonus:
+    values, _ = source.section(table, _BONUS_KEYS, (), "speed_bonus")
+    place = source.place("speed_bonus")
+    if absent := {"reference", "points"} - set(values):
+        raise JudgeError(f"{place}: the speed bonus needs {' and '.join(sorted(absent))}")
+    for name in values.get("groups", ()):
+        if name.casefold() not in groups:
+            raise JudgeError(f"{source.place('speed_bonus', 0, 'groups')}: {unknown('group', name, groups)}")
+    values["groups"] = tuple(groups[name.casefold()].name for name in values.get("groups", ()))
+    values["reference"] = check.beside(values["reference"], source.path.parent)
+    return SpeedBonus(**values, place=place)
+
+
+class _Source:
+    def __init__(self, path: Path, kind_options: Mapping[str, Option]) -> None:
+        self.path, self._kind_options = path, kind_options
+        self._lines = [_plain(line) for line in read_text(path).split("\n")]
+
+    def section(
+        self,
+        table: Mapping[str, Any],
+        keys: Mapping[str, check.Parse],
+        setting_names: tuple[str, ...],
+        header: str = "",
+        index: int = 0,
+    ) -> tuple[dict[str, Any], dict[str, Any]]:
+        """A table's own values, and the shared settings in it."""
+        values: dict[str, Any] = {}
+        settings: dict[str, Any] = {}
+        for key, value in table.items():
+            name = "group" if not header and _plain(key) == "groups" else setting_name(key)
+            with blaming(self.place(header, index, _plain(key))):
+                if name in values or name in settings:
+                    raise JudgeError(f"{name} is set twice")
+                if name in keys:
+                    values[name] = check.checked(name, keys[name], value)
+                elif name in setting_names or self._is_kind_option(name, header):
+                    settings[name] = self._setting(name, value)
+                elif header and (name in (*_RUBRIC_KEYS, *_CLASS_SETTINGS) or name in self._kind_options):
+                    raise JudgeError(f"{name} is for the whole rubric; move it above the first [table]")
+                elif not header and name in (*_GROUP_KEYS, *_GROUP_SETTINGS):
+                    raise JudgeError(f"{name} belongs below a [[group]] line")
+                else:
+                    raise unknown(
+                        "key", key, [*keys, *setting_names, *(self._kind_options if setting_names else ())]
+                    )
+        return values, settings
+
+    def place(self, header: str = "", index: int = 0, key: str = "") -> str:
+        """The line of a key in the `index`th table of this header, or else of the header."""
+        starts = [n for n, line in enumerate(self._lines) if re.match(rf"\[+\s*{header}s?\s*\]", line)]
+        start = starts[index] if header and index < len(starts) else None
+        if key:
+            for number in range(start or 0, len(self._lines)):
+                if re.match(rf"""\[*\s*["']?{re.escape(key)}["']?\s*[=.\]]""", self._lines[number]):
+                    return f"{self.path}:{number + 1}"
+        return str(self.path) if start is None else f"{self.path}:{start + 1}"
+
+    def _is_kind_option(self, name: str, header: str) -> bool:
+        """An option that is a table belongs at the top, and any other may be a group's too."""
+        if name in CORE_OPTIONS or name not in self._kind_options:
+            return False
+        return not header or (header == "group" and self._kind_options[name].flag)
+
+    def _setting(self, name: str, value: Any) -> Any:
+        folder = self.path.parent
+        checked = getattr(Settings(kind_options=self._kind_options).updated({name: value}, folder), name)
+        if name == "puzzles":
+            if "-" in checked:
+                raise JudgeError("a rubric cannot take its puzzles from stdin")
+            # `-p week3` finds week3.txt, and so should a rubric that is read from another folder.
+            stems = {os.path.splitext(sibling)[0] for sibling in os.listdir(folder)}
+            return tuple(str(folder / entry) if entry in stems else entry for entry in checked)
+        return checked
+
+
+def _plain(text: str) -> str:
+    return text.strip().lower().replace("-", "_")

@@ -58,7 +58,7 @@ def read_source(path: Path, *, root: Path | None = None, helpers: Iterable[Path]
 def make_program(
     source: SourceFiles, languages: Mapping[str, Language], name: str, language: str | None = None
 ) -> Program:
-    """Find the entry point and the language, unless they are given, and lay the files out for the compiler."""
+    """Find the entry point and the language, unless they are given, and lay the files out."""
     chosen = _language_named(language, languages) if language else None
     main = source.main or _find_main(source, chosen, languages)
     chosen = chosen or recognise(main, source.files[main], languages)

@@ -1,6 +1,7 @@
 """Reading a store: finished, interrupted, still being written, of an older format, or damaged."""
 
 import json
+import os
 import sqlite3
 import sys
 from collections.abc import Callable, Iterator, Mapping
@@ -9,13 +10,15 @@ from itertools import starmap
 from pathlib import Path
 from typing import Any
 
-from judge.errors import JudgeError
+from judge.errors import JudgeError, unknown
 from judge.model.run import Run, StoredCase, StoredSubmission, Verdict
 from judge.results import schema
 from judge.results.ranking import Ranking
 from judge.results.results import Results
 
 REUSABLE_RUNS = "SELECT key, rowid FROM runs WHERE verdict != 'JE'"
+
+_IN_PLAN = "position NOT NULL ORDER BY position"
 
 # What every report relies on in the table `about`.
 _ABOUT_SHAPE = {
@@ -37,12 +40,12 @@ def load_results(folder: Path, ranking_for: Callable[[str], Ranking]) -> Results
         if version < schema.VERSION:
             db = stack.enter_context(_upgraded_copy(db, version))
         about = _about(db)
-        query = "SELECT name, digest, about, author, time FROM submissions WHERE position NOT NULL ORDER BY position"
+        query = f"SELECT name, digest, about, author, time FROM submissions WHERE {_IN_PLAN}"
         submissions = {entry.name: entry for entry in starmap(StoredSubmission, db.execute(query))}
         query = "SELECT name, digest, about, kind FROM cases ORDER BY rowid"
         cases = {entry.name: entry for entry in starmap(StoredCase, db.execute(query))}
         _check_rows(db)
-        runs = tuple(select_runs(db, "position NOT NULL ORDER BY position"))
+        runs = tuple(select_runs(db, _IN_PLAN))
         for run in runs:
             if run.submission not in submissions or run.case not in cases:
                 raise ValueError(f"the run of {run.submission} on {run.case} is not in the plan")
@@ -68,6 +71,20 @@ def stored_keys(folder: Path) -> set[str]:
         return set()
     with _snapshot(folder / schema.STORE_NAME) as db:
         return {key for key, _ in db.execute(REUSABLE_RUNS)}
+
+
+def stored_files(folder: str | os.PathLike[str], submission: str) -> dict[str, bytes]:
+    """The files of a submission in a folder of results, by their paths. Empty if none were kept."""
+    path = Path(folder, schema.STORE_NAME)
+    if stored_about(Path(folder)) is None:
+        raise JudgeError(f"{folder}: {_why_no_store(Path(folder))}")
+    with _snapshot(path) as db:
+        digests = dict(db.execute("SELECT name, digest FROM solvers"))
+        if submission not in digests:
+            raise unknown("submission", submission, digests)
+        if schema.format_of(db, path) == 1:
+            return {}
+        return dict(db.execute("SELECT path, content FROM files WHERE digest = ?", (digests[submission],)))
 
 
 def select_runs(db: sqlite3.Connection, condition: str, *values: object) -> Iterator[Run]:
@@ -126,7 +143,7 @@ def _check_shape(value: Mapping[str, Any], shape: Mapping[str, Any]) -> None:
 
 
 def _check_rows(db: sqlite3.Connection) -> None:
-    """SQLite lets any column hold any type, and the JSON columns are decoded only when a report needs them."""
+    """SQLite lets any column hold any type, and JSON columns are decoded only when a report needs them."""
     wrong_type = " OR ".join(
         f"typeof({name}) != '{kind.lower()}'" for name, kind in schema.RUN_COLUMNS.items()
     )

@@ -36,7 +36,9 @@ _SINCE_FORMAT_2 = (
     """CREATE TABLE files (
         digest TEXT NOT NULL, path TEXT NOT NULL, content BLOB NOT NULL, PRIMARY KEY (digest, path)
     )""",
-    "CREATE TABLE cases (name TEXT PRIMARY KEY, digest TEXT NOT NULL, about TEXT NOT NULL, kind TEXT NOT NULL)",
+    """CREATE TABLE cases (
+        name TEXT PRIMARY KEY, digest TEXT NOT NULL, about TEXT NOT NULL, kind TEXT NOT NULL
+    )""",
     # The places of the runs of submissions that were added one by one.
     """CREATE TABLE plan (
         solver TEXT NOT NULL, puzzle TEXT NOT NULL, repeat INTEGER NOT NULL, position INTEGER NOT NULL,
@@ -45,7 +47,8 @@ _SINCE_FORMAT_2 = (
 )
 # Queries that were written for format 1 keep working.
 _VIEWS = (
-    "CREATE VIEW solvers AS SELECT name, digest, about FROM submissions WHERE position NOT NULL ORDER BY position",
+    """CREATE VIEW solvers AS
+        SELECT name, digest, about FROM submissions WHERE position NOT NULL ORDER BY position""",
     "CREATE VIEW puzzles AS SELECT name, digest, about FROM cases",
 )
 

@@ -101,7 +101,8 @@ class Store:
         self._db.execute(
             """INSERT INTO submissions (name, digest, author, about, time, position)
             VALUES (?, ?, ?, ?, ?, (SELECT coalesce(max(position) + 1, 0) FROM submissions))
-            ON CONFLICT (name, digest, author) DO UPDATE SET about = excluded.about, position = excluded.position""",
+            ON CONFLICT (name, digest, author)
+            DO UPDATE SET about = excluded.about, position = excluded.position""",
             (name, *identity, submission.about_json, submission.time),
         )
         if sum(map(len, files.values())) <= MAX_KEPT_BYTES:
@@ -121,7 +122,8 @@ class Store:
         self._db.execute("CREATE INDEX IF NOT EXISTS runs_by_key ON runs (key)")
         self._db.execute("CREATE INDEX IF NOT EXISTS runs_by_position ON runs (position)")
         self._db.execute(
-            "INSERT OR IGNORE INTO plan SELECT solver, puzzle, repeat, position FROM runs WHERE position NOT NULL"
+            "INSERT OR IGNORE INTO plan "
+            "SELECT solver, puzzle, repeat, position FROM runs WHERE position NOT NULL"
         )
 
     def place_run(self, submission: str, case: str, repeat: int, key: str) -> tuple[int, Run | None]:

@@ -1,4 +1,4 @@
-"""Untrusted solvers: recognising a plugin file without running it, and asking it in the sandbox what it holds."""
+"""Untrusted solvers: recognising a plugin file, and asking it in the sandbox what it registers."""
 
 import ast
 import inspect

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from judge.model.reply import MAX_TRACE_POINTS, Reply
+from judge.model.case import MAX_TRACE_POINTS, Reply
 
 
 class Unsolvable(Exception):

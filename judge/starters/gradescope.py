@@ -8,12 +8,11 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from judge.errors import JudgeError
-from judge.grading.assignment import open_assignment
+from judge.grading.course import open_assignment
 from judge.grading.gradescope.autograding import check_for_gradescope
-from judge.grading.rubric import Rubric
-from judge.grading.rubric_file import read_rubric
+from judge.grading.rubric import Rubric, read_rubric
 from judge.languages.layout import HEADERS
-from judge.problems.standard.recognition import package_of
+from judge.problems.standard.folders import package_of
 from judge.starters.wheel import files_under, own_wheel, zipped
 
 _TEMPLATES = Path(__file__).parent

@@ -3,6 +3,7 @@ import os
 import tarfile
 import unicodedata
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
@@ -184,7 +185,9 @@ def test_links_and_pipes_give_nothing(tmp_path, write, intake, zipped):
 
 def test_a_source_that_takes_too_long_to_read_costs_only_its_owner(download, monkeypatch):
     monkeypatch.setattr("judge.grading.cpu_timeout.CPU_S", 0.1)
-    found = download({"ann.py": "".join(f"import m{n}\n" for n in range(50_000)), "bob.py": PROGRAM})
+    files = {"ann.py": "".join(f"import m{n}\n" for n in range(50_000)), "bob.py": PROGRAM}
+    with ThreadPoolExecutor(1) as thread:  # the guard must not need the main thread
+        found = thread.submit(download, files).result()
     assert "took more than 0.1 s" in reasons(found["ann"])
     assert found["bob"].submission
 

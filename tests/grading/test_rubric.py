@@ -3,8 +3,8 @@ import re
 import pytest
 
 from judge import JudgeError
-from judge.grading.assignment import open_assignment
-from judge.grading.rubric_file import read_rubric
+from judge.grading.course import open_assignment
+from judge.grading.rubric import read_rubric
 
 GROUP = '[[group]]\nname = "a"\npuzzles = "4x4"\n'
 

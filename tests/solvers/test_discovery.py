@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 import pytest
 
 import judge
-from judge.model.reply import Reply
+from judge.model.case import Reply
 from judge.solvers.origins import origins_in
 from judge.solvers.solver import Solver, split_spec
 

@@ -5,13 +5,12 @@ import shlex
 def test_the_tutorial_works_as_written(cli, root, tmp_path):
     text = (root / "docs/plugins.md").read_text()
     files = re.findall(r" as `(\S+\.py)`[^\n]*\n\n```python\n(.*?)```", text, re.DOTALL)
-    assert len(files) == text.count("```python") == 4
+    assert len(files) == text.count("```python") == 2
     (tmp_path / "mine").mkdir()
-    (tmp_path / "some.squares").write_text("3 12")
     for name, code in files:
         (tmp_path / name).write_text(code)
     commands = re.findall(r"^\$ judge (.*)", text, re.MULTILINE)
-    assert len(commands) == 6
+    assert len(commands) == 5
     for command in commands:
         words = shlex.split(command)
         done = cli(*words, *(["--json"] if words[0] == "run" else []))

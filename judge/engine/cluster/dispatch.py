@@ -3,17 +3,21 @@
 import logging
 import math
 import queue
+import tempfile
 import threading
 import uuid
+import warnings
 from collections import Counter, deque
+from collections.abc import Iterator
 from concurrent.futures import CancelledError
-from contextlib import suppress
+from contextlib import ExitStack, contextmanager, suppress
 from dataclasses import dataclass, field
+from pathlib import Path
 from time import monotonic
 
-from distributed import Client, Future, KilledWorker
+import dask
+from distributed import Client, Future, KilledWorker, LocalCluster, Security
 
-from judge.engine.cluster.connection import connected
 from judge.engine.cluster.serialization import Packer
 from judge.engine.cluster.worker import Delivery, JudgePlugin, judge_batch
 from judge.engine.containment import Containment
@@ -24,6 +28,8 @@ from judge.model.run import Run, Verdict
 
 log = logging.getLogger(__name__)
 
+Events = queue.SimpleQueue[Future | None]  # a finished batch, or None to wake the dispatcher
+
 # Long enough to hide Dask's cost per task, short enough that a lost worker wastes little.
 BATCH_S = 1
 LARGEST_BATCH = 500
@@ -32,6 +38,7 @@ BATCHES_PER_THREAD = 2
 INLINE_BYTES = 128 * 1024
 CENSUS_INTERVAL_S = 2
 MAX_LOSSES = 2
+CONNECT_TIMEOUT_S = 10
 
 
 class ClusterBackend:
@@ -44,7 +51,7 @@ class ClusterBackend:
             local_workers,
             containment,
         )
-        self._events: queue.SimpleQueue[Future | None] = queue.SimpleQueue()  # a finished batch, or a wake-up
+        self._events = Events()
         self._lock = threading.Lock()
         self._thread: threading.Thread | None = None
 
@@ -78,7 +85,8 @@ class ClusterBackend:
             return JudgeError(f"the scheduler and each worker need sudoku-judge installed: {error}")
         if isinstance(error, CancelledError | OSError):
             return JudgeError(
-                f"--cluster {self._address}: lost the scheduler ({error}); --resume continues from the stored runs"
+                f"--cluster {self._address}: lost the scheduler ({error}); "
+                "--resume continues from the stored runs"
             )
         return error
 
@@ -96,7 +104,7 @@ class _Dispatcher:
         self,
         client: Client,
         tasks: TaskQueue,
-        events: "queue.SimpleQueue[Future | None]",
+        events: Events,
         containment: Containment,
     ) -> None:
         self._name = f"judge-{uuid.uuid4().hex}"
@@ -218,3 +226,58 @@ class _Dispatcher:
             task.deliver(
                 planned, Run(*identity, Verdict.JE, message=message, time_limit=planned.limits.cpu_s)
             )
+
+
+@contextmanager
+def connected(address: str, local_workers: int) -> Iterator[Client]:
+    """`address` is `local`, a scheduler's address, or the path of its --scheduler-file."""
+    with ExitStack() as stack:
+        warnings.filterwarnings("ignore", message="Sending large graph")
+        # Dask logs a lost connection as pages of tracebacks; the judge says it in a line.
+        chatter = logging.getLogger("distributed.client")
+        stack.callback(chatter.setLevel, chatter.level)
+        chatter.setLevel(logging.CRITICAL)
+        try:
+            _check_certificate(address)
+            if address == "local":
+                client = Client(stack.enter_context(_local_cluster(local_workers)), set_as_default=False)
+            elif Path(address).is_file():
+                client = Client(scheduler_file=address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
+            else:
+                client = Client(address, timeout=CONNECT_TIMEOUT_S, set_as_default=False)
+        except (OSError, RuntimeError, TypeError, ValueError) as error:
+            raise JudgeError(f"--cluster {address}: cannot reach a scheduler: {error}") from error
+        stack.callback(client.close)
+        yield client
+
+
+def _check_certificate(address: str) -> None:
+    """A client that lacks one fails in a state from which it takes 20 s to close."""
+    target = Path(address).read_text() if Path(address).is_file() else address
+    if "tls://" in target and Security().get_connection_args("client")["ssl_context"] is None:
+        raise JudgeError(
+            f"--cluster {address}: TLS needs the variables DASK_DISTRIBUTED__COMM__TLS__CA_FILE, "
+            "DASK_DISTRIBUTED__COMM__TLS__CLIENT__CERT and DASK_DISTRIBUTED__COMM__TLS__CLIENT__KEY"
+        )
+
+
+@contextmanager
+def _local_cluster(workers: int) -> Iterator[LocalCluster]:
+    # No web routes: the scheduler's HTTP port would serve any user of this machine.
+    quiet = {"distributed.scheduler.http.routes": [], "distributed.worker.profile.enabled": False}
+    with (
+        dask.config.set(quiet),
+        tempfile.TemporaryDirectory(prefix="judge-cluster-") as folder,
+        LocalCluster(
+            n_workers=workers,
+            threads_per_worker=1,
+            processes=True,
+            host="127.0.0.1",
+            dashboard_address="127.0.0.1:0",
+            scheduler_kwargs={"dashboard": False},
+            memory_limit=0,
+            local_directory=folder,
+            silence_logs=logging.CRITICAL,
+        ) as cluster,
+    ):
+        yield cluster

@@ -83,7 +83,7 @@ class Packer:
 
 
 class ParcelReader:
-    """A worker's side. Test data goes under `folder`; plugins go to the cache, with their compiled kernels."""
+    """A worker's side. Test data goes under `folder`; plugins go to the cache, with their kernels."""
 
     def __init__(self, folder: Path) -> None:
         self._folder = folder

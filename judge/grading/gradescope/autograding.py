@@ -9,10 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from judge.cache import cache_folder
-from judge.contest.running import Observer
+from judge.contest import Observer
 from judge.errors import JudgeError
-from judge.grading.assignment import open_assignment, rubric_for
-from judge.grading.course import GradingRequest
+from judge.grading.course import GradingRequest, open_assignment, rubric_for
 from judge.grading.feedback import feedback_for
 from judge.grading.gradescope.document import results_document, without_score
 from judge.grading.gradescope.privileges import can_step_down, step_down

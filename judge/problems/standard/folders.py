@@ -1,4 +1,4 @@
-"""Finding the input files under a folder, and the answer file of each."""
+"""Finding test files: the inputs under a folder, the answer of each, and the package that they belong to."""
 
 import os
 import re
@@ -83,3 +83,41 @@ def _pairs_among(members: Sequence[os.DirEntry[str]], folder: Path, prefix: str)
         FilePair(prefix + stem, files.get("in"), files.get("ans") or files.get("out"))
         for stem, files in by_stem.items()
     ]
+
+
+def package_of(path: Path) -> Path | None:
+    """The Kattis package that this path is, or in whose data folder it lies."""
+    if path.name == "problem.yaml" and path.is_file():
+        return path.parent
+    if not os.path.exists(path):
+        return None
+    if (path / "problem.yaml").exists() or (path / "data" / "secret").is_dir():
+        return path
+    absolute = Path(os.path.abspath(path))
+    for folder in (absolute, *absolute.parents):
+        if folder.name == "data" and os.path.isfile(folder.with_name("problem.yaml")):
+            return Path(os.path.relpath(folder.parent))
+    return None
+
+
+def holds_tests(path: Path) -> bool:
+    """Whether the path is a package or has an input with its answer.
+
+    This is also true of a broken test folder, so that loading it names the fault.
+    """
+    if not (os.path.isdir(path) or os.path.isfile(path)):
+        return False
+    if path.is_file() and not is_input(path) and path.suffix != ".yaml":
+        return False
+    try:
+        return bool(package_of(path)) or any(pair.input and pair.answer for pair in pairs_under(path))
+    except (JudgeError, OSError):
+        return True
+
+
+def may_hold_tests(path: Path) -> bool:
+    """Whether the path has any input or answer file. Alone, these may belong to another kind of problem."""
+    try:
+        return (os.path.isdir(path) or is_input(path)) and any(pairs_under(path))
+    except (JudgeError, OSError):
+        return os.path.exists(path)

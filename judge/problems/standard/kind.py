@@ -8,7 +8,7 @@ from judge.config.settings import Settings
 from judge.hookspecs import Register, hookimpl
 from judge.model.case import Case
 from judge.model.kind import ProblemKind
-from judge.problems.standard.recognition import holds_tests, may_hold_tests
+from judge.problems.standard.folders import holds_tests, may_hold_tests
 from judge.registry import Registry
 
 OPTIONS = (

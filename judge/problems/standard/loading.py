@@ -15,9 +15,8 @@ from judge.problems.standard.case import FileCase, Rules
 from judge.problems.standard.checkers import KattisValidator, read_checker
 from judge.problems.standard.comparison import Comparison
 from judge.problems.standard.datafiles import DataFile
-from judge.problems.standard.folders import FilePair, complete_pairs, first_of
+from judge.problems.standard.folders import FilePair, complete_pairs, first_of, package_of
 from judge.problems.standard.package import Package, YamlTable
-from judge.problems.standard.recognition import package_of
 from judge.problems.standard.scoring import CasePoints, Scheme
 from judge.registry import Registry
 from judge.text.display import distinct_names

@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from judge.config.settings import Settings
-from judge.contest.running import Observer, StopEarly, run_contest
+from judge.contest import Observer, StopEarly, run_contest
 from judge.discovery import configure_keywords
 from judge.engine.cases import load_cases, split_cases
 from judge.engine.judge import Judge
@@ -19,9 +19,8 @@ from judge.errors import JudgeError
 from judge.languages.reading import for_debugging
 from judge.model.program import Program
 from judge.model.run import Run, Verdict
-from judge.problems.standard.folders import pairs_under
+from judge.problems.standard.folders import package_of, pairs_under
 from judge.problems.standard.kind import KIND
-from judge.problems.standard.recognition import package_of
 from judge.results.results import Results
 
 log = logging.getLogger(__name__)

@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from judge.config.settings import Settings
-from judge.contest.running import Observer, run_contest
+from judge.contest import Observer, run_contest
 from judge.discovery import configure_keywords
 from judge.engine.judge import Judge
 from judge.engine.plan import Plan, plan_cases
@@ -18,9 +18,9 @@ from judge.engine.submission import Submission
 from judge.errors import JudgeError
 from judge.model.case import Case
 from judge.model.run import Run, Verdict
+from judge.problems.standard.folders import package_of
 from judge.problems.standard.loading import load_test_cases, package_pairs
 from judge.problems.standard.package import Package
-from judge.problems.standard.recognition import package_of
 from judge.problems.standard.scoring import Scheme
 from judge.problems.standard.submissions import ExampleSubmission, submissions_of
 from judge.registry import Registry

@@ -14,9 +14,8 @@ import numpy as np
 from judge.config.settings import Settings
 from judge.digests import derive_seed, digest
 from judge.errors import JudgeError, unknown
-from judge.model.case import Case, Feed, Judgement, Output, Runner
+from judge.model.case import Case, Feed, Judgement, Output, Reply, Runner
 from judge.model.program import Program
-from judge.model.reply import Reply
 from judge.model.run import Verdict
 from judge.problems.sudoku.answers.reading import Answer, read_output
 from judge.problems.sudoku.answers.strict import format_fault

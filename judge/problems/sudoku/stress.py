@@ -1,4 +1,4 @@
-"""Stress testing a Sudoku program: edge cases, then ever harder puzzles, and shrinking the first that fails."""
+"""Stress testing a Sudoku program on ever harder puzzles, and shrinking the first that it fails."""
 
 import logging
 from collections.abc import Callable, Iterator

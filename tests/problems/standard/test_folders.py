@@ -5,7 +5,7 @@ import pytest
 import judge
 from judge import JudgeError
 from judge.problems.standard.datafiles import DataFile
-from judge.problems.standard.recognition import holds_tests, may_hold_tests
+from judge.problems.standard.folders import holds_tests, may_hold_tests
 from judge.problems.sudoku.recognition import looks_like_puzzles
 
 LINE = "53..7....6..195....98....6.8...6...34..8.3..17...2...6.6....28....419..5....8..79"

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from judge.errors import JudgeError
-from judge.model.reply import Reply
+from judge.model.case import Reply
 from judge.problems.sudoku import reference
 from judge.problems.sudoku.drawing import draw
 from judge.problems.sudoku.puzzle import Puzzle

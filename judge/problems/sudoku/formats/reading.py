@@ -84,8 +84,8 @@ def _with_doubtful_names(
 
 
 def _recognised(source: Source, registry: Registry) -> PuzzleFormat | None:
-    layout: PuzzleFormat
-    for layout in registry.formats.latest_first():
+    layouts: Iterator[PuzzleFormat] = registry.formats.latest_first()
+    for layout in layouts:
         try:
             if layout.read and layout.recognise and layout.recognise(source.start):
                 return layout

@@ -4,7 +4,7 @@ import logging
 import pytest
 
 from judge import JudgeError, bundled
-from judge.problems.sudoku.puzzle_paths import bundled_sets
+from judge.problems.sudoku.sources import bundled_sets
 
 LINE = "1" + "." * 80 + "\n"
 

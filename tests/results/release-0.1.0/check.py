@@ -1,0 +1,2 @@
+def check(output, answer):
+    return output.split() == answer.split()
