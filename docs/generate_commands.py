@@ -10,8 +10,8 @@ from judge.cli import COMMANDS, judge
 INTRODUCTION = """\
 # Commands
 
-This page is generated from the code by `make docs`. `judge COMMAND --help` prints the same text, with the options of
-your own plugins added.
+This page is generated from the code by `make docs`. `judge COMMAND --help` prints the same text,
+with the options of your own plugins added.
 """
 
 

@@ -25,7 +25,9 @@ COMMANDS = {
     "new": "Write a starter plugin, program, contest or rubric.",
     "doctor": "Show which languages and protections work here.",
 }
+# Every other command is the `command` of the module with its name.
 _ELSEWHERE = {
+    "list": "judge.cli.listing:command",
     "solve": "judge.problems.sudoku.commands.solve:command",
     "check": "judge.problems.sudoku.commands.check:command",
     "convert": "judge.problems.sudoku.commands.writing:convert",

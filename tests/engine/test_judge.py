@@ -218,8 +218,12 @@ def test_functions_are_limited_and_confined_like_any_submission(one_blank, tmp_p
     with_steps = judge.Submission.from_function(counts, parameters={"steps": 5})
     runs = judge.run([fill_first, spins, reads, with_steps, fill_first], one_blank(), time_limit=0.3).runs
     assert [(run.submission, run.verdict) for run in runs] == [
-        ("fill_first", "AC"), ("spins", "TLE"), ("reads", "RE"), ("counts", "GAVE_UP"), ("fill_first#2", "AC"),
-    ]  # fmt: skip
+        ("fill_first", "AC"),
+        ("spins", "TLE"),
+        ("reads", "RE"),
+        ("counts", "GAVE_UP"),
+        ("fill_first#2", "AC"),
+    ]
     assert "PermissionError" in runs[2].message
     assert runs[3].stats == {"steps": 5}
 
@@ -252,7 +256,7 @@ print(results.runs[0].verdict, *stored)
 def test_a_scripts_function_brings_its_modules_and_is_resumed_until_they_change(one_blank, tmp_path):
     def run(value):
         (tmp_path / "helper.py").write_text(
-            f"def filled(puzzle, one):\n    grid = puzzle.cells.copy()\n    grid[0, 0] = {value}\n    return grid\n"
+            f"def filled(puzzle, one):\n    return [{value}, *puzzle.cells.ravel()[1:]]\n"
         )
         done = subprocess.run(
             [sys.executable, "-B", "script.py"], cwd=tmp_path, capture_output=True, text=True

@@ -14,7 +14,8 @@ import judge
 class Square(judge.Case):
     name, digest = "square", "1"
     def feed(self, dialect): return judge.Feed(b"3\\n")
-    def judge(self, output, runner): return judge.Judgement(judge.Verdict.WA, "bad maze", {"grid": [1, 2, 3, 4]})
+    def judge(self, output, runner):
+        return judge.Judgement(judge.Verdict.WA, "bad maze", {"grid": [1, 2, 3, 4]})
     def describe(self): return {"size": 2}
 @judge.hookimpl
 def register_problem_kinds(register):
