@@ -120,7 +120,7 @@ class Command(click.Command):
         sections: dict[str, list[tuple[str, str]]] = {title: [] for title in ("Options", *_SECTIONS)}
         for parameter in self.get_params(ctx):
             row = parameter.get_help_record(ctx)
-            if row:
+            if row and isinstance(parameter, click.Option):
                 sections.setdefault(getattr(parameter, "section", "Options"), []).append(row)
         with formatter.section("Examples"):
             for example in self._examples:
