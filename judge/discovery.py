@@ -32,9 +32,8 @@ _BUILT_IN = {
     "judge.problems.sudoku.geometry": ("variants",),
     "judge.problems.sudoku.kind": ("problem_kinds", "options"),
     "judge.problems.standard.kind": ("problem_kinds", "options"),
-    "judge.results.rules": ("rankings",),
+    "judge.results.ranking": ("rankings",),
     "judge.reports.exports": ("reporters",),
-    "judge.reports.junit": ("reporters",),
 }
 # For each hook but `register_solvers`, the class of what it registers.
 _CLASSES = {

@@ -61,8 +61,7 @@ def assert_accepted(
 ) -> Callable[[SubmissionLike], Run]:
     """Call it with a SOLVER or a function: the test fails unless that gets AC. Needs `@pytest.mark.judge`."""
     from judge.config.options import beside
-    from judge.reports.explaining import explanation
-    from judge.reports.pictures import pictures_of_case
+    from judge.reports.explaining import brief_text, explain_on_case
 
     case, settings, registry = _judge_case
 
@@ -71,7 +70,7 @@ def assert_accepted(
             solver = beside(os.fspath(solver), Path(request.path).parent)
         (run,) = _judge_for(settings, registry).submit(solver, case, repeats=1).result()
         if not run.solved:
-            why = explanation(run, pictures_of_case(case, run, registry.problem_kinds))
+            why = brief_text(explain_on_case(run, case, registry.problem_kinds))
             pytest.fail(f"{run.submission}: {run.verdict} on {run.case}\n{why}", pytrace=False)
         return run
 

@@ -11,10 +11,8 @@ from judge import flags
 from judge.engine.recorder import read_results
 from judge.errors import JudgeError
 from judge.reports.console import make_console
-from judge.reports.exporting import export
-from judge.reports.exports import dump_json
-from judge.reports.tables import print_groups
-from judge.reports.terminal import print_results
+from judge.reports.exports import dump_json, export
+from judge.reports.terminal import print_groups, print_results
 from judge.results.groups import group_runs
 from judge.results.results import Reporter, Results
 

@@ -10,8 +10,7 @@ from judge.problems.finding import Finding
 from judge.problems.standard.kind import OPTIONS as CHECKER_OPTIONS
 from judge.problems.sudoku.kind import DIALECTS, FORMAT, RULE_OPTIONS, STRICT
 from judge.reports.console import VERDICT_STYLES, make_console, print_text
-from judge.reports.explaining import explanation
-from judge.reports.pictures import pictures_of_case
+from judge.reports.explaining import brief_text, explain_on_case
 from judge.stress import StressOptions, search_for_failure
 from judge.text import counted, shorten
 
@@ -66,10 +65,7 @@ def command(given: flags.Given, program: str, as_json: bool, **options: Any) -> 
         print_text(console, f"No failure in {counted(finding.cases, 'case')}.", "green")
     else:
         print_text(console, f"{finding.run.solver}: {finding.verdict}", VERDICT_STYLES[finding.run.verdict])
-        print_text(
-            console,
-            explanation(finding.run, pictures_of_case(finding.case, finding.run, registry.problem_kinds)),
-        )
+        print_text(console, brief_text(explain_on_case(finding.run, finding.case, registry.problem_kinds)))
         if finding.input is not None:
             print_text(console, f"\nInput, saved in {finding.path}:", "bold")
             print_text(console, shorten(finding.input.rstrip("\n"), INPUT_SHOWN))

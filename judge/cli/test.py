@@ -19,8 +19,7 @@ from judge.problems.standard.testing import USUAL_FOLDERS, has_passed, judge_pro
 from judge.problems.standard.watching import changes
 from judge.reports import case_lines
 from judge.reports.console import make_console, print_text
-from judge.reports.exports import dump_json
-from judge.reports.junit import export_junit
+from judge.reports.exports import dump_json, export_junit
 
 log = logging.getLogger(__name__)
 

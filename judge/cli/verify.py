@@ -9,7 +9,8 @@ import click
 from judge import flags
 from judge.cli.progress import Progress
 from judge.problems.standard.verify import Verification, verify_package
-from judge.reports.console import Column, make_console, print_table, print_text, seconds
+from judge.reports.console import Column, make_console, print_table, print_text
+from judge.reports.figures import seconds
 
 
 @flags.command(

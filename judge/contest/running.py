@@ -19,7 +19,7 @@ from judge.engine.recorder import read_results
 from judge.engine.tasks import Task
 from judge.errors import JudgeError
 from judge.model.run import Run
-from judge.reports import exporting
+from judge.reports import exports
 from judge.results.loading import stored_about
 from judge.results.results import Results
 
@@ -72,7 +72,7 @@ def export(results: Results, name: str, path: str | os.PathLike[str], *, plugins
     _, registry = configure_keywords({"plugins": plugins})
     if plugins or not results.kinds:
         results = replace(results, kinds={**results.kinds, **registry.problem_kinds})
-    exporting.export(results, [(registry.reporters.find(name), Path(path))])
+    exports.export(results, [(registry.reporters.find(name), Path(path))])
 
 
 def check_resumable(settings: Settings, given_now: Collection[str]) -> None:

@@ -3,18 +3,15 @@
 Of a hidden group it holds the name and the points, and nothing that a program could write to.
 """
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import dataclass, field, replace
 
 from judge.engine.submission import Code
 from judge.grading.marks import CaseMark, GroupMark, Mark
 from judge.grading.plan import TestPlan
 from judge.model.case import Case
-from judge.model.kind import Picture
 from judge.model.program import Program
 from judge.model.run import Verdict
-from judge.reports.pictures import pictures_of_case
+from judge.reports.explaining import Explanation, explain_on_case
 from judge.solvers.plugins import ContestantPlugin
 
 MEANINGS = {
@@ -49,10 +46,7 @@ class Failure:
     """A group's first failing case, with all that is needed to run it again."""
 
     case: CaseFeedback
-    about: Mapping[str, Any]
-    detail: Mapping[str, Any]
-    pictures: Sequence[Picture]
-    input: str
+    explanation: Explanation
     seed: int
 
 
@@ -85,8 +79,8 @@ class Feedback:
     @property
     def css(self) -> str:
         """The rules that the pictures of the failures need."""
-        failures = [group.failure for group in self.groups if group.failure]
-        return "".join(dict.fromkeys(picture.css for failure in failures for picture in failure.pictures))
+        explained = [group.failure.explanation for group in self.groups if group.failure]
+        return "".join(dict.fromkeys(picture.css for failure in explained for picture in failure.pictures))
 
 
 def feedback_for(mark: Mark, plan: TestPlan) -> Feedback:
@@ -145,9 +139,10 @@ def _case(mark: CaseMark) -> CaseFeedback:
 
 
 def _failure(case: Case, mark: CaseMark, plan: TestPlan) -> Failure:
-    run, about = mark.telling_run, case.describe()
-    given = about.get("input") or ""
+    run = mark.telling_run
+    explanation = explain_on_case(run, case, plan.kinds)
     if run.dialect and run.verdict is not Verdict.SKIPPED:
         stdin = case.feed(run.dialect).stdin
         given = stdin.decode(errors="replace") if isinstance(stdin, bytes) else ""
-    return Failure(_case(mark), about, run.detail, pictures_of_case(case, run, plan.kinds), given, run.seed)
+        explanation = replace(explanation, input=given)
+    return Failure(_case(mark), explanation, run.seed)

@@ -9,10 +9,7 @@ from rich.segment import Segment, Segments
 from rich.text import Text
 
 from judge.model.run import Verdict
-from judge.reports.figures import seconds
 from judge.text import printable
-
-__all__ = ["VERDICT_STYLES", "Column", "make_console", "print_table", "print_text", "seconds"]
 
 VERDICT_STYLES = dict.fromkeys(Verdict, "red") | {
     Verdict.AC: "green",
@@ -84,7 +81,7 @@ def _fitted(columns: Sequence[Column], natural: Sequence[int], room: int) -> dic
         if _total(folded) > room:
             del widths[index]
     texts = [index for index in widths if not columns[index].numeric]
-    for _ in range(_total(widths) - room if texts else 0):
+    while texts and _total(widths) > room:
         widest = max(texts, key=widths.__getitem__)
         if widths[widest] <= _NARROWEST:
             break

@@ -8,7 +8,11 @@ def seconds(value: float) -> str:
 def percent(share: float) -> str:
     """Only all is 100%, and only none is 0%."""
     whole = round(100 * share)
-    return ">99%" if whole == 100 and share < 1 else "<1%" if whole == 0 and share > 0 else f"{whole}%"
+    if whole == 100 and share < 1:
+        return ">99%"
+    if whole == 0 and share > 0:
+        return "<1%"
+    return f"{whole}%"
 
 
 def number(value: float | None) -> str:

@@ -44,7 +44,7 @@ def _environment(packages: tuple[str, ...], home: str) -> Environment:
 
 
 def _name_parts(name: str) -> list[str]:
-    """A solver's name, cut where a line may break: before each parameter."""
+    """A submission's name, cut where a line may break: before each parameter."""
     return re.split(r"(?<=[:,])(?=\w+=)", name)
 
 

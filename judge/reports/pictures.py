@@ -1,6 +1,5 @@
-"""Asking a case's problem kind to draw it."""
+"""Asking a problem kind for its pictures and its charts."""
 
-import json
 import logging
 import sys
 from collections import defaultdict
@@ -9,9 +8,8 @@ from contextlib import redirect_stdout
 from functools import lru_cache, partial
 from typing import Any, TypeVar
 
-from judge.model.case import Case
 from judge.model.kind import Breakdown, Picture, ProblemKind
-from judge.model.run import Run, StoredCase, compact_json
+from judge.model.run import Run, StoredCase
 from judge.results.groups import in_order
 from judge.results.results import Results
 
@@ -20,16 +18,10 @@ log = logging.getLogger(__name__)
 T = TypeVar("T")
 
 
-def pictures_of(results: Results, run: Run) -> list[Picture]:
-    """For a stored run. There are none if the kind's plugin is not loaded."""
-    case = results.cases[run.case]
-    return _drawn(results.kinds.get(case.kind) if case.kind else None, case.about, run)
-
-
-def pictures_of_case(case: Case | None, run: Run, kinds: Mapping[str, ProblemKind]) -> list[Picture]:
-    if case is None or not case.problem_kind:
+def pictures_of(kind: ProblemKind | None, about: Mapping[str, Any], run: Run) -> list[Picture]:
+    if kind is None or kind.draw is None:
         return []
-    return _drawn(kinds.get(case.problem_kind), json.loads(compact_json(case.describe())), run)
+    return _asked(kind, partial(kind.draw, about, run), Picture)
 
 
 def breakdowns_of(results: Results) -> list[Breakdown]:
@@ -46,10 +38,6 @@ def breakdowns_of(results: Results) -> list[Breakdown]:
         else:
             breakdowns += _by_traits(cases, results.traits)
     return breakdowns
-
-
-def _drawn(kind: ProblemKind | None, about: Mapping[str, Any], run: Run) -> list[Picture]:
-    return _asked(kind, partial(kind.draw, about, run), Picture) if kind and kind.draw else []
 
 
 def _asked(kind: ProblemKind, function: Callable[[], Iterable[T]], expected: type[T]) -> list[T]:
@@ -81,7 +69,6 @@ def _by_traits(cases: Mapping[str, StoredCase], traits: Mapping[str, Sequence[An
                 members[trait][about[trait]].append(name)
     for trait, by_value in members.items():
         if len(by_value) > 1:
-            values = sorted(
-                by_value, key=partial(in_order, places={v: n for n, v in enumerate(traits[trait])})
-            )
+            places = {value: place for place, value in enumerate(traits[trait])}
+            values = sorted(by_value, key=partial(in_order, places=places))
             yield Breakdown(f"Time by {trait}", trait, {str(value): by_value[value] for value in values})

@@ -25,7 +25,7 @@ class RerunCommands:
             self._caveat = f"  # with this contest's {' and '.join(tables)} tables in judge.toml"
 
     def of(self, run: Run) -> str:
-        """The run is the last one that this command makes. Empty if no command can give its submission or case."""
+        """A command whose last run is this one. Empty if no command can give its submission or case."""
         about = self._results.submissions[run.submission].about
         from_python = self._results.about.get("from_python", ())
         if "puzzles" in from_python or ("solvers" in from_python and "spec" not in about):
@@ -50,7 +50,8 @@ class RerunCommands:
             overrides_file = config and name in typed
             if name in _LEFT_OUT or value is None or _is_table(value) or (is_default and not overrides_file):
                 continue
-            if value != {} and not (name == "puzzles" and name not in typed and settings.get("generate")):
+            is_generated = name == "puzzles" and name not in typed and settings.get("generate")
+            if value != {} and not is_generated:
                 needed[name] = value
         for flag in as_flags(needed | {"seed": settings["seed"]}):
             yield " ".join(map(self._path, flag))
@@ -58,7 +59,7 @@ class RerunCommands:
     def _path(self, path: str) -> str:
         """Relative to the contest's folder or the home folder, so that it does not name the user."""
         if self._directory and path.startswith(f"{self._directory}/"):
-            # With ./ where the bare name could be taken for a solver's or a bundled set's.
+            # With ./ where the bare name could be taken for a plugin solver's or a bundled set's.
             inner = path.removeprefix(f"{self._directory}/")
             return _quoted(inner if "/" in inner else f"./{inner}")
         home = os.path.expanduser("~").rstrip("/")

@@ -1,34 +1,21 @@
-"""How sure the standings are, and the virtual best solver."""
+"""How sure the standings are, and the virtual best submission."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 
-import numpy as np
-
 from judge.model.run import Run
 from judge.results.intervals import Interval, success_interval, widened_tail
-from judge.results.ranking import Ranking, Standing, rounded, run_scores
-from judge.results.resampling import Floats, Resampler
+from judge.results.ranking import Confidence, Ranking, Scored, Standing, rounded, run_scores
 
-# Winning all of five puzzles happens to one of two equal solvers in 1 contest of 16: above the 5% allowed.
-FEWEST_PUZZLES = 6
-
-Scored = Sequence[tuple[Run, float]]
-
-
-@dataclass(frozen=True)
-class Confidence:
-    score_interval: Interval | None = None
-    success_interval: Interval | None = None
-    # These two are None when no judged solver follows.
-    gap_interval: Interval | None = None  # of its score minus the next solver's
-    apart_from_next: bool | None = None
+# Winning all of five cases happens to one of two equal submissions in 1 contest of 16: above the 5% allowed.
+FEWEST_CASES = 6
 
 
 @dataclass(frozen=True)
 class VirtualBest:
-    """A solver that, on each puzzle and repeat, did as the best entrant did."""
+    """A submission that, on each case and repeat, did as the best real one did."""
 
     solved: int
     runs: int
@@ -38,93 +25,113 @@ class VirtualBest:
 
 @dataclass(frozen=True)
 class Assessment:
-    certainty: Mapping[str, Confidence]  # by solver
-    virtual_best: VirtualBest | None  # None without two judged solvers
-    puzzles: int  # that have a judged run
+    confidence: Mapping[str, Confidence]  # by submission
+    virtual_best: VirtualBest | None  # None without two judged submissions
+    cases: int  # that have a judged run
     scored: Mapping[str, Scored]
+
+    @property
+    def certainty(self) -> Mapping[str, Confidence]:
+        """The released name of `confidence`."""
+        return self.confidence
+
+    @property
+    def puzzles(self) -> int:
+        """The released name of `cases`."""
+        return self.cases
 
 
 @dataclass(frozen=True)
 class _Tally:
-    """One solver's totals, puzzle by puzzle."""
+    """One submission's totals, case by case."""
 
-    runs: Floats
-    solved: Floats
-    score: Floats
-
-
-def merit(run: Run, score: float, ranking: Ranking) -> tuple[bool, float]:
-    """Of two runs on one puzzle, the better under this rule has the greater merit."""
-    return ranking.solved_first and run.solved, -score if ranking.lower_is_better else score
+    runs: list[float]
+    solved: list[float]
+    score: list[float]
 
 
 def assess(
     runs: Sequence[Run], standings: Sequence[Standing], cases: Iterable[str], ranking: Ranking, seed: int
 ) -> Assessment:
-    scored = dict(run_scores(runs, ranking))
-    names = dict.fromkeys(run.puzzle for own in scored.values() for run, _ in own)
+    scored = run_scores(runs, ranking)
+    judged = {run.case for pairs in scored.values() for run, _ in pairs}
     # Numbered in the plan's order, so that the draws do not depend on who entered.
-    places = {name: place for place, name in enumerate(name for name in cases if name in names)}
-    resampler = Resampler(max(1, len(places)), seed)
-    scale = 1 if ranking.mean else len({(run.puzzle, run.repeat) for run in runs})
+    places = {name: place for place, name in enumerate(name for name in cases if name in judged)}
+    scale = 1 if ranking.mean else len({(run.case, run.repeat) for run in runs})
+    resampler = None
+    if len(places) >= FEWEST_CASES:
+        from judge.results.resampling import Resampler  # imports numpy, which a small contest does without
 
-    def interval(totals: Floats, counts: Floats) -> Interval | None:
-        if (puzzles := int(np.count_nonzero(counts))) < FEWEST_PUZZLES:
+        resampler = Resampler(len(places), seed)
+
+    def interval(tally: _Tally) -> Interval | None:
+        tried = len(tally.runs) - tally.runs.count(0)
+        if resampler is None or tried < FEWEST_CASES:
             return None
-        tail = widened_tail(puzzles)
-        low, high = np.quantile(resampler.means(totals, counts), [tail, 1 - tail]) * scale
-        return rounded(low), rounded(high)
+        low, high = resampler.interval(tally.score, tally.runs, widened_tail(tried))
+        return rounded(low * scale), rounded(high * scale)
 
-    tallies = {solver: _tally(own, places) for solver, own in scored.items()}
-    certainty = dict.fromkeys((standing.solver for standing in standings), Confidence()) | {
-        solver: Confidence(interval(tally.score, tally.runs), _success_interval(tally))
-        for solver, tally in tallies.items()
-    }
+    tallies = {name: _tally(pairs, places) for name, pairs in scored.items()}
+    confidence = {standing.solver: Confidence() for standing in standings}
+    for name, tally in tallies.items():
+        counts = [(solved, tried) for solved, tried in zip(tally.solved, tally.runs, strict=True) if tried]
+        confidence[name] = Confidence(interval(tally), success_interval(counts))
     for ahead, behind in pairwise(standing for standing in standings if standing.solver in scored):
         gap = _gap(tallies[ahead.solver], tallies[behind.solver])
-        leads = [gap.solved] if ranking.solved_first else []
-        leads.append(-gap.score if ranking.lower_is_better else gap.score)
-        certainty[ahead.solver] = replace(
-            certainty[ahead.solver],
-            gap_interval=interval(gap.score, gap.runs),
-            apart_from_next=ahead.rank < behind.rank and resampler.is_lead_sure(*leads),
+        apart = False
+        if resampler and ahead.rank < behind.rank:
+            apart = resampler.is_lead_sure(*_leads(gap, ranking))
+        confidence[ahead.solver] = replace(
+            confidence[ahead.solver], gap_interval=interval(gap), apart_from_next=apart
         )
     virtual_best = None
     if len(scored) > 1:
         best = _tally(best_runs(scored, ranking), places)
-        score = rounded(best.score.sum() / best.runs.sum() * scale)
-        virtual_best = VirtualBest(
-            int(best.solved.sum()), int(best.runs.sum()), score, interval(best.score, best.runs)
-        )
-    return Assessment(certainty, virtual_best, len(places), scored)
+        score = rounded(math.fsum(best.score) / sum(best.runs) * scale)
+        virtual_best = VirtualBest(int(sum(best.solved)), int(sum(best.runs)), score, interval(best))
+    return Assessment(confidence, virtual_best, len(places), scored)
+
+
+def merit(run: Run, score: float, ranking: Ranking) -> tuple[bool, float]:
+    """Of two runs on one case, the better under this rule has the greater merit."""
+    return ranking.solved_first and run.solved, -score if ranking.lower_is_better else score
 
 
 def best_runs(scored: Mapping[str, Scored], ranking: Ranking) -> Scored:
+    """The best run of each case and repeat. Of equally good runs, a solved one is preferred."""
     best: dict[tuple[str, int], tuple[Run, float]] = {}
     merits: dict[tuple[str, int], tuple[tuple[bool, float], bool]] = {}
-    for own in scored.values():
-        for run, score in own:
-            meeting, worth = (run.puzzle, run.repeat), (merit(run, score, ranking), run.solved)
+    for pairs in scored.values():
+        for run, score in pairs:
+            meeting, worth = (run.case, run.repeat), (merit(run, score, ranking), run.solved)
             if meeting not in merits or worth > merits[meeting]:
                 merits[meeting], best[meeting] = worth, (run, score)
     return list(best.values())
 
 
 def _tally(scored: Scored, places: Mapping[str, int]) -> _Tally:
-    puzzles = np.array([places[run.puzzle] for run, _ in scored])
-    columns = np.array([(1, run.solved, score) for run, score in scored], dtype=np.float64).T
-    return _Tally(*(np.bincount(puzzles, column, len(places)).astype(np.float64) for column in columns))
-
-
-def _success_interval(tally: _Tally) -> Interval:
-    counts = zip(tally.solved.tolist(), tally.runs.tolist(), strict=True)
-    return success_interval([(solved, runs) for solved, runs in counts if runs])
+    runs, solved, scores = ([0.0] * len(places) for _ in range(3))
+    for run, score in scored:
+        place = places[run.case]
+        runs[place] += 1
+        solved[place] += run.solved
+        scores[place] += score
+    return _Tally(runs, solved, scores)
 
 
 def _gap(first: _Tally, second: _Tally) -> _Tally:
-    """The first's totals minus the second's, over as many runs of each puzzle as both have."""
-    shared = np.minimum(first.runs, second.runs)
-    own, other = shared / np.maximum(first.runs, 1), shared / np.maximum(second.runs, 1)
-    return _Tally(
-        shared, first.solved * own - second.solved * other, first.score * own - second.score * other
-    )
+    """The first's totals minus the second's, over as many runs of each case as both have."""
+    gap = _Tally([], [], [])
+    for place, (first_runs, second_runs) in enumerate(zip(first.runs, second.runs, strict=True)):
+        shared = min(first_runs, second_runs)
+        first_part, second_part = shared / (first_runs or 1), shared / (second_runs or 1)
+        gap.runs.append(shared)
+        gap.solved.append(first.solved[place] * first_part - second.solved[place] * second_part)
+        gap.score.append(first.score[place] * first_part - second.score[place] * second_part)
+    return gap
+
+
+def _leads(gap: _Tally, ranking: Ranking) -> list[list[float]]:
+    """The series that the rule compares, in its order, with the better result as the greater number."""
+    by_score = [-score for score in gap.score] if ranking.lower_is_better else gap.score
+    return [gap.solved, by_score] if ranking.solved_first else [by_score]

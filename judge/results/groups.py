@@ -1,4 +1,4 @@
-"""Each solver's runs, split by traits of the cases or by parameters, and summed up."""
+"""Each submission's runs, split by traits of the cases or by parameters, and summed up."""
 
 import math
 from collections import Counter, defaultdict
@@ -11,8 +11,8 @@ from judge.errors import JudgeError, unknown
 from judge.model.kind import USUAL_TRAITS
 from judge.model.run import Run, StoredSubmission, Verdict
 from judge.results.intervals import Interval, success_interval
+from judge.results.ranking import par2
 from judge.results.results import Results
-from judge.results.rules import par2
 from judge.text import natural_key
 
 BEST_COST = "best_cost"
@@ -111,20 +111,20 @@ def _parameters(submission: StoredSubmission) -> dict[str, Any]:
     return preset | dict(about.get("parameters", {}))
 
 
-def _summed(solver: str, by: Mapping[str, Any], runs: Sequence[Run]) -> Group:
-    tried = Counter(run.puzzle for run in runs)
-    solved = Counter(run.puzzle for run in runs if run.solved)
+def _summed(label: str, by: Mapping[str, Any], runs: Sequence[Run]) -> Group:
+    tried = Counter(run.case for run in runs)
+    solved = Counter(run.case for run in runs if run.solved)
     times = [capped_time(run) for run in runs]
     costs = [run.stats[BEST_COST] for run in runs if BEST_COST in run.stats]
     returned = [run for run in runs if run.stats or run.verdict in _RETURNED]
     return Group(
-        solver=solver,
+        solver=label,
         by=by,
-        entrants=tuple(dict.fromkeys(run.solver for run in runs)),
+        entrants=tuple(dict.fromkeys(run.submission for run in runs)),
         runs=len(runs),
         solved=solved.total(),
         success_rate=solved.total() / len(runs),
-        success_interval=success_interval([(solved[puzzle], count) for puzzle, count in tried.items()]),
+        success_interval=success_interval([(solved[case], count) for case, count in tried.items()]),
         median_s=median(times),
         mean_s=fmean(times),
         par2=fmean([par2(run) for run in runs]),
@@ -152,8 +152,11 @@ def _hashable(value: object) -> object:
 
 
 def in_order(value: object, places: Mapping[Any, int]) -> tuple[int, Any]:
+    """A sort key: listed values and numbers, then texts, then None."""
     if value is not None and value in places:
         return 0, places[value]
     if isinstance(value, int | float):
         return 0, value
-    return (2, 0) if value is None else (1, natural_key(str(value)))
+    if value is None:
+        return 2, 0
+    return 1, natural_key(str(value))

@@ -1,4 +1,4 @@
-"""95% intervals for data that comes in clusters: the repeats of one puzzle are not independent."""
+"""95% intervals for data that comes in clusters: the repeats of one case are not independent."""
 
 import math
 from collections.abc import Sequence
@@ -25,9 +25,9 @@ def student_t(freedom: int) -> float:
     return sum(term / freedom**power for power, term in enumerate(terms))
 
 
-def widened_tail(puzzles: int) -> float:
+def widened_tail(cases: int) -> float:
     """The share of resamples to cut from each end: 2.5% leaves a small sample's interval too narrow."""
-    return _NORMAL.cdf(-student_t(puzzles - 1) * math.sqrt(puzzles / (puzzles - 1)))
+    return _NORMAL.cdf(-student_t(cases - 1) * math.sqrt(cases / (cases - 1)))
 
 
 def wilson(share: float, trials: float) -> Interval:
@@ -37,15 +37,15 @@ def wilson(share: float, trials: float) -> Interval:
     return centre - margin if share > 0 else 0.0, centre + margin if share < 1 else 1.0
 
 
-def success_interval(puzzles: Sequence[tuple[int, int]]) -> Interval:
-    """Wilson's interval from each puzzle's (solved, runs).
+def success_interval(cases: Sequence[tuple[float, float]]) -> Interval:
+    """Wilson's interval from each case's (solved, runs).
 
-    The runs count as between one trial per puzzle, if its repeats always agree, and one trial each.
+    The runs count as between one trial per case, if its repeats always agree, and one trial each.
     """
-    count, runs = len(puzzles), sum(runs for _, runs in puzzles)
-    share = sum(solved for solved, _ in puzzles) / runs
+    count, runs = len(cases), sum(tried for _, tried in cases)
+    share = sum(solved for solved, _ in cases) / runs
     if count in (1, runs) or share in (0, 1):
         return wilson(share, count)
-    variance = sum((solved - share * own) ** 2 for solved, own in puzzles) / runs**2 * count / (count - 1)
+    variance = sum((solved - share * tried) ** 2 for solved, tried in cases) / runs**2 * count / (count - 1)
     trials = min(share * (1 - share) / variance, runs) if variance else runs
     return wilson(share, max(count, trials * (_Z / student_t(count - 1)) ** 2))

@@ -1,20 +1,28 @@
-"""From runs to standings."""
+"""Ranking rules, the built-in ones among them, and how a rule turns runs into standings."""
 
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Any
 
 from judge.errors import JudgeError
+from judge.hookspecs import Register, hookimpl
 from judge.model.run import Run, Verdict
+from judge.results.intervals import Interval
 from judge.results.subtasks import is_member, shares_of
+
+# Differences below this are the noise of starting a process.
+SHORTEST_TIME = 0.001
+
+Scored = Sequence[tuple[Run, float]]  # one submission's judged runs, each with its score
 
 
 @dataclass(frozen=True)
 class Ranking:
-    """A ranking rule. A solver's score is the sum or the mean of `score(run, rivals)` over its runs.
+    """A ranking rule. A submission's score is the sum or the mean of `score(run, rivals)` over its runs.
 
-    `rivals` is every solver's run on the same puzzle and repeat, this one included.
+    `rivals` is every submission's run on the same case and repeat, this one included.
     """
 
     name: str
@@ -24,7 +32,7 @@ class Ranking:
     heading: str = "score"
     mean: bool = False
     lower_is_better: bool = False
-    solved_first: bool = False  # the score only separates solvers that solved equally many
+    solved_first: bool = False  # the score only separates submissions that solved equally many
 
 
 class SubtaskRanking(Ranking):
@@ -32,19 +40,66 @@ class SubtaskRanking(Ranking):
 
 
 @dataclass(frozen=True)
+class Confidence:
+    """How sure a standing is. The last two are None when no judged submission follows."""
+
+    score_interval: Interval | None = None
+    success_interval: Interval | None = None
+    gap_interval: Interval | None = None  # of its score minus the next submission's
+    apart_from_next: bool | None = None
+
+
+@dataclass(frozen=True)
 class Standing:
+    """A submission's place. Its intervals are computed when one of them is first read."""
+
+    # The slot is no field, so `asdict`, `vars` and `==` see the four fields alone.
+    __slots__ = ("__dict__", "__weakref__", "_find_confidence")
+
     rank: int
     solver: str
     solved: int
-    score: float | None  # None while the solver has no judged run
+    score: float | None  # None while the submission has no judged run
+
+    @property
+    def score_interval(self) -> Interval | None:
+        return self._confidence().score_interval
+
+    @property
+    def success_interval(self) -> Interval | None:
+        return self._confidence().success_interval
+
+    @property
+    def gap_interval(self) -> Interval | None:
+        return self._confidence().gap_interval
+
+    @property
+    def apart_from_next(self) -> bool | None:
+        return self._confidence().apart_from_next
+
+    def _confidence(self) -> Confidence:
+        return getattr(self, "_find_confidence", Confidence)()
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {**vars(self), "confidence": self._confidence()}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        confidence = state.pop("confidence", Confidence())
+        vars(self).update(state)
+        attach_confidence(self, lambda: confidence)
 
 
-def run_scores(runs: Iterable[Run], ranking: Ranking) -> dict[str, list[tuple[Run, float]]]:
-    """Each solver's judged runs with their scores. A JE says nothing about a solver, so it has no score."""
+def attach_confidence(standing: Standing, find: Callable[[], Confidence]) -> None:
+    """Tell a standing where to get its intervals. Without this, they are all None."""
+    object.__setattr__(standing, "_find_confidence", find)
+
+
+def run_scores(runs: Iterable[Run], ranking: Ranking) -> dict[str, Scored]:
+    """Score the runs, by submission. A JE says nothing about a submission, so it is left out."""
     meetings: dict[tuple[str, int], list[Run]] = defaultdict(list)
     for run in runs:
         if run.verdict is not Verdict.JE:
-            meetings[run.puzzle, run.repeat].append(run)
+            meetings[run.case, run.repeat].append(run)
     scored: dict[str, list[tuple[Run, float]]] = defaultdict(list)
     for rivals in meetings.values():
         for run in rivals:
@@ -54,44 +109,81 @@ def run_scores(runs: Iterable[Run], ranking: Ranking) -> dict[str, list[tuple[Ru
                     raise ValueError(f"a score of {score}")
             except Exception as error:
                 raise JudgeError(
-                    f"the ranking rule {ranking.name} failed on {run.solver}, {run.puzzle}: {error!r}; "
+                    f"the ranking rule {ranking.name} failed on {run.submission}, {run.case}: {error!r}; "
                     "the runs are stored, and judge report can rank them by another rule"
                 ) from error
-            scored[run.solver].append((run, score))
-    for own in scored.values() if isinstance(ranking, SubtaskRanking) else ():
-        for index, share in shares_of([run for run, _ in own]).items():
-            own[index] = own[index][0], share
-    return scored
+            scored[run.submission].append((run, score))
+    if isinstance(ranking, SubtaskRanking):
+        for pairs in scored.values():
+            for index, share in shares_of([run for run, _ in pairs]).items():
+                pairs[index] = pairs[index][0], share
+    return dict(scored)
 
 
 def rounded(score: float) -> float:
-    """So that sums which differ only by floating-point error tie."""
+    """Round a score, so that sums which differ only by floating-point error tie."""
     return float(f"{score:.12g}")
 
 
-def weight(own: Sequence[tuple[Run, float]], meetings: int, ranking: Ranking) -> int:
-    """What a solver's mean score is multiplied by, to give its score."""
+def rank(submissions: Iterable[str], runs: Sequence[Run], ranking: Ranking) -> list[Standing]:
+    """Ties share a rank. Runs that are missing or JE count as the submission's average, not as failures."""
+    scored = run_scores(runs, ranking)
+    meetings = len({(run.case, run.repeat) for run in runs})
+    order = dict.fromkeys(submissions, (math.inf, math.inf))
+    solved, scores = {}, {}
+    for name in order.keys() & scored.keys():
+        pairs = scored[name]
+        solved[name] = sum(run.solved for run, _ in pairs)
+        total = math.fsum(score for _, score in pairs)
+        scores[name] = rounded(total * _weight(pairs, meetings, ranking) / len(pairs))
+        share = solved[name] / len(pairs) if ranking.solved_first else 0
+        order[name] = -share, scores[name] if ranking.lower_is_better else -scores[name]
+    first_place: dict[tuple[float, float], int] = {}
+    return [
+        Standing(first_place.setdefault(order[name], place), name, solved.get(name, 0), scores.get(name))
+        for place, name in enumerate(sorted(order, key=order.__getitem__), 1)
+    ]
+
+
+def _weight(scored: Scored, meetings: int, ranking: Ranking) -> int:
+    """What a submission's mean score is multiplied by, to give its score."""
     if ranking.mean:
         return 1
     # The cases of scored groups differ in worth, so an average cannot stand in for a missing one.
-    in_groups = isinstance(ranking, SubtaskRanking) and any(is_member(run) for run, _ in own)
-    return len(own) if in_groups else meetings
+    in_groups = isinstance(ranking, SubtaskRanking) and any(is_member(run) for run, _ in scored)
+    return len(scored) if in_groups else meetings
 
 
-def rank(solvers: Iterable[str], runs: Sequence[Run], ranking: Ranking) -> list[Standing]:
-    """Ties share a rank. Runs that are missing or JE count as the solver's average, not as failures."""
-    scored = run_scores(runs, ranking)
-    meetings = len({(run.puzzle, run.repeat) for run in runs})
-    rows: list[tuple[tuple[float, float], str, int, float | None]] = []
-    for solver in solvers:
-        if not (own := scored.get(solver)):
-            rows.append(((math.inf, math.inf), solver, 0, None))
-            continue
-        solved = sum(run.solved for run, _ in own)
-        total = math.fsum(score for _, score in own) * weight(own, meetings, ranking) / len(own)
-        score = rounded(total)
-        share = solved / len(own) if ranking.solved_first else 0
-        rows.append(((-share, score if ranking.lower_is_better else -score), solver, solved, score))
-    rows.sort(key=lambda row: row[0])
-    first_place: dict[tuple[float, float], int] = {}
-    return [Standing(first_place.setdefault(row[0], place), *row[1:]) for place, row in enumerate(rows, 1)]
+def par2(run: Run, rivals: Sequence[Run] = ()) -> float:
+    return run.cpu_s if run.solved else 2 * run.time_limit
+
+
+def relative(run: Run, rivals: Sequence[Run]) -> float:
+    if not run.solved:
+        return 0.0
+    best = min(rival.cpu_s for rival in rivals if rival.solved)
+    return max(best, SHORTEST_TIME) / max(run.cpu_s, SHORTEST_TIME)
+
+
+def points(run: Run, rivals: Sequence[Run]) -> float:
+    return run.points
+
+
+@hookimpl
+def register_rankings(register: Register) -> None:
+    by_time = Ranking(
+        "par2",
+        par2,
+        description="mean CPU time, an unsolved run counting as twice the limit",
+        heading="PAR-2",
+        mean=True,
+        lower_is_better=True,
+    )
+    register(replace(by_time, name="solved", description="most solved, then PAR-2", solved_first=True))
+    register(by_time)
+    register(Ranking("relative", relative, description="per run, the best time over yours, summed"))
+    register(
+        SubtaskRanking(
+            "points", points, description="1 per accepted run, or the checker's score", heading="points"
+        )
+    )

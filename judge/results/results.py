@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
 from judge.model.kind import USUAL_TRAITS, ProblemKind
 from judge.model.run import Run, StoredCase, StoredSubmission
 from judge.results.confidence import Assessment, assess
-from judge.results.ranking import Ranking, Standing, rank
+from judge.results.ranking import Confidence, Ranking, Standing, attach_confidence, rank
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,13 @@ class Results:
 
     @cached_property
     def standings(self) -> list[Standing]:
-        return rank(self.submissions, self.runs, self.ranking)
+        standings = rank(self.submissions, self.runs, self.ranking)
+        for standing in standings:
+            attach_confidence(standing, partial(self._confidence_of, standing.solver))
+        return standings
+
+    def _confidence_of(self, submission: str) -> Confidence:
+        return self.assessment.confidence[submission]
 
     @cached_property
     def assessment(self) -> Assessment:
@@ -66,7 +72,7 @@ class Results:
 
     def summary(self) -> dict[str, Any]:
         """The JSON document without its runs."""
-        confidence, virtual_best = self.assessment.certainty, self.assessment.virtual_best
+        confidence, virtual_best = self.assessment.confidence, self.assessment.virtual_best
         return {
             "standings": [asdict(row) | asdict(confidence[row.solver]) for row in self.standings],
             "virtual_best": virtual_best and asdict(virtual_best),

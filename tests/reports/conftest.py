@@ -9,14 +9,14 @@ from judge.config.settings import Settings
 from judge.discovery import discover
 from judge.model.run import Run, StoredCase, StoredSubmission, Verdict, compact_json
 from judge.reports.terminal import print_results
-from judge.results import rules
+from judge.results import ranking
 from judge.results.loading import load_results
 from judge.results.results import Results
 from judge.results.store import Store
 
 KINDS = discover().problem_kinds
 RULES = []
-rules.register_rankings(RULES.append)
+ranking.register_rankings(RULES.append)
 RULES = {rule.name: rule for rule in RULES}
 
 
@@ -38,7 +38,7 @@ class Made:
 
     def table(self, **outcomes):
         """Each solver's outcomes, puzzle by puzzle."""
-        return [self.run(name, n, one) for name, own in outcomes.items() for n, one in enumerate(own)]
+        return [self.run(name, n, outcome) for name, row in outcomes.items() for n, outcome in enumerate(row)]
 
     def sudoku(self, **about):
         shape = {"kind": "sudoku", "size": 4, "box": [2, 2], "variant": "classic", "extra_units": []}

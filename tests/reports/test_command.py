@@ -6,7 +6,7 @@ import pytest
 
 from judge import JudgeError, Reporter
 from judge.reports import exports
-from judge.reports.exporting import export
+from judge.reports.exports import export
 
 CSV = Reporter("csv", exports.export_csv)
 

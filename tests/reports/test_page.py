@@ -9,9 +9,9 @@ from judge import generate
 from judge.problems.sudoku.answers.reading import Answer
 from judge.problems.sudoku.case import judge_answer
 from judge.problems.sudoku.views import banded
-from judge.reports.html import verdict_table, write_html
-from judge.reports.html.charts import line_charts
-from judge.reports.html.head_to_head import HeadToHead, duels
+from judge.reports import html
+from judge.reports.charts import HeadToHead, head_to_head, line_charts
+from judge.reports.html import write_html
 
 
 @pytest.fixture
@@ -24,8 +24,8 @@ def page_of(tmp_path):
 
 
 def charts_of(results):
-    charts = line_charts(results, results.assessment, list(results.solvers))
-    return {chart.title: {line.solver: line.points for line in chart.lines} for chart in charts}
+    charts = line_charts(results, list(results.submissions))
+    return {chart.title: {line.submission: line.points for line in chart.lines} for chart in charts}
 
 
 def test_charts_plot_the_runs(made):
@@ -54,7 +54,7 @@ def test_convergence_is_the_median_and_keeps_finished_runs(made):
 
 def test_head_to_head_skips_the_judges_failures(made):
     results = made.results(made.table(a=[0.1, 1.9, "WA", "TLE", "JE"], b=[0.2, "RE", 0.5, "WA", 0.1]))
-    assert duels(results.assessment, "ab", results.ranking) == [
+    assert head_to_head(results, "ab") == [
         [None, HeadToHead(2, 1, 1)],
         [HeadToHead(1, 1, 2), None],
     ]
@@ -68,7 +68,7 @@ def test_a_large_contest_is_summarised_but_keeps_a_rare_failure(made, page_of):
 
 
 def test_long_messages_use_up_the_room_for_details(made, page_of, monkeypatch):
-    monkeypatch.setattr(verdict_table, "DETAIL_BYTES", 50_000)
+    monkeypatch.setattr(html, "DETAIL_BYTES", 50_000)
     page = page_of(made.results([made.run("a", n, "RE", message="<" * 4000) for n in range(50)]))
     assert "details of 3 of 50 runs" in page
     assert len(set(re.findall(r'href="#(run-[^"]+)', page))) == page.count('class="panel"') == 3

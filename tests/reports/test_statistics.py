@@ -1,12 +1,14 @@
 """The statistics, on data whose answer is known."""
 
-from dataclasses import replace
+import copy
+import pickle
+from dataclasses import asdict, replace
 
 import numpy as np
 import pytest
 from pytest import approx
 
-from judge import Ranking
+from judge import Ranking, Standing
 from judge.results.intervals import student_t, success_interval, widened_tail, wilson
 from judge.results.resampling import Resampler
 
@@ -25,7 +27,7 @@ def test_student_t_matches_the_table(freedom, expected):
     assert student_t(freedom) == approx(expected, abs=0.003)
 
 
-def test_repeats_that_always_agree_add_no_certainty():
+def test_repeats_that_always_agree_add_no_confidence():
     assert success_interval([(30, 30)] * 7 + [(0, 30)] * 3) == approx(wilson(0.7, 10))
     low, high = success_interval([(21, 30)] * 10)
     assert 0.62 < low < 0.7 < high < 0.77
@@ -42,7 +44,7 @@ def test_success_interval_covers_a_clustered_rate():
 def test_bootstrap_covers_a_known_mean(puzzles):
     rng, resampler, tail = np.random.default_rng(2), Resampler(puzzles, 0), widened_tail(puzzles)
     means = (resampler.means(rng.normal(5, 1, puzzles), np.ones(puzzles)) for _ in range(600))
-    intervals = (np.quantile(one, [tail, 1 - tail]) for one in means)
+    intervals = (np.quantile(sample, [tail, 1 - tail]) for sample in means)
     assert 0.92 <= np.mean([low <= 5 <= high for low, high in intervals]) <= 0.975
 
 
@@ -60,7 +62,7 @@ def test_equal_solvers_are_seldom_told_apart(puzzles):
 
 def test_pairing_finds_a_small_steady_lead(made):
     times = np.random.default_rng(5).uniform(0.1, 1.5, 20).tolist()
-    found = made.results(made.table(a=times, b=[time + 0.01 for time in times])).assessment.certainty
+    found = made.results(made.table(a=times, b=[time + 0.01 for time in times])).assessment.confidence
     assert found["a"].score_interval[1] > found["b"].score_interval[0]
     assert found["a"].gap_interval == approx((-0.01, -0.01))
     assert (found["a"].apart_from_next, found["b"].apart_from_next) == (True, None)
@@ -69,17 +71,17 @@ def test_pairing_finds_a_small_steady_lead(made):
 @pytest.mark.parametrize(("puzzles", "apart"), [(1, False), (5, False), (6, True)])
 def test_repeats_do_not_stand_in_for_puzzles(made, puzzles, apart):
     runs = made.table(a=[0.1] * puzzles, b=["TLE"] * puzzles)
-    found = made.results([replace(run, repeat=n) for run in runs for n in range(1, 21)]).assessment.certainty
+    found = made.results([replace(run, repeat=n) for run in runs for n in range(1, 21)]).assessment.confidence
     assert found["a"].apart_from_next is apart
     assert found["b"].score_interval == ((4, 4) if apart else None)
 
 
 @pytest.mark.parametrize(
-    ("extra", "own_time", "apart"), [(1, 0.9, False), (5, 0.9, False), (8, 0.9, True), (1, 0.1, True)]
+    ("extra", "leader_time", "apart"), [(1, 0.9, False), (5, 0.9, False), (8, 0.9, True), (1, 0.1, True)]
 )
-def test_the_mark_follows_most_solved_then_time(made, extra, own_time, apart):
-    runs = made.table(a=[own_time] * 40, b=["TLE"] * extra + [0.2] * (40 - extra))
-    assert made.results(runs).assessment.certainty["a"].apart_from_next is apart
+def test_the_mark_follows_most_solved_then_time(made, extra, leader_time, apart):
+    runs = made.table(a=[leader_time] * 40, b=["TLE"] * extra + [0.2] * (40 - extra))
+    assert made.results(runs).assessment.confidence["a"].apart_from_next is apart
 
 
 @pytest.mark.parametrize(
@@ -93,10 +95,10 @@ def test_every_rule_gets_an_interval_around_its_score(made, rank):
     )
     results = made.results(runs, rank)
     found = results.assessment
-    assert found.certainty == made.results(runs, rank).assessment.certainty
-    assert found.certainty["a"].apart_from_next
+    assert found.confidence == made.results(runs, rank).assessment.confidence
+    assert found.confidence["a"].apart_from_next
     for standing in results.standings:
-        low, high = found.certainty[standing.solver].score_interval
+        low, high = found.confidence[standing.solver].score_interval
         assert low < standing.score <= high
 
 
@@ -106,7 +108,34 @@ def test_the_virtual_best_keeps_the_time_out_that_all_shared(made):
 
 
 def test_ties_and_unjudged_solvers(made):
-    found = made.results(made.table(a=[0.1] * 9, b=[0.1] * 9, c=["JE"] * 9)).assessment.certainty
+    found = made.results(made.table(a=[0.1] * 9, b=[0.1] * 9, c=["JE"] * 9)).assessment.confidence
     assert [found[name].apart_from_next for name in "abc"] == [False, None, None]
     assert found["c"].score_interval is None
     assert made.results([], solvers={"a": {}}).assessment.virtual_best is None
+
+
+def test_a_standing_has_every_json_key_and_computes_them_when_read(made):
+    results = made.results(made.table(a=[0.1] * 8, b=[0.5, 0.7] * 4, c=["JE"] * 8))
+    first = results.standings[0]
+    assert asdict(first) == vars(first) == {"rank": 1, "solver": "a", "solved": 8, "score": 0.1}
+    assert {first} == {Standing(1, "a", 8, 0.1)}
+    assert "assessment" not in vars(results)
+    assert first.apart_from_next is True
+    for standing, row in zip(results.standings, results.summary()["standings"], strict=True):
+        assert {key: getattr(standing, key) for key in row} == row
+    assert Standing(1, "a", 8, 0.1).score_interval is None
+
+
+@pytest.mark.parametrize("duplicate", [copy.deepcopy, lambda value: pickle.loads(pickle.dumps(value))])
+def test_a_copied_standing_keeps_its_intervals(made, duplicate):
+    runs = made.table(a=[0.1] * 8, b=[0.5] * 8)
+    first = made.results(runs, Ranking("negative", lambda run, rivals: -run.cpu_s)).standings[0]
+    assert (duplicate(first), duplicate(first).gap_interval) == (first, (3.2, 3.2))
+    results = made.results(runs)
+    assert results.standings == duplicate(results).standings
+    assert duplicate(results).standings[0].apart_from_next is True
+
+
+def test_the_released_names_of_an_assessment(made):
+    assessment = made.results(made.table(a=[0.1] * 3)).assessment
+    assert (assessment.certainty, assessment.puzzles) == (assessment.confidence, 3)

@@ -2,8 +2,7 @@ import pytest
 
 from judge import JudgeError, Ranking, Verdict
 from judge.model.run import Run, compact_json
-from judge.results.ranking import SubtaskRanking, rank
-from judge.results.rules import points, register_rankings
+from judge.results.ranking import SubtaskRanking, points, rank, register_rankings
 from judge.results.subtasks import Subtask, membership
 
 

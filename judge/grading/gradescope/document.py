@@ -87,11 +87,12 @@ def _visibility(hidden: bool) -> str:
 
 def _explained(failure: Failure) -> list[str]:
     lines = ["", f"The first failure is {failure.case.name}: {failure.case.message}"]
+    explanation = failure.explanation
+    drawn = "".join(picture.text for picture in explanation.pictures if not picture.shows_answer)
     parts = {
-        "Input": failure.input
-        or "".join(picture.text for picture in failure.pictures if not picture.shows_answer),
-        "Expected": failure.about.get("answer"),
-        "Your output": failure.detail.get("stdout"),
+        "Input": explanation.input or drawn,
+        "Expected": explanation.expected,
+        "Your output": explanation.output,
     }
     for heading, text in parts.items():
         lines += ["", f"{heading}:", text.rstrip("\n")] if text else []
