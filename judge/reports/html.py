@@ -13,6 +13,7 @@ from markupsafe import Markup, escape
 from judge.model.run import Run, Verdict
 from judge.reports.charts import MOST_LINES, head_to_head, line_charts
 from judge.reports.explaining import explain
+from judge.reports.figures import score
 from judge.reports.pages import environment
 from judge.reports.rerun_command import RerunCommands
 from judge.reports.summary import (
@@ -20,7 +21,6 @@ from judge.reports.summary import (
     interval_text,
     leaderboard,
     processors,
-    score_text,
     too_few_cases,
     warnings,
 )
@@ -57,7 +57,7 @@ def write_html(results: Results, path: Path, groups: Sequence[Group] | None = No
         head_to_head=head_to_head(results, charted),
         groups=group_runs(results, ()) if groups is None else groups,
         table=verdict_table(results, order[:MOST_ROWS]),
-        score_text=lambda value: score_text(value, ranking),
+        score_text=lambda value: score(value, mean=ranking.mean),
         interval_text=lambda interval: interval_text(interval, ranking, " – "),
         script=Markup(script),
         script_digest=Markup(base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()),

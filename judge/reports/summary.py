@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 from judge.model.run import Run, Verdict
-from judge.reports import figures
+from judge.reports.figures import score
 from judge.results.confidence import FEWEST_CASES
 from judge.results.intervals import Interval
 from judge.results.ranking import Ranking, Standing
@@ -41,16 +41,12 @@ def leaderboard(results: Results) -> list[LeaderboardRow]:
     return [_row(standing, runs_of[standing.solver]) for standing in results.standings]
 
 
-def score_text(value: float | None, ranking: Ranking) -> str:
-    return figures.score(value, mean=ranking.mean)
-
-
 def interval_text(interval: Interval | None, ranking: Ranking, dash: str = "-") -> str:
     if interval is None:
         return "-"
     if interval[0] < 0:
         dash = " to "  # a dash would read as a minus sign
-    return dash.join(score_text(end, ranking) for end in interval)
+    return dash.join(score(end, mean=ranking.mean) for end in interval)
 
 
 def _row(standing: Standing, runs: list[Run]) -> LeaderboardRow:

@@ -17,7 +17,6 @@ from judge.reports.summary import (
     extent,
     interval_text,
     leaderboard,
-    score_text,
     too_few_cases,
     warnings,
 )
@@ -103,7 +102,7 @@ def _print_leaderboard(console: Console, results: Results, rows: Sequence[Leader
             f"{row.standing.rank}{CLOSE_MARK if row.is_close_to_next else ' '}",
             row.standing.solver,
             f"{row.standing.solved}/{row.judged}",
-            score_text(row.standing.score, ranking),
+            score(row.standing.score, mean=ranking.mean),
             interval_text(row.standing.score_interval, ranking),
             ", ".join(f"{count} {verdict}" for verdict, count in row.failures),
             "-" if row.slowest is None else seconds(row.slowest),
@@ -117,7 +116,7 @@ def _print_leaderboard(console: Console, results: Results, rows: Sequence[Leader
     if best := results.assessment.virtual_best:
         lines.append(
             f"Virtual best solver (the best run on each {results.noun}): {best.solved}/{best.runs} solved, "
-            f"{ranking.heading} {score_text(best.score, ranking)}"
+            f"{ranking.heading} {score(best.score, mean=ranking.mean)}"
         )
     if any(row.is_close_to_next for row in rows):
         lines.append(f"{CLOSE_MARK} cannot be told apart from the next solver at the 95% level.")

@@ -4,10 +4,11 @@ import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
+from operator import sub
 
 from judge.model.run import Run
 from judge.results.intervals import Interval, success_interval, widened_tail
-from judge.results.ranking import Confidence, Ranking, Scored, Standing, rounded, run_scores
+from judge.results.ranking import Confidence, Ranking, Scored, Standing, rounded
 
 # Winning all of five cases happens to one of two equal submissions in 1 contest of 16: above the 5% allowed.
 FEWEST_CASES = 6
@@ -51,9 +52,13 @@ class _Tally:
 
 
 def assess(
-    runs: Sequence[Run], standings: Sequence[Standing], cases: Iterable[str], ranking: Ranking, seed: int
+    runs: Sequence[Run],
+    scored: Mapping[str, Scored],
+    standings: Sequence[Standing],
+    cases: Iterable[str],
+    ranking: Ranking,
+    seed: int,
 ) -> Assessment:
-    scored = run_scores(runs, ranking)
     judged = {run.case for pairs in scored.values() for run, _ in pairs}
     # Numbered in the plan's order, so that the draws do not depend on who entered.
     places = {name: place for place, name in enumerate(name for name in cases if name in judged)}
@@ -77,12 +82,14 @@ def assess(
         counts = [(solved, tried) for solved, tried in zip(tally.solved, tally.runs, strict=True) if tried]
         confidence[name] = Confidence(interval(tally), success_interval(counts))
     for ahead, behind in pairwise(standing for standing in standings if standing.solver in scored):
-        gap = _gap(tallies[ahead.solver], tallies[behind.solver])
-        apart = False
-        if resampler and ahead.rank < behind.rank:
-            apart = resampler.is_lead_sure(*_leads(gap, ranking))
+        gap_interval, apart = None, False
+        if resampler:
+            gap = _gap(tallies[ahead.solver], tallies[behind.solver])
+            by_score = [-lead for lead in gap.score] if ranking.lower_is_better else gap.score
+            leads = [gap.solved, by_score] if ranking.solved_first else [by_score]
+            gap_interval, apart = interval(gap), ahead.rank < behind.rank and resampler.is_lead_sure(*leads)
         confidence[ahead.solver] = replace(
-            confidence[ahead.solver], gap_interval=interval(gap), apart_from_next=apart
+            confidence[ahead.solver], gap_interval=gap_interval, apart_from_next=apart
         )
     virtual_best = None
     if len(scored) > 1:
@@ -121,6 +128,9 @@ def _tally(scored: Scored, places: Mapping[str, int]) -> _Tally:
 
 def _gap(first: _Tally, second: _Tally) -> _Tally:
     """The first's totals minus the second's, over as many runs of each case as both have."""
+    if first.runs == second.runs:  # the usual contest, at a fraction of the cost
+        solved, score = map(sub, first.solved, second.solved), map(sub, first.score, second.score)
+        return _Tally(first.runs, list(solved), list(score))
     gap = _Tally([], [], [])
     for place, (first_runs, second_runs) in enumerate(zip(first.runs, second.runs, strict=True)):
         shared = min(first_runs, second_runs)
@@ -129,9 +139,3 @@ def _gap(first: _Tally, second: _Tally) -> _Tally:
         gap.solved.append(first.solved[place] * first_part - second.solved[place] * second_part)
         gap.score.append(first.score[place] * first_part - second.score[place] * second_part)
     return gap
-
-
-def _leads(gap: _Tally, ranking: Ranking) -> list[list[float]]:
-    """The series that the rule compares, in its order, with the better result as the greater number."""
-    by_score = [-score for score in gap.score] if ranking.lower_is_better else gap.score
-    return [gap.solved, by_score] if ranking.solved_first else [by_score]

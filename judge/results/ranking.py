@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
 from typing import Any
 
@@ -125,9 +125,10 @@ def rounded(score: float) -> float:
     return float(f"{score:.12g}")
 
 
-def rank(submissions: Iterable[str], runs: Sequence[Run], ranking: Ranking) -> list[Standing]:
+def rank(
+    submissions: Iterable[str], runs: Sequence[Run], scored: Mapping[str, Scored], ranking: Ranking
+) -> list[Standing]:
     """Ties share a rank. Runs that are missing or JE count as the submission's average, not as failures."""
-    scored = run_scores(runs, ranking)
     meetings = len({(run.case, run.repeat) for run in runs})
     order = dict.fromkeys(submissions, (math.inf, math.inf))
     solved, scores = {}, {}

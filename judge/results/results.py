@@ -9,7 +9,7 @@ from typing import Any
 from judge.model.kind import USUAL_TRAITS, ProblemKind
 from judge.model.run import Run, StoredCase, StoredSubmission
 from judge.results.confidence import Assessment, assess
-from judge.results.ranking import Confidence, Ranking, Standing, attach_confidence, rank
+from judge.results.ranking import Confidence, Ranking, Scored, Standing, attach_confidence, rank, run_scores
 
 
 @dataclass(frozen=True)
@@ -50,8 +50,12 @@ class Results:
         return traits
 
     @cached_property
+    def _scored(self) -> dict[str, Scored]:
+        return run_scores(self.runs, self.ranking)
+
+    @cached_property
     def standings(self) -> list[Standing]:
-        standings = rank(self.submissions, self.runs, self.ranking)
+        standings = rank(self.submissions, self.runs, self._scored, self.ranking)
         for standing in standings:
             attach_confidence(standing, partial(self._confidence_of, standing.solver))
         return standings
@@ -61,7 +65,8 @@ class Results:
 
     @cached_property
     def assessment(self) -> Assessment:
-        return assess(self.runs, self.standings, self.cases, self.ranking, self.about["settings"]["seed"])
+        seed = self.about["settings"]["seed"]
+        return assess(self.runs, self._scored, self.standings, self.cases, self.ranking, seed)
 
     @property
     def complete(self) -> bool:

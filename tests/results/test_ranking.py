@@ -2,7 +2,7 @@ import pytest
 
 from judge import JudgeError, Ranking, Verdict
 from judge.model.run import Run, compact_json
-from judge.results.ranking import SubtaskRanking, points, rank, register_rankings
+from judge.results.ranking import SubtaskRanking, points, rank, register_rankings, run_scores
 from judge.results.subtasks import Subtask, membership
 
 
@@ -18,7 +18,10 @@ def standings(rule, **solvers):
         for n, result in enumerate(results)
     ]
     ranking = next((known for known in rules if known.name == rule), rule)
-    return [(row.rank, row.solver, row.solved, row.score) for row in rank(solvers, runs, ranking)]
+    return [
+        (row.rank, row.solver, row.solved, row.score)
+        for row in rank(solvers, runs, run_scores(runs, ranking), ranking)
+    ]
 
 
 FIELD = {"steady": [0.9, 0.9, 0.9], "quick": [0.1, 0.2, "TLE"], "wrong": ["WA", "SKIPPED", "CE"]}
@@ -63,4 +66,5 @@ def test_a_judge_error_cannot_inflate_the_score_of_groups():
     scheme = Subtask("secret", 1, combine="pass-fail", worth=100).to_json()
     earned = Run("a", "secret", 1, 0, Verdict.AC, detail_json=compact_json(membership(scheme, (0,))))
     runs = [Run("a", "sample", 1, 0, Verdict.JE), earned]
-    assert rank("a", runs, SubtaskRanking("points", points))[0].score == 100
+    rule = SubtaskRanking("points", points)
+    assert rank("a", runs, run_scores(runs, rule), rule)[0].score == 100
