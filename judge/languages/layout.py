@@ -102,7 +102,7 @@ def _references(name: str, source: bytes) -> list[str]:
 
 
 def _renamings_of(wanted: str) -> re.Pattern[str]:
-    """`grid.h` may arrive as `Grid.h`, `grid-1.h`, `grid (2).h` or, from Canvas, `ada_12_345_grid.h`."""
+    """`list.h` may arrive as `List.h`, `list-1.h`, `list (2).h` or, from Canvas, `ada_12_345_list.h`."""
     folder, name = posixpath.split(wanted)
     stem, suffix = map(re.escape, posixpath.splitext(name))
     start = re.escape(posixpath.join(folder, ""))

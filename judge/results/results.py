@@ -2,14 +2,14 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import asdict, dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any
 
 from judge.model.kind import USUAL_TRAITS, ProblemKind
 from judge.model.run import Run, StoredCase, StoredSubmission
 from judge.results.confidence import Assessment, assess
-from judge.results.ranking import Ranking, Standing, rank
+from judge.results.ranking import Confidence, Ranking, Scored, Standing, attach_confidence, rank, run_scores
 
 
 @dataclass(frozen=True)
@@ -50,12 +50,23 @@ class Results:
         return traits
 
     @cached_property
+    def _scored(self) -> dict[str, Scored]:
+        return run_scores(self.runs, self.ranking)
+
+    @cached_property
     def standings(self) -> list[Standing]:
-        return rank(self.submissions, self.runs, self.ranking)
+        standings = rank(self.submissions, self.runs, self._scored, self.ranking)
+        for standing in standings:
+            attach_confidence(standing, partial(self._confidence_of, standing.solver))
+        return standings
+
+    def _confidence_of(self, submission: str) -> Confidence:
+        return self.assessment.confidence[submission]
 
     @cached_property
     def assessment(self) -> Assessment:
-        return assess(self.runs, self.standings, self.cases, self.ranking, self.about["settings"]["seed"])
+        seed = self.about["settings"]["seed"]
+        return assess(self.runs, self._scored, self.standings, self.cases, self.ranking, seed)
 
     @property
     def complete(self) -> bool:
@@ -66,7 +77,7 @@ class Results:
 
     def summary(self) -> dict[str, Any]:
         """The JSON document without its runs."""
-        confidence, virtual_best = self.assessment.certainty, self.assessment.virtual_best
+        confidence, virtual_best = self.assessment.confidence, self.assessment.virtual_best
         return {
             "standings": [asdict(row) | asdict(confidence[row.solver]) for row in self.standings],
             "virtual_best": virtual_best and asdict(virtual_best),

@@ -85,8 +85,8 @@ def hooks_of(plugin: object) -> pluggy.HookRelay:
 def explain_failure(error: BaseException, origin: Origin) -> str:
     """One line: the exception, and the last line of the plugin's own code that led to it."""
     frames = traceback.extract_tb(error.__traceback__)
-    own = [frame for frame in frames if origin.path and frame.filename.startswith(str(origin.path))]
-    place = f" ({Path(own[-1].filename).name}, line {own[-1].lineno})" if own else ""
+    in_plugin = [frame for frame in frames if origin.path and frame.filename.startswith(str(origin.path))]
+    place = f" ({Path(in_plugin[-1].filename).name}, line {in_plugin[-1].lineno})" if in_plugin else ""
     return f"{type(error).__name__}: {error}{place}"
 
 

@@ -21,17 +21,17 @@ def own_modules_by_value() -> Iterator[None]:
     """Inside, cloudpickle stores the code of every module that is not installed, and not only its name."""
     with _registering:
         already = cloudpickle.list_registry_pickle_by_value()
-        own = [
+        modules = [
             module
             for name, module in list(sys.modules.items())
             if name not in already and _is_own(name, module)
         ]
-        for module in own:
+        for module in modules:
             cloudpickle.register_pickle_by_value(module)
         try:
             yield
         finally:
-            for module in own:
+            for module in modules:
                 cloudpickle.unregister_pickle_by_value(module)
 
 

@@ -12,7 +12,7 @@ _QUOTED = re.compile(r'''""".*?(?:"""|\Z)|\'\'\'.*?(?:\'\'\'|\Z)|"[^"\n]*"?|'[^'
 _BY_NAME = re.compile(r"\b(__import__|import_module)\b")
 # A plugin has to import judge, but not the parts that do the solving.
 _READY_MADE = re.compile(
-    r"\bjudge\.(?:solve|run|api|sudoku|bundled|discovery)\b|\b(?:solve_cp|count_solutions)\b"
+    r"\bjudge\.(?:solve|run|Judge|contest|engine|problems|bundled|discovery)\b|\b(?:solve_cp|count_solutions)\b"
     r"|\bfrom[ \t]+judge[ \t]+import[\s(][\w\s,(]{0,300}?\b(?:solve|run)\b(?!\()"
     r"|\bimport[ \t]+judge[ \t]+as\b"
 )

@@ -104,7 +104,12 @@ def _with_warnings(solutions: list[Solution]) -> list[Solution]:
 
 
 def _print_json(solutions: Iterable[Solution], count: bool) -> None:
-    items = [json.dumps(one.to_json() | ({"solutions": one.solutions} if count else {})) for one in solutions]
+    items = []
+    for solution in solutions:
+        document = solution.to_json()
+        if count:
+            document["solutions"] = solution.solutions  # also when time ran out
+        items.append(json.dumps(document))
     click.echo("[" + ",\n".join(items) + "]")
 
 
