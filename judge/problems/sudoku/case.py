@@ -23,7 +23,7 @@ from judge.problems.sudoku.dialects import AUTO, BUILT_IN, DEFAULT, Dialect, con
 from judge.problems.sudoku.feeding import Conventions, feed_for
 from judge.problems.sudoku.probing import dialect_of
 from judge.problems.sudoku.puzzle import Puzzle, puzzle_on
-from judge.problems.sudoku.rules import Violation, as_grid, check, clashing_givens, summarise
+from judge.problems.sudoku.rules import Violation, as_grid, check, clashing_givens, is_solution, summarise
 from judge.problems.sudoku.sources import UniqueNames, stream_puzzles
 from judge.problems.sudoku.symmetry import shuffled
 from judge.registry import Registry
@@ -91,7 +91,7 @@ class SudokuCase(Case):
         try:
             grid = as_grid(reply.answer, self.puzzle.size)
             cells, problem = grid.ravel().tolist(), ""
-            if reply.status == "solved" and not check(self.puzzle, grid):  # without converting it again
+            if reply.status == "solved" and is_solution(self.puzzle, grid):
                 return Judgement(Verdict.AC, "", {"grid": cells, "clashes": []})
         except JudgeError as error:
             cells, problem = None, str(error)

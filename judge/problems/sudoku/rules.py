@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import cache
 from itertools import chain
 from typing import Any
 
@@ -22,12 +23,28 @@ class Violation:
     cells: tuple[int, ...]  # numbered row by row from 0
 
 
+def is_solution(puzzle: Puzzle, grid: Grid) -> bool:
+    """The quick test for a right answer, which takes a good part of the time of `judge solve`."""
+    values, givens = grid.ravel(), puzzle.cells.ravel()
+    units = values.take(puzzle.units)
+    units.sort()
+    if units.tobytes() != _complete_units(*units.shape):
+        return False
+    # No value is 0 now, so only the givens can match.
+    return bool(np.count_nonzero(values == givens) == np.count_nonzero(givens))
+
+
+@cache
+def _complete_units(count: int, size: int) -> bytes:
+    return np.arange(1, size + 1, dtype=np.int64).tobytes() * count
+
+
 def check(puzzle: Puzzle, answer: ArrayLike) -> list[Violation]:
     """Everything wrong with an answer: changed givens, blanks, values out of range, broken units."""
     size, givens, values = puzzle.size, puzzle.cells.ravel(), as_grid(answer, puzzle.size).ravel()
-    changed = (givens != 0) & (givens != values)
-    if not changed.any() and (np.sort(values[puzzle.units]) == np.arange(1, size + 1)).all():
+    if is_solution(puzzle, values):
         return []
+    changed = (givens != 0) & (givens != values)
     violations = [
         Violation(
             f"the given {givens[cell]} at {name_cells([cell], size)} was {_change(values[cell])}", (cell,)
