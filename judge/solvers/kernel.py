@@ -33,7 +33,9 @@ class Kernel:
     @property
     def _numba_type_(self) -> Any:
         """What numba asks of an object that it meets in another kernel."""
-        return self._for_kernels._numba_type_
+        import numba
+
+        return numba.typeof(self._for_kernels)
 
     @cached_property
     def _for_python(self) -> Any:

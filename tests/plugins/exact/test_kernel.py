@@ -118,3 +118,22 @@ def test_a_contestant_may_use_kernels_in_the_sandbox(cli, root, tmp_path):
     answers = cli("solve", "4x4", "--limit", 1, "--solver", "mine.py", "--json").json
     assert [(answer["solver"], answer["status"]) for answer in answers] == [("mine.py", "solved")]
     assert answers[0]["stats"]["nodes"] > 0
+
+
+def test_kernels_work_when_numbas_internals_have_changed(tmp_path):
+    (tmp_path / "changed.py").write_text("""
+import numba, numba.core.cpu, numba.core.dispatcher, judge
+numba.njit(lambda: 0)()  # numba itself has what it needs now
+del numba.core.dispatcher.Dispatcher.enable_caching
+numba.core.cpu.CPUTargetOptions = object
+original = numba.core.dispatcher._DispatcherBase.get_call_template
+numba.core.dispatcher._DispatcherBase.get_call_template = lambda self, a, k, new=None: original(self, a, k)
+
+@judge.kernel
+def double(x): return 2 * x
+@judge.kernel
+def outer(x): return double(x) + double(1)
+print(outer(20))
+""")
+    assert python(tmp_path, "changed.py") == ["42"]
+    assert not list(tmp_path.rglob("*.nbi"))
