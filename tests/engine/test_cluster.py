@@ -8,6 +8,7 @@ import time
 from contextlib import closing, suppress
 from pathlib import Path
 
+import psutil
 import pytest
 
 import judge
@@ -136,3 +137,41 @@ def test_tls_without_a_certificate_says_what_to_set(plugin, one_blank):
         own.bind(("127.0.0.1", 0))
         with pytest.raises(judge.JudgeError, match="TLS__CLIENT__CERT"):
             judge.run(plugin("mine"), one_blank(), cluster=f"tls://127.0.0.1:{own.getsockname()[1]}")
+
+
+def test_a_killed_judge_leaves_nothing_on_a_standing_worker(spawn, plugin, one_blank, tmp_path):
+    file = tmp_path / "scheduler.json"
+    loopback = [
+        "--host",
+        "127.0.0.1",
+        "--no-dashboard",
+        "--dashboard-address",
+        "127.0.0.1:0",
+        "--scheduler-file",
+        file,
+    ]
+    spawn("dask", "scheduler", "--port", 0, *loopback, cwd=tmp_path / "scheduler")
+    wait_until(file.exists)
+    worker = psutil.Process(
+        spawn("dask", "worker", "--no-nanny", "--nthreads", 1, *loopback, cwd=tmp_path / "worker").pid
+    )
+
+    def held():
+        return worker.children(), [file for file in worker.open_files() if "/cores/" in file.path]
+
+    contest = ["run", plugin("asleep", "time.sleep(100)"), "-p", one_blank(), "--time-limit", 200]
+    remote = spawn("judge", *contest, "--cluster", file, cwd=tmp_path)
+    wait_until(lambda: all(held()))
+    remote.kill()
+    wait_until(lambda: not any(held()))
+
+
+def test_a_killed_local_cluster_leaves_no_folder(spawn, plugin, one_blank, tmp_path, monkeypatch):
+    (tmp_path / "temporary").mkdir()
+    monkeypatch.setenv("TMPDIR", str(tmp_path / "temporary"))
+    contest = ["run", plugin("nap", CHANCE), "-p", one_blank(), "--repeats", 5000, "--out", "out"]
+    remote = spawn("judge", *contest, "--cluster", "local", "-j", 1, cwd=tmp_path)
+    wait_until(lambda: count_runs(tmp_path / "out"))
+    assert list((tmp_path / "temporary").iterdir())
+    remote.kill()
+    wait_until(lambda: not list((tmp_path / "temporary").iterdir()))

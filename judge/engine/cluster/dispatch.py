@@ -3,7 +3,6 @@
 import logging
 import math
 import queue
-import tempfile
 import threading
 import uuid
 import warnings
@@ -19,12 +18,13 @@ import dask
 from distributed import Client, Future, KilledWorker, LocalCluster, Security
 
 from judge.engine.cluster.serialization import Packer
-from judge.engine.cluster.worker import Delivery, JudgePlugin, judge_batch
+from judge.engine.cluster.worker import CleanUpPlugin, Delivery, JudgePlugin, judge_batch
 from judge.engine.containment import Containment
 from judge.engine.plan import PlannedRun
 from judge.engine.tasks import Task, TaskQueue
 from judge.errors import JudgeError
 from judge.model.run import Run, Verdict
+from judge.sandbox.workspace import Workspace
 
 log = logging.getLogger(__name__)
 
@@ -115,6 +115,7 @@ class _Dispatcher:
 
     def run(self) -> None:
         try:
+            self._client.register_plugin(CleanUpPlugin(self._client.id, self._name), name=self._name)
             self._client.register_plugin(JudgePlugin(self._containment.mode), name=self._name)
             while not self._tasks.closed:
                 self._forget_ended_tasks()
@@ -266,8 +267,8 @@ def _local_cluster(workers: int) -> Iterator[LocalCluster]:
     # No web routes: the scheduler's HTTP port would serve any user of this machine.
     quiet = {"distributed.scheduler.http.routes": [], "distributed.worker.profile.enabled": False}
     with (
-        dask.config.set(quiet),
-        tempfile.TemporaryDirectory(prefix="judge-cluster-") as folder,
+        _temporary_folder() as folder,
+        dask.config.set({**quiet, "temporary-directory": folder}),
         LocalCluster(
             n_workers=workers,
             threads_per_worker=1,
@@ -281,3 +282,13 @@ def _local_cluster(workers: int) -> Iterator[LocalCluster]:
         ) as cluster,
     ):
         yield cluster
+
+
+@contextmanager
+def _temporary_folder() -> Iterator[str]:
+    """A temporary folder that is removed even if the judge is killed."""
+    workspace = Workspace()
+    try:
+        yield str(workspace.private)
+    finally:
+        workspace.remove()

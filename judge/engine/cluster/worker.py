@@ -1,4 +1,4 @@
-"""What runs on a Dask worker: it builds, sandboxes and judges for itself."""
+"""What runs on the cluster. Each Dask worker builds, sandboxes and judges for itself."""
 
 import tempfile
 import threading
@@ -88,6 +88,22 @@ class JudgePlugin(distributed.WorkerPlugin):  # type: ignore[misc]
                 self._threads[threading.get_ident()] = state
             state.worker = fit_worker(state.worker, self._containment, state.core)
             return state.worker, state.reader
+
+
+class CleanUpPlugin(distributed.SchedulerPlugin):  # type: ignore[misc]
+    """Runs on the scheduler. When its Judge has gone, even by being killed, it ends that Judge's workers."""
+
+    def __init__(self, client: str, name: str) -> None:
+        self._client, self._name = client, name
+
+    def remove_client(self, scheduler: distributed.Scheduler, client: str) -> None:
+        if client == self._client:
+            scheduler.loop.add_callback(self._clean_up, scheduler)
+
+    async def _clean_up(self, scheduler: distributed.Scheduler) -> None:
+        scheduler.remove_plugin(name=self._name)
+        if self._name in scheduler.worker_plugins:
+            await scheduler.unregister_worker_plugin(None, self._name)
 
 
 def judge_batch(
