@@ -3,6 +3,7 @@
 import logging
 import os
 import tempfile
+from collections import Counter
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from contextlib import ExitStack, closing, suppress
 from dataclasses import dataclass, replace
@@ -10,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from judge import bundled
-from judge.config.options import combinations_of
+from judge.config.options import MAX_COMBINATIONS, combinations_of
 from judge.config.settings import Settings
 from judge.discovery import configure_keywords
 from judge.engine.cases import load_cases, split_cases
@@ -28,6 +29,7 @@ from judge.registry import Registry
 from judge.reports import exports
 from judge.results.loading import stored_about, stored_keys
 from judge.results.results import Results
+from judge.sandbox import Limits
 
 Paths = str | os.PathLike[str] | Sequence[str | os.PathLike[str]]
 log = logging.getLogger(__name__)
@@ -177,16 +179,21 @@ def plan_contest(
 
 def estimate(plan: Plan, settings: Settings) -> Estimate:
     stored = stored_keys(Path(settings.out)) if settings.resume and settings.out else set()
-    pending = [planned.limits for planned in plan.runs() if not stored or planned.key not in stored]
-    jobs = max(1, min(settings.jobs or usable_cores(), len(pending)))
+    pending: Counter[Limits] = Counter()
+    if stored:
+        pending.update(planned.limits for planned in plan.runs() if planned.key not in stored)
+    else:
+        for case in plan.cases:
+            pending[case.limits] += case.repeats * len(plan.submissions)
+    jobs = max(1, min(settings.jobs or usable_cores(), pending.total()))
     return Estimate(
         solvers=len(plan.submissions),
         puzzles=len(plan.cases),
-        runs=len(pending),
-        kept=len(plan) - len(pending),
+        runs=pending.total(),
+        kept=len(plan) - pending.total(),
         jobs=jobs,
-        worst_cpu_s=sum(limits.cpu_s for limits in pending) / jobs,
-        worst_wall_s=sum(limits.wall_s for limits in pending) / jobs,
+        worst_cpu_s=sum(limits.cpu_s * runs for limits, runs in pending.items()) / jobs,
+        worst_wall_s=sum(limits.wall_s * runs for limits, runs in pending.items()) / jobs,
     )
 
 
@@ -213,4 +220,6 @@ def _swept_specs(settings: Settings) -> list[str]:
                 spec += "," if ":" in spec else ":"
                 spec += ",".join(f"{name}={spelt(value)}" for name, value in values.items())
             specs.append(spec)
+        if len(specs) > MAX_COMBINATIONS:
+            raise JudgeError(f"{place}: the sweeps may give at most {MAX_COMBINATIONS:,} solvers in all")
     return list(dict.fromkeys(specs))

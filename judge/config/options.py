@@ -13,8 +13,11 @@ from pathlib import Path
 from typing import Any
 
 from judge.errors import JudgeError
+from judge.text import shorten
 
 Parse = Callable[[Any], Any]
+
+MAX_COMBINATIONS = 20_000
 
 
 @dataclass(frozen=True)
@@ -49,7 +52,7 @@ class Option:
         """The checked value, with its paths taken from `folder`. Raises ValueError."""
         parsed = _CHECK_OF_TYPE.get(self.type, self.type)(value)
         if folder and self.type is Path:
-            return folder / parsed.expanduser()
+            return folder / os.path.expanduser(parsed)
         if folder and self.anchor:
             return self.anchor(parsed, folder)
         return parsed
@@ -60,7 +63,7 @@ def checked(name: str, parse: Parse, value: Any) -> Any:
     try:
         return parse(value)
     except ValueError as error:
-        raise JudgeError(f"{name} must be {error}, not {value!r}") from None
+        raise JudgeError(f"{name} must be {error}, not {shorten(repr(value), 200)}") from None
 
 
 def beside(entry: str, folder: Path) -> str:
@@ -151,4 +154,9 @@ def combinations_of(table: Mapping[str, Any], place: str) -> Iterator[dict[str, 
     for name, values in choices.items():
         if not values or not all(isinstance(value, str | int | float) for value in values):
             raise JudgeError(f"{place}: {name} must be a value or a list of values, not {table[name]!r}")
+    count = math.prod(map(len, choices.values()))
+    if count > MAX_COMBINATIONS:
+        raise JudgeError(
+            f"{place}: it stands for {count:.3g} combinations, and the limit is {MAX_COMBINATIONS:,}"
+        )
     return (dict(zip(choices, values, strict=True)) for values in product(*choices.values()))

@@ -14,6 +14,7 @@ from judge.errors import unknown
 DEFAULT_TIME_LIMIT = 2.0
 DEFAULT_MEMORY_LIMIT = 512
 DEFAULT_OUTPUT_LIMIT = 64
+MAX_REPEATS = 1_000_000
 
 _seconds = check.number(0.001, 1e6)
 _megabytes = check.whole(1, 2**24)
@@ -92,7 +93,9 @@ class Settings:
     )
     allow_processes: bool = _setting(False, check.switch, "", "Let a submission start a few processes.")
 
-    repeats: int = _setting(1, _count, "N", "Runs per submission and case, each with its own seed.")
+    repeats: int = _setting(
+        1, check.whole(1, MAX_REPEATS), "N", "Runs per submission and case, each with its own seed."
+    )
     seed: int = _setting(0, check.whole(-1, 2**63 - 1), "N", "All seeds derive from this; -1 picks one.")
     jobs: int | None = _setting(None, check.whole(1, 4096), "N", "Parallel runs (default: one per core).")
     cluster: str | None = _setting(None, check.text, "ADDRESS", "A Dask scheduler's address, or 'local'.")

@@ -8,11 +8,15 @@ from typing import Any
 from judge.errors import JudgeError
 from judge.text import read_text
 
-_QUOTED = r""""{3}[\s\S]*?"{3}|'{3}[\s\S]*?'{3}|"(?:[^"\\\n]|\\.)*"|'[^'\n]*'"""
+MAX_BYTES = 1 << 20
+MAX_KEY_PARTS = 32  # tomllib takes quadratic time over them
+
+_QUOTED = r""""{3}[\s\S]*?"{3}|'{3}[\s\S]*?'{3}|"(?:[^"\\\n]|\\.)*+"?|'[^'\n]*+'?"""
 
 
 def read_toml(path: Path) -> dict[str, Any]:
-    text = _without_paste_marks(read_text(path))
+    text = _without_paste_marks(read_text(path, MAX_BYTES))
+    _check_keys(path, text)
     try:
         return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
@@ -28,10 +32,18 @@ def place_of(path: Path, key: str) -> str:
     return next((f"{path}:{n}" for n, line in enumerate(lines, 1) if starts.match(line)), str(path))
 
 
+def _check_keys(path: Path, text: str) -> None:
+    """Refuse a key of very many parts, such as a.a.a.a."""
+    bare = re.sub(f"#.*|{_QUOTED}", lambda found: "\n" * found[0].count("\n"), text)
+    for number, line in enumerate(bare.split("\n"), 1):
+        if any(part.count(".") >= MAX_KEY_PARTS for part in re.split("[=,]", line)):
+            raise JudgeError(f"{path}:{number}: a key may have at most {MAX_KEY_PARTS} parts")
+
+
 def _without_paste_marks(text: str) -> str:
     """A web page or a chat adds a code fence and no-break spaces. Those inside quotes are meant."""
     text = re.sub(r"\A(\s*)```\w*(\n.*\n)```\s*\Z", r"\1\2", text, flags=re.DOTALL)
-    return re.sub(f"({_QUOTED})|[\xa0\u202f\u200b]", lambda found: found[1] or " ", text)
+    return re.sub(f"(#.*|{_QUOTED})|[\xa0\u202f\u200b]", lambda found: found[1] or " ", text)
 
 
 def _hint(text: str, message: str) -> str:

@@ -7,10 +7,12 @@ from functools import cache
 from judge.config.settings import DEFAULT_MEMORY_LIMIT, DEFAULT_OUTPUT_LIMIT, DEFAULT_TIME_LIMIT, Settings
 from judge.digests import derive_seed, digest
 from judge.engine.submission import Submission
+from judge.errors import JudgeError
 from judge.model.case import Case
 from judge.sandbox import Limits
 
 ALLOWED_PROCESSES = 16
+MAX_RUNS = 20_000_000
 
 
 @dataclass(frozen=True, slots=True)
@@ -47,6 +49,12 @@ class Plan:
     cases: Sequence[PlannedCase]
     seed: int = 0
     time_factors: Mapping[str, float] = field(default_factory=dict)  # by submission
+
+    def __post_init__(self) -> None:
+        if len(self) > MAX_RUNS:
+            raise JudgeError(
+                f"this makes {len(self):,} runs, and the limit is {MAX_RUNS:,}; take fewer cases or repeats"
+            )
 
     def __len__(self) -> int:
         return len(self.submissions) * sum(planned.repeats for planned in self.cases)

@@ -126,11 +126,15 @@ def decoded_names(names: Sequence[bytes]) -> list[str]:
     return [decoded[name] for name in names]
 
 
-def read_text(path: Path) -> str:
+def read_text(path: Path, max_bytes: int | None = None) -> str:
     try:
-        return decode(path.read_bytes())
+        with path.open("rb") as file:
+            data = file.read(-1 if max_bytes is None else max_bytes + 1)
     except OSError as error:
         raise JudgeError(f"{path}: {error.strerror}") from None
+    if max_bytes is not None and len(data) > max_bytes:
+        raise JudgeError(f"{path}: such a file may hold at most {max_bytes:,} bytes")
+    return decode(data)
 
 
 def stream_text(file: IO[bytes], already_read: bytes = b"") -> Iterator[str]:

@@ -7,7 +7,7 @@ from itertools import islice
 from typing import Any
 
 from judge.config import options as values
-from judge.config.options import checked, combinations_of
+from judge.config.options import MAX_COMBINATIONS, checked, combinations_of
 from judge.config.settings import Settings
 from judge.discovery import configure_keywords
 from judge.errors import JudgeError, blaming, unknown
@@ -19,6 +19,7 @@ from judge.problems.sudoku.puzzle import Puzzle
 from judge.registry import Registry
 
 DEFAULT_COUNT = 10
+MAX_GENERATED = 1_000_000  # in one contest
 _TABLE_KEYS = (
     "size",
     "box",
@@ -82,6 +83,7 @@ def stream_generated(request: Request, count: object, seed: int) -> Iterator[Puz
 
 def generated_cases(settings: Settings, registry: Registry) -> Iterator[SudokuCase]:
     sets: dict[str, tuple[str, Request, Iterator[Puzzle]]] = {}
+    total = 0
     # Every table is checked before the first puzzle is made, which can take a while.
     for number, table in enumerate(settings.generate, 1):
         place = f"[[generate]] number {number}"
@@ -90,6 +92,13 @@ def generated_cases(settings: Settings, registry: Registry) -> Iterator[SudokuCa
                 name, request, puzzles = _puzzle_set(keys, settings, registry)
                 if name in sets:
                     raise JudgeError(f"there is already a set {name}; give this table a name")
+                total += min(
+                    int(float(keys.get("count", DEFAULT_COUNT))), settings.limit or MAX_GENERATED + 1
+                )
+                if total > MAX_GENERATED or len(sets) >= MAX_COMBINATIONS:
+                    raise JudgeError(
+                        f"a contest may generate {MAX_GENERATED:,} puzzles, in {MAX_COMBINATIONS:,} sets"
+                    )
             sets[name] = place, request, puzzles
 
     make_case = case_maker(settings, registry)
