@@ -7,6 +7,7 @@ from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache
 
+from judge.engine.refusals import with_explanation
 from judge.model.case import Judgement
 from judge.model.run import Verdict
 from judge.sandbox import Limits, Outcome
@@ -27,6 +28,7 @@ GRACE_SHARE, GRACE_S = 0.1, 0.02
 # Wall time is in doubt when this share of it went on waiting for a core.
 BUSY_SHARE = 0.1
 BUSY_WALL_FACTOR = 4
+MAX_PAUSED_ATTEMPTS = 3
 
 
 def failure_of(outcome: Outcome, limits: Limits) -> Judgement | None:
@@ -57,7 +59,7 @@ def failure_of(outcome: Outcome, limits: Limits) -> Judgement | None:
     # It is refused its semaphores before it gets as far as starting a process.
     if not (limits.processes or outcome.refused_process) and b"SemLock" in end and b"PermissionError" in end:
         message += "; multiprocessing needs --allow-processes"
-    return runtime_error(message, outcome)
+    return runtime_error(with_explanation(message, outcome), outcome)
 
 
 def ending(exit_code: int) -> str:
@@ -88,25 +90,36 @@ class MachineTooBusy(Exception):
 
 def run_fairly(attempt: Callable[[Limits], Outcome], limits: Limits) -> tuple[Outcome, int]:
     """The outcome that counts, which is that of the last attempt, and the number of attempts."""
+    attempts = 0
+
+    def without_pause(allowed: Limits) -> Outcome:
+        """A program may have noticed a pause, though its wall time leaves it out."""
+        nonlocal attempts
+        for _ in range(MAX_PAUSED_ATTEMPTS):
+            attempts += 1
+            outcome = attempt(allowed)
+            if not outcome.paused_s:
+                break
+        return outcome
+
     allowed = _with_grace(limits)
-    outcome = attempt(allowed)
+    outcome = without_pause(allowed)
     if outcome.exceeded is None and outcome.cpu_s > limits.cpu_s:
-        return _without_starvation(attempt, allowed, attempt(allowed), 2)
-    return _without_starvation(attempt, allowed, outcome, 1)
+        outcome = without_pause(allowed)
+    outcome = _without_starvation(without_pause, allowed, outcome)
+    return outcome, attempts
 
 
-def _without_starvation(
-    attempt: Callable[[Limits], Outcome], limits: Limits, outcome: Outcome, attempts: int
-) -> tuple[Outcome, int]:
+def _without_starvation(attempt: Callable[[Limits], Outcome], limits: Limits, outcome: Outcome) -> Outcome:
     if outcome.exceeded != "wall" or not _was_starved(outcome):
-        return outcome, attempts
+        return outcome
     outcome = attempt(replace(limits, wall_s=limits.wall_s * BUSY_WALL_FACTOR))
     own_wall_s = outcome.wall_s - outcome.waited_s
     if outcome.exceeded == "wall" and own_wall_s <= limits.wall_s:
         raise MachineTooBusy(f"it waited {outcome.waited_s:.1f} s of {outcome.wall_s:.1f} s for a core")
     if outcome.exceeded is None and own_wall_s > limits.wall_s:
         outcome = replace(outcome, exceeded="wall")
-    return outcome, attempts + 1
+    return outcome
 
 
 @lru_cache(maxsize=64)

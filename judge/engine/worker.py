@@ -15,13 +15,14 @@ from judge.engine.outcomes import (
     with_refusal,
 )
 from judge.engine.plan import PlannedRun
+from judge.engine.transcript import with_transcript
 from judge.errors import JudgeError
 from judge.languages.executor import CompileError, ProgramExecutor
 from judge.languages.toolchains import MissingToolchain
 from judge.model.case import Feed, Interactor, Judgement, Output, Reply, Unsupported
 from judge.model.program import Program
 from judge.model.run import Run, Verdict, compact_json
-from judge.sandbox import Dialogue, HostFailed, Limits, Outcome, WarmUpFailed
+from judge.sandbox import Dialogue, HostFailed, InheritedLimit, Limits, Outcome, WarmUpFailed
 from judge.solvers.plugin_files import load_failure
 from judge.solvers.plugins import ContestantPlugin, Plugin
 from judge.text import decode, printable, shorten
@@ -118,19 +119,23 @@ class Worker:
         self.executor.build(program)
         dialogues: list[Dialogue] = []
 
-        def attempt(allowed: Limits) -> Outcome:
+        def interact(allowed: Limits, recorded: bool = False) -> Dialogue:
             # The interactor must outlast a program whose wall limit was stretched on a busy machine.
             wall_s = interactor.limits.wall_s + allowed.wall_s - planned.limits.wall_s
             other = self.executor.job(
                 interactor.program, interactor.feed, replace(interactor.limits, wall_s=wall_s)
             )
-            dialogues.append(self.host.interact(self.executor.job(program, feed, allowed), other))
+            return self.host.interact(self.executor.job(program, feed, allowed), other, recorded=recorded)
+
+        def attempt(allowed: Limits) -> Outcome:
+            dialogues.append(interact(allowed))
             return self.executor.detect_out_of_memory(program, dialogues[-1].program)
 
         try:
             notes.outcome, notes.attempts = run_fairly(attempt, planned.limits)
             failure = failure_of(notes.outcome, planned.limits)
-            return planned.case.judge_dialogue(dialogues[-1], failure, self.executor)
+            judgement = planned.case.judge_dialogue(dialogues[-1], failure, self.executor)
+            return with_transcript(judgement, dialogues[-1], partial(interact, recorded=True), planned.limits)
         except CompileError as error:
             raise JudgeError(f"the interactor or checker did not compile:\n{error}") from None
 
@@ -189,6 +194,8 @@ def _judgement_of(error: Exception) -> Judgement:
             return Judgement(Verdict.CE, str(error))
         case MachineTooBusy():
             return Judgement(Verdict.JE, f"the machine was too busy to time this run: {error}")
+        case InheritedLimit():
+            return Judgement(Verdict.JE, str(error))
         case HostFailed():
             return Judgement(Verdict.JE, f"the host process failed twice: {error}")
         case JudgeError() | MissingToolchain():

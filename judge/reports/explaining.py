@@ -41,6 +41,7 @@ class Explanation:
     expected: str | None
     output: str | None
     stderr: str | None
+    exchange: str | None = None  # the last lines between the program and its interactor
 
 
 def explain(run: Run, results: Results) -> Explanation:
@@ -71,7 +72,17 @@ def _explain(run: Run, about: Mapping[str, Any], kind: ProblemKind | None) -> Ex
         expected=_as_text(about.get("answer")),
         output=_as_text(detail.get("stdout")),
         stderr=_as_text(detail.get("stderr")),
+        exchange=_exchange(detail),
     )
+
+
+def _exchange(detail: Mapping[str, Any]) -> str | None:
+    if "exchange" not in detail:
+        return None
+    lines = [f"{side:>10} | {line}" for side, line in detail["exchange"]]
+    if detail.get("exchange_differs"):
+        lines.insert(0, "(recorded in a second run, which did not end in the same way)")
+    return "\n".join(lines)
 
 
 def _as_text(value: object) -> str | None:
@@ -119,6 +130,8 @@ def full_lines(explanation: Explanation) -> Iterator[str]:
     has_output = explanation.output is not None or explanation.verdict is Verdict.SKIPPED
     if has_output and not any(picture.shows_answer for picture in pictures):
         yield from _block("output", _start(explanation.output or ""))
+    if explanation.exchange is not None:
+        yield from _block("end of the exchange", explanation.exchange)
     if explanation.stderr is not None:
         yield from _block("stderr", _NOISE.sub("", explanation.stderr))
 

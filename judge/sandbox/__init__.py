@@ -2,6 +2,7 @@
 
 from judge.sandbox.connection import HostFailed
 from judge.sandbox.host import Host, Protections, WarmUpFailed, probe_protections
+from judge.sandbox.inherited import InheritedLimit
 from judge.sandbox.jobs import Call, Capture, Data, Dialogue, Job, Limits, Outcome, Warm
 
 __all__ = [
@@ -11,6 +12,7 @@ __all__ = [
     "Dialogue",
     "Host",
     "HostFailed",
+    "InheritedLimit",
     "Job",
     "Limits",
     "Outcome",

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import select
 import signal
 import socket
 import subprocess
@@ -31,6 +32,7 @@ finally:
     os.execv(sys.argv[1], sys.argv[1:])
 """
 _STOP_S = 2
+_STEP_S = 0.25
 
 
 class HostFailed(Exception):
@@ -62,6 +64,7 @@ class Connection:
         try:
             self._channel.settimeout(min(timeout_s, 1e6))
             wire.send(self._channel, message, fds)
+            self._wait_for_answer(timeout_s)
             return wire.receive(self._channel)[0]
         except TimeoutError:
             self.stop()
@@ -72,14 +75,28 @@ class Connection:
             self.stop()
             raise
 
+    def _wait_for_answer(self, timeout_s: float) -> None:
+        """Wait in short steps, so that a long stop of the whole judge uses up only one of them."""
+        poller = select.poll()
+        poller.register(self._channel, select.POLLIN)
+        while not poller.poll(min(timeout_s, _STEP_S) * 1000):
+            timeout_s -= _STEP_S
+            if timeout_s <= 0:
+                raise TimeoutError
+
     def run(
-        self, orders: list[dict[str, Any]], hidden: list[str], fds: Sequence[int], timeout_s: float
-    ) -> tuple[list[dict[str, Any]], bool]:
-        """Return a report for each order, and whether the interactor ended first."""
+        self,
+        orders: list[dict[str, Any]],
+        hidden: list[str],
+        fds: Sequence[int],
+        timeout_s: float,
+        recorded: bool = False,
+    ) -> tuple[list[dict[str, Any]], Any]:
+        """Return a report for each order. With two, also whether the interactor ended first, and the turns."""
         new_hidden = None if hidden is self._hidden else hidden
         self._hidden = hidden
-        reports, interactor_ended_first = self.ask((orders, new_hidden), fds, timeout_s)
-        return reports, interactor_ended_first
+        reports, exchange = self.ask((orders, new_hidden, recorded), fds, timeout_s)
+        return reports, exchange
 
     def alive(self) -> bool:
         return not self.stopped and self._process.poll() is None

@@ -53,6 +53,7 @@ _PACKAGE = Path(__file__).resolve().parent.parent
 BUNDLED = _PACKAGE / "_bundled"  # a wheel's puzzles and solutions
 
 _SOFTWARE = ("bin", "sbin", "lib", "lib32", "lib64", "libexec", "include", "share", "*-linux-gnu*")
+_MIME_FOLDERS = ("", "apache/", "apache2/", "httpd/", "httpd/conf/")
 _SYSTEM = (
     *(f"{prefix}/{name}" for prefix in ("", "/usr", "/usr/local") for name in _SOFTWARE),
     "/nix/store",
@@ -64,6 +65,9 @@ _SYSTEM = (
     "/etc/ld-musl-*",
     "/etc/localtime",
     "/etc/timezone",
+    # Public tables that standard libraries look things up in. Passwords are in /etc/shadow.
+    *(f"/etc/{name}" for name in ("nsswitch.conf", "passwd", "group", "protocols", "services", "os-release")),
+    *(f"{prefix}/etc/{folder}mime.types" for prefix in ("", "/usr/local") for folder in _MIME_FOLDERS),
     "/etc/java*",
     "/etc/python3*",
     "/etc/pypy*",

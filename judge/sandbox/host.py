@@ -11,12 +11,13 @@ from functools import cache
 from pathlib import Path
 from typing import Any, Self
 
-from judge.sandbox import environment
+from judge.sandbox import environment, inherited
 from judge.sandbox.connection import Connection, HostFailed
-from judge.sandbox.jobs import Call, Capture, Dialogue, Job, Limits, Outcome, Warm
+from judge.sandbox.jobs import Call, Capture, Dialogue, Job, Limits, Outcome, Side, Warm
 from judge.sandbox.workspace import Streams, Workspace, collect_files, empty_scratch, fill_scratch
 
 _MAX_WARM = 32  # plugins take turns, so a contest with more would warm one anew for each run
+_LAST_LINES = 30
 _GRACE_S = 60  # beyond a run's own wall limit, before its host is given up
 
 
@@ -33,6 +34,7 @@ class Host:
     def __init__(
         self, *, confined: bool = True, core: int | None = None, hidden: Iterable[str | os.PathLike[str]] = ()
     ) -> None:
+        inherited.check_open_files()
         try:
             self._workspace = Workspace()
         except OSError as error:
@@ -96,7 +98,7 @@ class Host:
                 (report,), _ = connection.run([order], self._hidden, fds, job.limits.wall_s + _GRACE_S)
                 return _outcome(job, order, report, stdout, stderr)
         except OSError as error:
-            raise HostFailed(f"cannot run {job.argv[0]}: {error}") from error
+            raise HostFailed(f"cannot run {job.argv[0]}: {inherited.explain(error)}") from error
 
     def call(self, call: Call) -> Outcome:
         """Make a call in a fork of its warm process. Raises WarmUpFailed or HostFailed."""
@@ -119,10 +121,13 @@ class Host:
                     report["reply"] = marked.tail(marked.size - 1)
                 return _outcome(call, order, report, stdout, stderr)
         except OSError as error:
-            raise HostFailed(f"cannot call {call.warm.function}: {error}") from error
+            raise HostFailed(f"cannot call {call.warm.function}: {inherited.explain(error)}") from error
 
-    def interact(self, program: Job, interactor: Job) -> Dialogue:
-        """Execute two programs at once, each one's stdout being the other's stdin. Raises HostFailed."""
+    def interact(self, program: Job, interactor: Job, *, recorded: bool = False) -> Dialogue:
+        """Execute two programs at once, each one's stdout being the other's stdin. Raises HostFailed.
+
+        A recorded exchange passes through the host, which makes it several times slower.
+        """
         try:
             connection = self._connect(None)
             program_order = _program_order(program, self.scratch)
@@ -131,14 +136,17 @@ class Host:
             with Streams(self._workspace.root, self._in_memory) as streams:
                 stderrs = streams.output(), streams.output()
                 orders = [program_order, interactor_order]
-                reports, interactor_ended_first = connection.run(orders, self._hidden, stderrs, timeout_s)
+                reports, exchange = connection.run(orders, self._hidden, stderrs, timeout_s, recorded)
+                interactor_ended_first, turns = exchange
                 return Dialogue(
                     _outcome(program, program_order, reports[0], None, stderrs[0]),
                     _outcome(interactor, interactor_order, reports[1], None, stderrs[1]),
                     interactor_ended_first,
+                    _last_lines(turns),
                 )
         except OSError as error:
-            raise HostFailed(f"cannot run {program.argv[0]} with its interactor: {error}") from error
+            reason = inherited.explain(error)
+            raise HostFailed(f"cannot run {program.argv[0]} with its interactor: {reason}") from error
 
     def _connect(self, warm: Warm | None) -> Connection:
         with self._lock:
@@ -161,6 +169,7 @@ class Host:
         try:
             self._features = connection.ask({**self._settings, "warm": warm_up}, (), timeout_s)
         except HostFailed as failure:
+            inherited.check_host_failure(str(failure))
             if warm and self._close.alive:
                 raise WarmUpFailed(str(failure)) from None
             raise
@@ -210,12 +219,22 @@ def _order(limits: Limits, folder: Path, env: dict[str, str], paths: tuple[str, 
 def _outcome(
     job: Job | Call, order: dict[str, Any], report: dict[str, Any], stdout: int | None, stderr: int
 ) -> Outcome:
-    return Outcome(
+    outcome = Outcome(
         **report,
         stdout=Capture() if stdout is None else Capture.of_file(stdout, order["output"]),
         stderr=Capture.of_file(stderr, order["output"]),
         files=collect_files(Path(order["scratch"]), job.collect, order["disk"]) if job.collect else {},
     )
+    inherited.check_outcome(outcome, order)
+    return outcome
+
+
+def _last_lines(turns: list[tuple[bool, bytes]]) -> tuple[tuple[Side, bytes], ...]:
+    lines: list[tuple[Side, bytes]] = []
+    for by_program, data in turns:
+        side: Side = "program" if by_program else "interactor"
+        lines += [(side, line) for line in data.splitlines()]
+    return tuple(lines[-_LAST_LINES:])
 
 
 def _bytes(megabytes: float) -> int:

@@ -83,6 +83,7 @@ class _Reader(io.RawIOBase):
 
 
 Data = bytes | Path | Capture
+Side = Literal["program", "interactor"]
 Resource = Literal["output", "scratch", "memory", "cpu", "wall"]
 
 
@@ -157,6 +158,8 @@ class Outcome:
     prepared: bool = True  # False when a call ended in its untimed stage
     reply: bytes | None = None  # of a call
     refused_mb: float = 0.0  # a request for more than the machine has; a failure then counts as "memory"
+    refused_call: str = ""  # the last system call that the host refused
+    paused_s: float = 0.0  # how long the whole judge stood still meanwhile; it is left out of wall_s
 
 
 @dataclass(frozen=True)
@@ -166,3 +169,4 @@ class Dialogue:
     program: Outcome
     interactor: Outcome
     interactor_ended_first: bool
+    last_lines: tuple[tuple[Side, bytes], ...] = ()  # of both sides, in order, if it was recorded

@@ -32,7 +32,7 @@ def test_every_trespass_works_without_the_sandbox():
 
 
 @pytest.mark.parametrize(
-    "without", ["", "vfork", "landlock6", "landlock2", "notifications", "landlock2,notifications"]
+    "without", ["", "landlock6", "landlock2", "notifications", "landlock2,notifications"]
 )
 def test_no_trespass_works_in_the_sandbox(monkeypatch, without):
     monkeypatch.setenv("JUDGE_SANDBOX_WITHOUT", without)

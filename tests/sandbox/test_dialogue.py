@@ -11,7 +11,7 @@ def shell(script):
     return Job(("sh", "-c", script), LIMITS)
 
 
-@pytest.mark.parametrize("without", ["", "landlock,seccomp,proc,memfd,pidfd,clocks,vfork"])
+@pytest.mark.parametrize("without", ["", "landlock,seccomp,proc,memfd,pidfd,clocks"])
 def test_a_conversation(monkeypatch, python, without):
     monkeypatch.setenv("JUDGE_SANDBOX_WITHOUT", without)
     asker = """

@@ -4,7 +4,7 @@ import pytest
 
 from judge.sandbox import Host, Job, Limits
 
-LIKE_MACOS = "landlock,seccomp,proc,memfd,pidfd,clocks,vfork"
+LIKE_MACOS = "landlock,seccomp,proc,memfd,pidfd,clocks"
 SPIN = "while time.process_time() < 15: pass"
 
 

@@ -6,7 +6,7 @@ import os
 import sys
 import time
 
-from . import kernel, landlock, processes, seccomp, syscalls, vfork
+from . import kernel, landlock, processes, seccomp, syscalls
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -30,17 +30,16 @@ class Features:
         self.proc = offered("proc", processes.read, os.getpid(), "stat")
         self.pidfd = offered("pidfd", lambda: os.close(os.pidfd_open(os.getpid())))
         self.clocks = offered("clocks", time.clock_gettime, processes.cpu_clock(os.getpid()))
-        self.vfork = offered("vfork", _in_a_fork, vfork.works)
         self.seccomp = offered("seccomp", _in_a_fork, _filter_works, 0)
         self.listener_flags = 0  # not 0 where the kernel can ask the host about a system call
-        if self.seccomp and self.proc and _start_timed_stage() >= (5, 5):
+        if self.seccomp and self.proc and _kernel_version() >= (5, 5):
             for flags in seccomp.NEW_LISTENER | seccomp.WAIT_KILLABLE, seccomp.NEW_LISTENER:
                 if offered("notifications", _in_a_fork, _filter_works, flags):
                     self.listener_flags = flags
                     break
 
 
-def _start_timed_stage() -> tuple[int, ...]:
+def _kernel_version() -> tuple[int, ...]:
     return tuple(int(part) for part in os.uname().release.replace("-", ".").split(".")[:2] if part.isdigit())
 
 

@@ -6,18 +6,19 @@ import os
 import stat
 import struct
 
-from . import kernel
+from . import kernel, seccomp
 
 _CREATE, _ADD_RULE, _RESTRICT = 444, 445, 446
 
 _EXECUTE, _WRITE_FILE, _READ_FILE, _LIST, _TRUNCATE = 1, 2, 4, 8, 1 << 14
 _READ = _EXECUTE | _READ_FILE | _LIST
 _FILE_RIGHTS = _EXECUTE | _WRITE_FILE | _READ_FILE | _TRUNCATE
-_MAKE_SPECIAL = 1 << 6 | 1 << 9 | 1 << 11  # devices and sockets
+_MAKE_SOCKET = 1 << 9
+_MAKE_SPECIAL = 1 << 6 | _MAKE_SOCKET | 1 << 11  # devices and sockets
 _RIGHTS_BY_VERSION = {1: 13, 2: 14, 3: 15, 4: 15}  # 16 from version 5
 
 _MAX_USES = 32  # each run adds a rule for its own folder in /proc
-_MAX_KEPT = 400  # one for each submission of a large class; with the streams, below seccomp.CONTROL_FD
+_MAX_KEPT = max(2, seccomp.CONTROL_FD - 111)  # enough for a large class, with room for the streams
 
 
 def version() -> int:
@@ -58,6 +59,13 @@ class Ruleset:
             kernel.libc.syscall(_ADD_RULE, self.fd, 1, struct.pack("=Qi", _READ_FILE | _LIST, fd), 0)
             os.close(fd)
         kernel.checked(kernel.libc.syscall(_RESTRICT, self.fd, 0))
+
+
+def allow_only_sockets(abi: int, folder: str) -> None:
+    """Confine this process to making sockets in the folder."""
+    ruleset = Ruleset(abi)
+    ruleset.allow(folder, _MAKE_SOCKET)
+    ruleset.enter()
 
 
 class Rulesets:

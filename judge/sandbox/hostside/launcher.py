@@ -8,7 +8,8 @@ import os
 import resource
 import time
 
-from . import kernel, landlock, processes, seccomp, vfork, wire
+from . import kernel, landlock, processes, seccomp, wire
+from .restarts import Restarter
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -38,8 +39,8 @@ class Launcher:
         self.supervised = self.confined and features.listener_flags != 0
         self.foreign_pids = set(processes.children(os.getpid())) if features.proc else set()
         self.parent_death_pipes = kernel.ParentDeathPipe(), kernel.ParentDeathPipe()
+        self.restarter = Restarter()
         self._enter_call = enter_call
-        self._spawner = vfork.Spawner() if features.vfork and not enter_call else None
         self._pid = os.getpid()
         self._ceilings = {which: resource.getrlimit(which)[1] for which in _RLIMITS}
         self._filters: dict[bool, seccomp.Filter] = {}
@@ -54,13 +55,6 @@ class Launcher:
         ruleset = self.rulesets.get(order.scratch, order.readable) if self.rulesets else None
         plan = order, fds, self._rlimits(order), ruleset, self._filter(order.processes > 0)
         started = time.monotonic()
-        if self._spawner:
-            ours, control = _control_sockets()
-            pid = self._spawner.spawn(lambda: self._confine(*plan, control), order.argv, order.env)
-            control.close()
-            if pid:
-                return pid, ours, started
-            ours.close()  # a forked child will fail in the same way, and can say why
         ours, control = _control_sockets()
         pid = os.fork()
         if pid == 0:
@@ -90,6 +84,9 @@ class Launcher:
             resource.RLIMIT_FSIZE: max(order.output, order.disk) + 1,
             resource.RLIMIT_NOFILE: seccomp.MAX_OPEN_FILES,
         }
+        if self.supervised:
+            # This limit makes CPU clocks advance only once a tick, and such a run cannot outlive its host.
+            del wanted_values[resource.RLIMIT_CPU]
         rlimits = []
         for which, wanted in wanted_values.items():
             ceiling = self._ceilings[which]
@@ -108,7 +105,7 @@ class Launcher:
         syscall_filter: seccomp.Filter | None,
         control: _socket.socket,
     ) -> None:
-        """Runs in the child, which may share the host's memory: it must change no Python object."""
+        """Runs in the child."""
         os.setpgid(0, 0)
         kernel.prctl(kernel.PR_SET_PDEATHSIG, kernel.SIGKILL)
         if os.getppid() != self._pid:
@@ -128,6 +125,7 @@ class Launcher:
                 os.closerange(start, kept)
                 start = kept + 1
             os.closerange(seccomp.CONTROL_FD + 1, resource.getrlimit(resource.RLIMIT_NOFILE)[0])
+        if not order.argv or order.processes:
             kernel.prctl(kernel.PR_SET_DUMPABLE, 1)  # as exec would, so that the host can look at it
         os.closerange(start, seccomp.CONTROL_FD)
         for which, values in rlimits:

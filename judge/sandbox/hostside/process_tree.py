@@ -6,7 +6,7 @@ import os
 import stat
 import time
 
-from . import kernel, processes
+from . import kernel, processes, restarts
 
 TYPE_CHECKING = False
 if TYPE_CHECKING:
@@ -108,6 +108,9 @@ class ProcessTree:
     def _reap(self, which: int, options: int) -> bool:
         try:
             pid, status, usage = os.wait4(which, options)
+            while pid and os.WIFSTOPPED(status):  # only a traced process reports that
+                restarts.resume(pid, status >> 8)
+                pid, status, usage = os.wait4(which, options)
         except ChildProcessError:
             return False
         if pid == self.leader:
@@ -151,9 +154,9 @@ def _shared_inodes(process: processes.Process) -> list[bytes]:
 MAX_FILES = 10_000
 
 
-def scratch_exceeded(scratch: str, limit: int, members: list[processes.Process]) -> bool:
-    """Whether the folder holds too many files or bytes, or cannot be measured."""
-    sizes: dict[int, int] = {}
+def scratch_exceeded(scratch: str, limit: int, members: list[processes.Process], sent: dict[int, int]) -> bool:
+    """Whether the folder, with the sizes of `sent` files, holds too much or cannot be measured."""
+    sizes = dict(sent)
     for process in members:
         sizes.update(_unlinked_sizes(scratch, process))
     folders, count = [scratch], len(sizes)

@@ -66,6 +66,11 @@ def status_bytes(pid: int, *fields: str) -> int:
         return 0
 
 
+def owner_of(task: int) -> int:
+    """The process that a thread belongs to."""
+    return int(read(task, "status").partition(b"\nTgid:")[2].split()[0])
+
+
 def tasks(pid: int) -> list[int]:
     try:
         return [int(name) for name in os.listdir(f"/proc/{pid}/task")]

@@ -7,9 +7,10 @@ import select
 import stat
 import time
 
-from . import processes, wire
+from . import kernel, processes, wire
 from .launcher import STARTED
 from .process_tree import MAXRSS_UNIT, ProcessTree, non_resident_memory, scratch_exceeded
+from .socket_calls import LocalSockets
 from .supervisor import MAX_THREADS, SyscallSupervisor
 
 TYPE_CHECKING = False
@@ -22,8 +23,14 @@ READY, DONE = b"ready to serve ", b"reply is written"
 
 _SAMPLE_S = 0.01  # between samples of time, memory and output
 _SCAN_S = 0.025  # between scans of the scratch folder and of non-resident memory
+_PAUSE_S = 0.25  # a host that wakes this late was stopped, or the machine slept
 _SIGXFSZ = 25
 _PRECEDENCE = ("output", "scratch", "memory", "cpu", "wall")
+
+
+def _time_asleep() -> float:
+    """Grows while the machine is suspended, which the monotonic clock leaves out."""
+    return (time.clock_gettime(time.CLOCK_BOOTTIME) if kernel.LINUX else time.time()) - time.monotonic()
 
 
 class Execution:
@@ -45,9 +52,11 @@ class Execution:
         pid, self._control, self._start = launcher.launch(order, fds[:5])
         self.next_sample = self._start + min(_SAMPLE_S, order.wall_s)
         self._next_scan = self._start + _SCAN_S
+        self._paused_s, self._slept_s = 0.0, _time_asleep()
         launcher.foreign_pids.add(pid)
         self.tree = ProcessTree(pid, self._features, launcher.foreign_pids, alone=launcher.supervised)
-        self._supervisor = SyscallSupervisor(order, self.tree)
+        self._sockets = LocalSockets(order.scratch, self._features.landlock)
+        self._supervisor = SyscallSupervisor(order, self.tree, self._sockets, launcher.restarter)
         self._pidfd = os.pidfd_open(pid) if self._features.pidfd else None
         self.watched = {self._control.fileno()}
         if self._pidfd:
@@ -56,6 +65,7 @@ class Execution:
             launcher.parent_death_pipes[side].attach(pid)
 
     def handle(self, fd: int, events: int) -> None:
+        self._skip_pause(time.monotonic())
         if fd == self._pidfd:
             self.finish()
         elif not events & select.POLLIN:
@@ -68,6 +78,7 @@ class Execution:
             self._receive_from_call()
 
     def check(self, now: float) -> None:
+        self._skip_pause(now)
         if self._pidfd is None and self.tree.leader_ended():
             self.finish()
         elif now >= self.next_sample:
@@ -91,6 +102,7 @@ class Execution:
                 self._receive_greeting()
         finally:
             self._control.close()
+            self._sockets.close()
             for fd in self._pidfd, self._listener:
                 if fd is not None:
                     os.close(fd)
@@ -98,8 +110,9 @@ class Execution:
         cpu_s = max(0.0, (cpu_s or self.tree.cpu_s()) - self._cpu_before)
         exit_code = 0 if answered else os.waitstatus_to_exitcode(self.tree.status or 0)
         self._compare(cpu_s, wall_s)
-        if scratch_exceeded(self._order.scratch, self._order.disk, []) or exit_code == -_SIGXFSZ:
+        if scratch_exceeded(self._order.scratch, self._order.disk, [], {}) or exit_code == -_SIGXFSZ:
             self._exceeded.add("scratch")
+        slept_s = _time_asleep() - self._slept_s
         if self._supervisor.refused_memory and exit_code and not self._exceeded:
             self._exceeded.add("memory")
         self.report = {
@@ -112,7 +125,17 @@ class Execution:
             "refused_mb": self._supervisor.refused_memory / 2**20,
             "waited_s": min(wall_s, max(0.0, max(self._waits.values(), default=0.0) - self._waited_before)),
             "prepared": self._prepared,
+            "paused_s": self._paused_s + (slept_s if slept_s > _PAUSE_S else 0.0),
+            "refused_call": self._supervisor.refused_call,
         }
+
+    def _skip_pause(self, now: float) -> None:
+        """Time during which the host itself stood still does not count against the wall limit."""
+        late_s = now - self.next_sample
+        if late_s > _PAUSE_S:
+            self._paused_s += late_s
+            self._start += late_s
+            self.next_sample = now
 
     def _receive_greeting(self) -> None:
         self._greeted = True
@@ -126,6 +149,8 @@ class Execution:
         if fds:
             self._listener = fds[0]
             self.watched.add(fds[0])
+            if self._order.processes and self.tree.status is None:
+                self._launcher.restarter.trace(self.tree.leader)
         if self._order.argv:
             self.watched.discard(self._control.fileno())
 
@@ -176,7 +201,7 @@ class Execution:
             self._next_scan = now + max(_SCAN_S, 10 * (time.process_time() - cpu_at_start))
 
     def _scan(self, members: list[processes.Process]) -> None:
-        if scratch_exceeded(self._order.scratch, self._order.disk, members):
+        if scratch_exceeded(self._order.scratch, self._order.disk, members, self._sockets.sent_sizes()):
             self._exceeded.add("scratch")
         non_resident = non_resident_memory(members, self._supervisor.shared_sizes, self._order.memory)
         if non_resident > self._order.memory + self._inherited_memory and self._greeted:

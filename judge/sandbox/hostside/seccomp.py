@@ -8,6 +8,7 @@ from __future__ import annotations
 import ctypes
 import errno
 import os
+import resource
 import struct
 
 from . import kernel, syscalls
@@ -84,8 +85,11 @@ class Filter:
         return kernel.checked(kernel.libc.syscall(number, 1, flags | _SPEC_ALLOW, self._program))
 
 
-MAX_OPEN_FILES = 500
-CONTROL_FD = 511  # above the limit, so that once it is closed no other socket can take its place
+_HARD_OPEN_FILES = resource.getrlimit(resource.RLIMIT_NOFILE)[1]
+# Above a run's limit, so that once it is closed no other socket can take its place.
+CONTROL_FD = _HARD_OPEN_FILES - 1 if 0 < _HARD_OPEN_FILES < 512 else 511
+MAX_OPEN_FILES = CONTROL_FD - 11
+NAMELESS = 0o20000000  # the bit of O_TMPFILE
 CLONE_THREAD = 0x10000
 SHARED_ANONYMOUS = 0x21
 SIGCHLD = 17
@@ -97,8 +101,10 @@ METADATA_CALLS = {
     **dict.fromkeys(("fchmodat", "fchmodat2", "fchownat", "futimesat", "utimensat"), (0, 1)),
     **dict.fromkeys(("fchmod", "fchown"), (0, None)),
 }
-# What sem_open and shm_open use, with the positions of their paths.
-SHARED_MEMORY_CALLS = {"openat": (1,), "link": (0, 1), "linkat": (1, 3), "unlink": (0,), "unlinkat": (1,)}
+# What tmpfile, sem_open and shm_open use, with the positions of their paths.
+OPEN_CALLS = {"open": 0, "openat": 1}
+LINK_CALLS = {"link": (0, 1), "linkat": (1, 3), "unlink": (0,), "unlinkat": (1,)}
+FORBIDDEN_CALLS = ("setsid", "setpgid", "ptrace", "sched_setscheduler", "sched_setparam")
 
 _DENY = fail(errno.EPERM)
 _PID_PLACEHOLDER = 0x7EADBEEF  # stands in for the pid, which is not known before the fork
@@ -112,7 +118,8 @@ _SAFE_PRCTLS = (2, 3, 15, 16, 23, 29, 30, 38, 39, 0x53564D41)  # queries, names,
 def build_filter(landlock: int, can_ask: bool, may_fork: bool) -> Filter:
     named = {
         **_files(landlock, can_ask, may_fork),
-        **_sockets(),
+        **_sockets(can_ask, may_fork),
+        **dict.fromkeys(syscalls.REPORTED, ASK if can_ask else fail(errno.ENOSYS)),
         **_processes(can_ask, may_fork),
         **_signals(landlock, can_ask),
         "mmap": _allocations() if can_ask else ALLOW,
@@ -131,7 +138,7 @@ def for_this_process(template: Filter) -> Filter:
 
 def _files(landlock: int, can_ask: bool, may_fork: bool) -> dict[str, bytes]:
     rules = {
-        **dict.fromkeys(("open", "truncate", *SHARED_MEMORY_CALLS), ALLOW),
+        **dict.fromkeys(("truncate", *OPEN_CALLS, *LINK_CALLS), ALLOW),
         **dict.fromkeys(METADATA_CALLS, ASK if can_ask else PRETEND),  # linkers must not see chmod fail
         **{name: fail(errno.EOPNOTSUPP) for name in syscalls.NUMBERS if name.endswith("xattr")},
         "fallocate": fail(errno.EOPNOTSUPP),
@@ -139,9 +146,12 @@ def _files(landlock: int, can_ask: bool, may_fork: bool) -> dict[str, bytes]:
         "fcntl": when(1, EQUALS, _SAFE_FCNTLS, ALLOW) + _DENY,
         "close_range": when(2, HAS_ANY, (2,), _DENY) + ALLOW,  # a private table would hide open files
     }
+    if can_ask:
+        special = NAMELESS | os.O_EXCL | os.O_NOFOLLOW if may_fork else NAMELESS
+        for name, path_at in OPEN_CALLS.items():
+            rules[name] = when(path_at + 1, HAS_ANY, (special,), ASK) + ALLOW
     if can_ask and may_fork:
-        rules.update(dict.fromkeys(SHARED_MEMORY_CALLS, ASK))
-        rules["openat"] = when(2, HAS_ANY, (os.O_EXCL | os.O_NOFOLLOW,), ASK) + ALLOW
+        rules.update(dict.fromkeys(LINK_CALLS, ASK))
     if landlock < 3:  # which lets a file be truncated without the right to write it
         rules["truncate"] = _DENY
         for name, flags in ("open", 1), ("openat", 2):
@@ -150,13 +160,17 @@ def _files(landlock: int, can_ask: bool, may_fork: bool) -> dict[str, bytes]:
     return rules
 
 
-def _sockets() -> dict[str, bytes]:
-    connected = when(1, EQUALS, (1, 5), ALLOW, mask=0xF) + _DENY  # a datagram pair could send to any address
+def _sockets(can_ask: bool, may_fork: bool) -> dict[str, bytes]:
+    streams = when(1, EQUALS, (1, 5), ALLOW, mask=0xF) + _DENY  # a datagram could be sent to any address
+    by_the_host = ASK if can_ask and may_fork else _DENY
+    unix = streams if can_ask and may_fork else _DENY
     return {
-        **dict.fromkeys(("socket", "connect", "bind"), _DENY),
-        "socketpair": when(0, EQUALS, (1,), connected) + _DENY,
+        "socket": when(0, EQUALS, (1,), unix) + (ASK if can_ask else _DENY),
+        "socketpair": when(0, EQUALS, (1,), streams) + _DENY,
+        "bind": by_the_host,
+        "connect": by_the_host,
         "setsockopt": PRETEND,  # larger buffers would hold memory that is not counted
-        "sendmsg": when(0, EQUALS, (CONTROL_FD,), ALLOW) + _DENY,  # files in transit could not be counted
+        "sendmsg": when(0, EQUALS, (CONTROL_FD,), ALLOW) + by_the_host,  # files in transit must be counted
     }
 
 
@@ -168,7 +182,7 @@ def _processes(can_ask: bool, may_fork: bool) -> dict[str, bytes]:
     no_escape = when(0, HAS_ANY, (_CLONE_ESCAPES,), _DENY)
     watch_sigchld = when(0, EQUALS, (SIGCHLD,), ASK) if can_ask and may_fork else b""
     return {
-        **dict.fromkeys(("setsid", "setpgid", "ptrace", "sched_setscheduler", "sched_setparam"), _DENY),
+        **dict.fromkeys(FORBIDDEN_CALLS, ASK if can_ask else _DENY),
         "clone": no_escape + when(0, HAS_ANY, (CLONE_THREAD,), thread) + fork,
         "fork": fork,
         "vfork": fork,
@@ -176,7 +190,7 @@ def _processes(can_ask: bool, may_fork: bool) -> dict[str, bytes]:
         "prctl": when(0, EQUALS, _SAFE_PRCTLS, ALLOW) + fail(errno.EINVAL),
         "prlimit64": when(0, EQUALS, (0,), ALLOW) + _DENY,
         "setpriority": when(0, EQUALS, (0,), when(1, EQUALS, (0,), ALLOW) + _DENY) + _DENY,
-        "sched_setaffinity": when(0, EQUALS, (0,), PRETEND) + _DENY,
+        "sched_setaffinity": when(0, EQUALS, (0,), PRETEND) + (ASK if can_ask else _DENY),
     }
 
 

@@ -4,6 +4,7 @@ import os
 
 # These act on the caller alone, or on paths that Landlock checks.
 _HARMLESS = """
+accept:43:202 accept4:288:242 listen:50:201
 access:21: alarm:37: arch_prctl:158: brk:12:214 capget:125:90 chdir:80:49 clock_getres:229:114
 clock_gettime:228:113 clock_nanosleep:230:115 close:3:57 copy_file_range:326:285 creat:85: dup:32:23
 dup2:33: dup3:292:24 epoll_create:213: epoll_create1:291:20 epoll_ctl:233:21 epoll_pwait:281:22
@@ -48,6 +49,13 @@ tgkill:234:131 tkill:200:130 truncate:76:45 unlink:87: unlinkat:263:35 utime:132
 utimes:235: vfork:58:
 """
 
+# These fail with ENOSYS too, but the host is told, so that a verdict can name them.
+_REPORTED = """
+add_key:248:217 bpf:321:280 chroot:161:51 inotify_init:253: inotify_init1:294:26 io_uring_setup:425:425
+keyctl:250:219 memfd_create:319:279 mount:165:40 mq_open:240:180 msgget:68:186 perf_event_open:298:241
+semget:64:190 shmget:29:194 unshare:272:97
+"""
+
 _COLUMN, AUDIT_ARCH = {"x86_64": (1, 0xC000003E), "aarch64": (2, 0xC00000B7)}.get(os.uname().machine, (0, 0))
 
 
@@ -57,5 +65,6 @@ def _numbers(table: str) -> dict[str, int]:
 
 
 HARMLESS = tuple(_numbers(_HARMLESS).values())
-NUMBERS = _numbers(_OTHERS)
+REPORTED = tuple(_numbers(_REPORTED))
+NUMBERS = _numbers(_OTHERS + _REPORTED)
 NAMES = {number: name for name, number in NUMBERS.items()}

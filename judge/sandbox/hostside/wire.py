@@ -35,9 +35,9 @@ class Order:
         self.__dict__ = fields
 
 
-def send_packet(channel: _socket.socket, data: bytes, fds: Sequence[int] = ()) -> int:
+def send_packet(channel: _socket.socket, data: bytes, fds: Sequence[int] = (), flags: int = 0) -> int:
     rights = [(_socket.SOL_SOCKET, _socket.SCM_RIGHTS, struct.pack(f"{len(fds)}i", *fds))] if fds else []
-    return channel.sendmsg([data], rights)
+    return channel.sendmsg([data], rights, flags)
 
 
 def receive_packet(channel: _socket.socket) -> tuple[bytes, list[int]]:

@@ -1,0 +1,39 @@
+"""What the sandbox refused a program that then failed, and what to do instead."""
+
+import re
+
+from judge.sandbox import Outcome
+from judge.text import decode, shorten
+
+_NO_NETWORK = "a run has no network, so read the input from stdin"
+_LOCAL_SOCKETS = "use a pipe, or a Unix socket with a path in the working folder"
+_SHARED_MEMORY = "use mmap, or shm_open with --allow-processes"
+_ADVICE = {
+    "socket": _NO_NETWORK,
+    **dict.fromkeys(("bind", "connect", "sendmsg"), _LOCAL_SOCKETS),
+    **dict.fromkeys(("shmget", "memfd_create"), _SHARED_MEMORY),
+    **dict.fromkeys(("msgget", "mq_open"), "use a pipe"),
+    **dict.fromkeys(("setsid", "setpgid"), "start the process without a new session or group"),
+    "semget": "use sem_init, or sem_open with --allow-processes",
+    "io_uring_setup": "use read and write",
+    "rt_sigaction": "handle SIGCHLD without SA_NOCLDWAIT",
+}
+_FILES = "a run may read only its own files and the system's software, and write only in its working folder"
+_DENIED = re.compile(r"(?im)^.*(permission denied|AccessDeniedException|EACCES).*$")
+_PATH = re.compile(r"(?<![\w.])\.{0,2}/[^\s'\":,()]+")
+_READ_BYTES = 4096
+
+
+def with_explanation(message: str, outcome: Outcome) -> str:
+    if call := outcome.refused_call:
+        message += f"; the sandbox refused {call}(): {_ADVICE.get(call, 'do without this call')}"
+    # Landlock does not tell what it refused, so only the program's own words can name the path.
+    lines = [match[0] for match in _DENIED.finditer(decode(outcome.stderr.tail(_READ_BYTES)))]
+    paths = [path for line in lines for path in _PATH.findall(line)]
+    if paths and paths[-1].startswith("/dev/shm/"):
+        message += "; shared memory in /dev/shm needs --allow-processes"
+    elif paths:
+        message += f"; it was denied {shorten(paths[-1], 200)}: {_FILES}"
+    elif lines and b"SemLock" not in outcome.stderr.tail(_READ_BYTES):
+        message += f"; it was denied a file: {_FILES}"
+    return message
