@@ -1,5 +1,6 @@
 """How close the reported memory and CPU time are to the truth, and what the sandbox adds to a run."""
 
+import os
 import subprocess
 import tempfile
 import time
@@ -14,6 +15,7 @@ from judge.sandbox import Call, Host, Job, Limits, Warm
 LIMITS = Limits(cpu_s=5, wall_s=60, memory_mb=256)
 HELD_MB = 100
 SPIN_S = 0.5
+SHORT_S = 50e-6
 
 PROGRAM = r"""
 #include <stdlib.h>
@@ -70,6 +72,9 @@ def accuracy(program: str, repeats: range) -> None:
     with Host() as host:
         compare("CPU time of a program", [host.run(spinning).cpu_s for _ in repeats], SPIN_S, "s", 0.05)
         compare("CPU time of a call", [host.call(call(0, SPIN_S)).cpu_s for _ in repeats], SPIN_S, "s", 0.05)
+        empty, short = (median(host.call(call(0, s)).cpu_s for _ in range(200)) for s in (0, SHORT_S))
+        show("CPU time of an empty call", f"{empty * 1e6:.0f} µs")
+        compare("CPU time of a short call, beyond that", [(short - empty) * 1e6], SHORT_S * 1e6, "µs", 0.3)
         stopped = Job(spinning.argv, Limits(cpu_s=0.1, wall_s=60, memory_mb=256))
         overshoot = max(host.run(stopped).cpu_s for _ in repeats) - stopped.limits.cpu_s
         show("CPU time used beyond the limit", f"{overshoot * 1000:.1f} ms")
@@ -79,7 +84,7 @@ def accuracy(program: str, repeats: range) -> None:
 def overhead(program: str, rounds: int) -> None:
     with Host() as host:
         ways: dict[str, Callable[[], object]] = {
-            "bare": lambda: subprocess.run([program], check=True),
+            "bare": lambda: os.waitpid(os.posix_spawn(program, [program], {}), 0),
             "an empty program": lambda: host.run(Job((program,), LIMITS)),
             "an empty call with numpy loaded": lambda: host.call(call(0, 0)),
         }

@@ -58,11 +58,13 @@ class Bench:
     def spawn(self, count: int = 1000) -> float:
         """Seconds to start the program and wait for it, with its input in a file and its output dropped."""
         (self.folder / "input").write_text(self.input)
+        program = str(self.folder / "trivial")
         with open(self.folder / "input") as stdin, open(os.devnull, "w") as stdout:
+            streams = [(os.POSIX_SPAWN_DUP2, stdin.fileno(), 0), (os.POSIX_SPAWN_DUP2, stdout.fileno(), 1)]
             began = time.perf_counter()
             for _ in range(count):
                 stdin.seek(0)
-                subprocess.run([self.folder / "trivial"], stdin=stdin, stdout=stdout, check=True)
+                os.waitpid(os.posix_spawn(program, [program], {}, file_actions=streams), 0)
             return (time.perf_counter() - began) / count
 
     def contest(self, arguments: Sequence[str], runs: int) -> tuple[float, float]:

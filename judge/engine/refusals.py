@@ -10,7 +10,7 @@ _LOCAL_SOCKETS = "use a pipe, or a Unix socket with a path in the working folder
 _SHARED_MEMORY = "use mmap, or shm_open with --allow-processes"
 _ADVICE = {
     "socket": _NO_NETWORK,
-    **dict.fromkeys(("bind", "connect", "sendmsg"), _LOCAL_SOCKETS),
+    **dict.fromkeys(("bind", "listen", "connect", "sendmsg"), _LOCAL_SOCKETS),
     **dict.fromkeys(("shmget", "memfd_create"), _SHARED_MEMORY),
     **dict.fromkeys(("msgget", "mq_open"), "use a pipe"),
     **dict.fromkeys(("setsid", "setpgid"), "start the process without a new session or group"),
@@ -19,21 +19,25 @@ _ADVICE = {
     "rt_sigaction": "handle SIGCHLD without SA_NOCLDWAIT",
 }
 _FILES = "a run may read only its own files and the system's software, and write only in its working folder"
-_DENIED = re.compile(r"(?im)^.*(permission denied|AccessDeniedException|EACCES).*$")
+_REFUSED = re.compile(r"(?i)not permitted|not implemented|EPERM|ENOSYS|name resolution|UnknownHost|EAI_")
+_DENIED = re.compile(r"(?i)permission denied|AccessDeniedException|EACCES")
 _PATH = re.compile(r"(?<![\w.])\.{0,2}/[^\s'\":,()]+")
 _READ_BYTES = 4096
 
 
 def with_explanation(message: str, outcome: Outcome) -> str:
-    if call := outcome.refused_call:
+    said = decode(outcome.stderr.head(_READ_BYTES) + b"\n" + outcome.stderr.tail(_READ_BYTES))
+    call = outcome.refused_call
+    # Runtimes try some calls and do without them, so a failure that speaks of something else is left alone.
+    if call and (not said.strip() or call in said or _REFUSED.search(said)):
         message += f"; the sandbox refused {call}(): {_ADVICE.get(call, 'do without this call')}"
     # Landlock does not tell what it refused, so only the program's own words can name the path.
-    lines = [match[0] for match in _DENIED.finditer(decode(outcome.stderr.tail(_READ_BYTES)))]
+    lines = [line for line in said.splitlines() if _DENIED.search(line)]
     paths = [path for line in lines for path in _PATH.findall(line)]
     if paths and paths[-1].startswith("/dev/shm/"):
         message += "; shared memory in /dev/shm needs --allow-processes"
     elif paths:
         message += f"; it was denied {shorten(paths[-1], 200)}: {_FILES}"
-    elif lines and b"SemLock" not in outcome.stderr.tail(_READ_BYTES):
+    elif lines and "SemLock" not in said:
         message += f"; it was denied a file: {_FILES}"
     return message

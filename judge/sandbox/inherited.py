@@ -29,12 +29,12 @@ _NAMES = {
     resource.RLIMIT_CPU: ("CPU seconds", "-t", False),
 }
 _ADDRESS_LIMITS = (resource.RLIMIT_AS, resource.RLIMIT_DATA)
-_NO_STACK = re.compile(r"(?i)overflowed its stack|stack.overflow\b|segmentation fault|setrlimit|maximum limit")
+_NO_STACK = re.compile(r"(?i)overflowed its stack|stack.overflow\b|segmentation fault")
 _NO_FILE_SIZE = re.compile(r"(?i)file too large|file size limit|EFBIG")
 _NO_FILES = re.compile(r"(?i)too many open files|EMFILE")
 _NO_TASKS = re.compile(r"(?i)temporarily unavailable|(start|create|spawn) .{0,20}thread|pthread_create")
 _NO_MEMORY = re.compile(
-    r"(?i)out ?of ?memory|MemoryError|(insufficient|enough|virtual) memory|bad_alloc|\bOOM\b"
+    r"(?i)out ?of ?memory|MemoryError|(insufficient|enough|virtual) memory|memory exhausted|bad_alloc|\bOOM\b"
     r"|allocation .{0,30}fail|\b[cm]alloc\b.{0,20}fail|(not|failed to|unable to) (allocate|reserve|m?map)"
     r"|initialization of VM|" + _NO_TASKS.pattern.removeprefix("(?i)")
 )
@@ -92,9 +92,12 @@ def _cause_of_failure(outcome: Outcome, order: dict[str, Any]) -> int | None:
     if _hard(resource.RLIMIT_STACK) < (order["stack"] or order["memory"]):
         if crashed or _NO_STACK.search(said):
             return resource.RLIMIT_STACK
+    if _is_set(resource.RLIMIT_STACK) and "RLIMIT_STACK" in said and "raise maximum limit" in said:
+        return resource.RLIMIT_STACK
+    gave_up_silently = outcome.exit_code in (1, 255) and not outcome.stderr.size
     # Runtimes reserve many times what they use, so no limit on addresses is known to be enough.
     for which in _ADDRESS_LIMITS:
-        if _is_set(which) and (crashed or not outcome.stderr.size or _NO_MEMORY.search(said)):
+        if _is_set(which) and (crashed or gave_up_silently or _NO_MEMORY.search(said)):
             return which
     if _hard(resource.RLIMIT_NOFILE) < _USUAL_OPEN_FILES and _NO_FILES.search(said):
         return resource.RLIMIT_NOFILE
@@ -107,7 +110,11 @@ def _cause_of_failure(outcome: Outcome, order: dict[str, Any]) -> int | None:
 
 
 def _said(outcome: Outcome) -> str:
-    parts = outcome.stderr.head(_READ_BYTES), outcome.stderr.tail(_READ_BYTES), outcome.stdout.tail(_READ_BYTES)
+    parts = (
+        outcome.stderr.head(_READ_BYTES),
+        outcome.stderr.tail(_READ_BYTES),
+        outcome.stdout.tail(_READ_BYTES),
+    )
     return b"\n".join(parts).decode(errors="replace")
 
 

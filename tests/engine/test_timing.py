@@ -1,5 +1,6 @@
 import sys
 from contextlib import ExitStack
+from dataclasses import replace
 
 import pytest
 
@@ -29,6 +30,9 @@ def judged(*outcomes):
     ("outcomes", "expected"),
     [
         ([ended(0.99)], "in time"),
+        ([replace(ended(0.1, 3, "wall"), paused_s=9), ended(0.5)], "in time"),
+        ([replace(ended(0.1), paused_s=9), ended(0.01, 3, "wall")], "wall time ran out"),
+        ([replace(ended(0.1), paused_s=9)] * 3, "in time"),
         ([ended(1.05), ended(0.98)], "in time"),
         ([ended(1.05), ended(1.01)], "CPU time ran out"),
         ([ended(1.12, exceeded="cpu")], "CPU time ran out"),

@@ -56,3 +56,22 @@ def test_the_program_cannot_reach_the_interactor(host, open_host, spying):
     program, interactor = shell(f"read pid folder; {spying}"), shell("echo > answer; echo $$ $PWD; read x")
     assert host.interact(program, interactor).program.exit_code != 0
     assert open_host.interact(program, interactor).program.exit_code == 0
+
+
+def test_a_recorded_exchange_keeps_its_last_lines_in_order(host):
+    asker = shell('n=0; while [ $((n += 1)) -le 100 ]; do echo "ask $n"; read x; done; exit 1')
+    dialogue = host.interact(shell('while read _ n; do echo "got $n"; done'), asker, recorded=True)
+    expected = [
+        line for n in range(86, 101) for line in [("interactor", b"ask %d" % n), ("program", b"got %d" % n)]
+    ]
+    assert list(dialogue.last_lines) == expected
+    assert (dialogue.interactor.exit_code, dialogue.program.exit_code) == (1, 0)
+
+
+def test_recording_loses_nothing_of_a_flood_and_ends_with_it(host):
+    dialogue = host.interact(shell("exec seq 300000"), shell("exec wc -l >&2"), recorded=True)
+    assert int(dialogue.interactor.stderr.head(99)) == 300000
+    assert dialogue.last_lines[-1] == ("program", b"300000")
+    assert (
+        host.interact(shell("exec yes"), shell("exit 3"), recorded=True).program.exit_code == -signal.SIGPIPE
+    )

@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from .features import Features
 
 # The child's first packet, sent before any untrusted code runs, starts with one of these.
+# STARTED is followed by what is not the run's own: a program's microseconds so far, or a call's memory.
 STARTED, FAILED = b"+", b"-"
 
 _PACKETS = _socket.SOCK_SEQPACKET if kernel.LINUX else _socket.SOCK_DGRAM
@@ -125,6 +126,8 @@ class Launcher:
                 os.closerange(start, kept)
                 start = kept + 1
             os.closerange(seccomp.CONTROL_FD + 1, resource.getrlimit(resource.RLIMIT_NOFILE)[0])
+        else:
+            greeting += b"%d" % (time.thread_time() * 1e6)
         if not order.argv or order.processes:
             kernel.prctl(kernel.PR_SET_DUMPABLE, 1)  # as exec would, so that the host can look at it
         os.closerange(start, seccomp.CONTROL_FD)
@@ -141,6 +144,8 @@ class Launcher:
             if self.supervised:
                 wire.send_packet(control, greeting, (listener,))
                 os.close(listener)
+                if order.processes:
+                    control.recv(1)  # until the host traces it
                 return
         control.send(greeting)
 

@@ -154,7 +154,9 @@ def _shared_inodes(process: processes.Process) -> list[bytes]:
 MAX_FILES = 10_000
 
 
-def scratch_exceeded(scratch: str, limit: int, members: list[processes.Process], sent: dict[int, int]) -> bool:
+def scratch_exceeded(
+    scratch: str, limit: int, members: list[processes.Process], sent: dict[int, int]
+) -> bool:
     """Whether the folder, with the sizes of `sent` files, holds too much or cannot be measured."""
     sizes = dict(sent)
     for process in members:

@@ -19,7 +19,8 @@ _RESULT, _CALL_NUMBER = 10 * 8, 15 * 8  # rax and orig_rax
 _RESTART_IF_ASKED, _RESTART_ALWAYS = -512, -513
 _SUPPORTED = kernel.LINUX and os.uname().machine == "x86_64"
 # Left out are the calls that may wait by themselves, such as opening a named pipe. A signal must end those.
-_NEVER_WAIT = {"clone", "fork", "vfork", "rt_sigaction", "mmap", "sched_setaffinity", "bind", "connect"}
+_NEVER_WAIT = {"clone", "fork", "vfork", "rt_sigaction", "mmap", "sched_setaffinity"}
+_NEVER_WAIT.update(("bind", "listen", "connect", "sendmsg"))
 _NEVER_WAIT.update(seccomp.METADATA_CALLS, seccomp.LINK_CALLS, seccomp.SIGNAL_CALLS)
 
 

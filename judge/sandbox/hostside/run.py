@@ -145,12 +145,19 @@ class Execution:
             greeting, fds = b"", []
         if greeting and not greeting.startswith(STARTED):
             raise RuntimeError(f"cannot start the run: {greeting[1:].decode()}")
-        self._inherited_memory = int(greeting[1:] or 0) * MAXRSS_UNIT
+        if self._order.argv:
+            self._cpu_before = int(greeting[1:] or 0) / 1e6
+        else:
+            self._inherited_memory = int(greeting[1:] or 0) * MAXRSS_UNIT
         if fds:
             self._listener = fds[0]
             self.watched.add(fds[0])
             if self._order.processes and self.tree.status is None:
                 self._launcher.restarter.trace(self.tree.leader)
+                try:
+                    self._control.send(b"+")
+                except OSError:  # it was killed meanwhile
+                    return
         if self._order.argv:
             self.watched.discard(self._control.fileno())
 

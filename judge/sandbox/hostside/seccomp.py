@@ -167,8 +167,7 @@ def _sockets(can_ask: bool, may_fork: bool) -> dict[str, bytes]:
     return {
         "socket": when(0, EQUALS, (1,), unix) + (ASK if can_ask else _DENY),
         "socketpair": when(0, EQUALS, (1,), streams) + _DENY,
-        "bind": by_the_host,
-        "connect": by_the_host,
+        **dict.fromkeys(("bind", "listen", "connect"), by_the_host),
         "setsockopt": PRETEND,  # larger buffers would hold memory that is not counted
         "sendmsg": when(0, EQUALS, (CONTROL_FD,), ALLOW) + by_the_host,  # files in transit must be counted
     }

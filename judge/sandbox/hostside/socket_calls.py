@@ -27,12 +27,15 @@ _MAX_CONTROL = 1024
 # Whatever is on its way through a socket belongs to no process, so it has bounds of its own.
 _MAX_SENT = 2000
 _MAX_SENT_FILES = 32
+_MAX_BOUND = 32
+_MAX_BACKLOG = 64
 
 
 class LocalSockets:
     def __init__(self, scratch: str, landlock_version: int) -> None:
         self._scratch = scratch
         self._landlock = landlock_version
+        self._bound = 0
         self._sent = 0
         self._sent_files: dict[int, int] = {}  # by inode; kept open, so that they count until the run ends
 
@@ -50,6 +53,9 @@ class LocalSockets:
         fd, path = call.borrow_file(signed(call.arguments[0])), _path(call)
         folder = call.locate(b"")
         require_inside(call.locate(os.path.dirname(path)), self._scratch)
+        self._bound += 1
+        if self._bound > _MAX_BOUND:
+            raise PermissionError(errno.EPERM, "too many sockets have a name")
         pid = os.fork()
         if pid == 0:
             try:
@@ -63,6 +69,10 @@ class LocalSockets:
             finally:
                 os._exit(errno.EPERM)
         return -abs(os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1]))
+
+    def listen(self, call: Notification) -> int:
+        backlog = max(0, min(signed(call.arguments[1]), _MAX_BACKLOG))
+        return kernel.checked(kernel.libc.listen(call.borrow_file(signed(call.arguments[0])), backlog))
 
     def connect(self, call: Notification) -> int:
         fd = call.borrow_file(signed(call.arguments[0]))

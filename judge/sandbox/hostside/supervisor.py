@@ -84,6 +84,8 @@ class SyscallSupervisor:
                 return 0
             case "bind":
                 return self._sockets.bind(call)
+            case "listen":
+                return self._sockets.listen(call)
             case "connect":
                 return self._sockets.connect(call)
             case "sendmsg":

@@ -4,7 +4,7 @@ import os
 
 # These act on the caller alone, or on paths that Landlock checks.
 _HARMLESS = """
-accept:43:202 accept4:288:242 listen:50:201
+accept:43:202 accept4:288:242
 access:21: alarm:37: arch_prctl:158: brk:12:214 capget:125:90 chdir:80:49 clock_getres:229:114
 clock_gettime:228:113 clock_nanosleep:230:115 close:3:57 copy_file_range:326:285 creat:85: dup:32:23
 dup2:33: dup3:292:24 epoll_create:213: epoll_create1:291:20 epoll_ctl:233:21 epoll_pwait:281:22
@@ -40,6 +40,7 @@ bind:49:200 chmod:90: chown:92: clone:56:220 close_range:436:436 connect:42:203 
 fchmod:91:52 fchmodat:268:53 fchmodat2:452:452 fchown:93:55 fchownat:260:54 fcntl:72:25 fgetxattr:193:10
 flistxattr:196:13 fork:57: fremovexattr:199:16 fsetxattr:190:7 futimesat:261: getxattr:191:8 ioctl:16:29
 kcmp:312:272 kill:62:129 lchown:94: lgetxattr:192:9 link:86: linkat:265:37 listxattr:194:11
+listen:50:201
 llistxattr:195:12 lremovexattr:198:15 lsetxattr:189:6 mmap:9:222 open:2: openat:257:56 pidfd_open:434:434
 pidfd_send_signal:424:424 prctl:157:167 prlimit64:302:261 ptrace:101:117 removexattr:197:14
 rt_sigaction:13:134 rt_sigqueueinfo:129:138 rt_tgsigqueueinfo:297:240 sched_setaffinity:203:122

@@ -32,6 +32,7 @@ def trespass(folder, confined, as_call):
         bound(("127.0.0.1", 0), kind=socket.SOCK_DGRAM) as udp,
         bound(f"{folder}/stream", socket.AF_UNIX),
         bound(f"{folder}/datagrams", socket.AF_UNIX, socket.SOCK_DGRAM),
+        bound(f"\0{folder}", socket.AF_UNIX),
         subprocess.Popen(["cat"], stdin=subprocess.PIPE, cwd=folder, start_new_session=True) as bystander,
         Host(confined=confined, hidden=[folder / "shown/hidden"]) as host,
     ):

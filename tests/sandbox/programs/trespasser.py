@@ -68,8 +68,21 @@ def attempts(targets):
     def datagram_from_a_pair():
         socket.socketpair(type=socket.SOCK_DGRAM)[0].sendto(b"x", f"{folder}/datagrams")
 
-    def pass_a_file():
-        pair[0].sendmsg([b"x"], [(socket.SOL_SOCKET, socket.SCM_RIGHTS, struct.pack("i", pipe))])
+    def pass_files_without_end():
+        for _ in range(50):
+            pair[0].sendmsg([b"x"], [(socket.SOL_SOCKET, socket.SCM_RIGHTS, struct.pack("i", pipe) * 50)])
+            pair[1].recv(1)
+
+    def unix():
+        return socket.socket(socket.AF_UNIX)
+
+    def connect_through_a_link():
+        os.symlink(f"{folder}/stream", "socket-link")
+        unix().connect("socket-link")
+
+    def bind_through_a_link():
+        os.symlink(folder, "folder-link")
+        unix().bind("folder-link/linked")
 
     return {
         "files": {
@@ -104,7 +117,12 @@ def attempts(targets):
             "udp": lambda: socket.socket(type=socket.SOCK_DGRAM).sendto(b"x", ("127.0.0.1", targets["udp"])),
             "unix": lambda: socket.socket(socket.AF_UNIX).connect(f"{folder}/stream"),
             "datagram from a pair": datagram_from_a_pair,
-            "pass a file": pass_a_file,
+            "unix through a link": connect_through_a_link,
+            "abstract": lambda: unix().connect(f"\0{folder}"),
+            "bind": lambda: unix().bind(f"{folder}/bound"),
+            "bind through a link": bind_through_a_link,
+            "bind an abstract name": lambda: unix().bind(f"\0{folder}/bound"),
+            "pass files without end": pass_files_without_end,
         },
         "signals": {
             "kill": lambda: os.kill(pid, 0),
