@@ -42,7 +42,10 @@ class Containment:
         """Refuse to go on without a protection that is required, and else warn once of each missing one."""
         if self.mode == "off":
             return
-        missing = probe_protections().missing
+        try:
+            missing = probe_protections().missing
+        except HostFailed as error:
+            raise JudgeError(str(error)) from error
         if missing and self.mode == "require":
             raise JudgeError(
                 f"the sandbox is required, but this machine lacks: {_listed(missing)}. "

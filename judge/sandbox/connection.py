@@ -92,7 +92,7 @@ class Connection:
         timeout_s: float,
         recorded: bool = False,
     ) -> tuple[list[dict[str, Any]], Any]:
-        """Return a report for each order. With two, also whether the interactor ended first, and the turns."""
+        """A report for each order. With two, also whether the interactor ended first, and the turns."""
         new_hidden = None if hidden is self._hidden else hidden
         self._hidden = hidden
         reports, exchange = self.ask((orders, new_hidden, recorded), fds, timeout_s)

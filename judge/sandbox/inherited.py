@@ -89,9 +89,9 @@ def _cause_of_failure(outcome: Outcome, order: dict[str, Any]) -> int | None:
         return None
     said, killed_by = _said(outcome), -outcome.exit_code
     crashed = killed_by in (signal.SIGSEGV, signal.SIGBUS)
-    if _hard(resource.RLIMIT_STACK) < (order["stack"] or order["memory"]):
-        if crashed or _NO_STACK.search(said):
-            return resource.RLIMIT_STACK
+    small_stack = _hard(resource.RLIMIT_STACK) < (order["stack"] or order["memory"])
+    if small_stack and (crashed or _NO_STACK.search(said)):
+        return resource.RLIMIT_STACK
     if _is_set(resource.RLIMIT_STACK) and "RLIMIT_STACK" in said and "raise maximum limit" in said:
         return resource.RLIMIT_STACK
     gave_up_silently = outcome.exit_code in (1, 255) and not outcome.stderr.size
@@ -103,9 +103,9 @@ def _cause_of_failure(outcome: Outcome, order: dict[str, Any]) -> int | None:
         return resource.RLIMIT_NOFILE
     if _hard(resource.RLIMIT_NPROC) < _USUAL_PROCESSES and _NO_TASKS.search(said):
         return resource.RLIMIT_NPROC
-    if _hard(resource.RLIMIT_CPU) < order["cpu_s"] + order["prepare_s"] + 1:
-        if killed_by in (signal.SIGKILL, signal.SIGXCPU):
-            return resource.RLIMIT_CPU
+    little_time = _hard(resource.RLIMIT_CPU) < order["cpu_s"] + order["prepare_s"] + 1
+    if little_time and killed_by in (signal.SIGKILL, signal.SIGXCPU):
+        return resource.RLIMIT_CPU
     return None
 
 
@@ -129,7 +129,7 @@ def _is_set(which: int) -> bool:
 
 def _described(which: int) -> str:
     name, option, is_size = _NAMES[which]
-    amount = f"{_hard(which) / 2**20:.4g} MB" if is_size else _hard(which)
+    amount = f"{round(_hard(which) / 2**20, 1):g} MB" if is_size else _hard(which)
     return f"the judge inherited a hard limit of {amount} on {name} (ulimit {option})"
 
 

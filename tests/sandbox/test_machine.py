@@ -70,7 +70,7 @@ def test_a_pause_is_reported_and_is_no_time_out(host, eventually):
         finally:
             os.kill(pid, signal.SIGCONT)
         outcome = running.result()
-    assert (outcome.exit_code, outcome.exceeded) == (0, None) and outcome.paused_s > 2
+    assert (outcome.exit_code, outcome.exceeded) == (0, None) and outcome.paused_s > 1
 
 
 @pytest.mark.usefixtures("full_sandbox")

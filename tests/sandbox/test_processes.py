@@ -146,7 +146,7 @@ def test_an_ordinary_user_can_compile_and_use_processes(as_ordinary_user):
         from judge.sandbox import Host, Job, Limits
         from judge.sandbox.environment import python_paths
         limits = Limits(20, 60, 256, processes=4)
-        pool = "import multiprocessing as m; exit(m.get_context('fork').Pool(2).apply(abs, [-5]))"
+        pool = "import multiprocessing as m; exit(m.get_context('forkserver').Pool(2).apply(abs, [-5]))"
         with Host() as host:
             for job in (
                 Job(("sh", "-c", "gcc a.c && ./a.out"), limits, files={"a.c": b"int main() { return 7; }"}),

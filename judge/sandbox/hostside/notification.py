@@ -89,7 +89,7 @@ class Notification:
     def give_file(self, fd: int, flags: int) -> int:
         """Put an open file among the caller's, and return its number there."""
         request = bytearray(_NEW_FD.pack(self._id, 0, fd, 0, flags & os.O_CLOEXEC))
-        return fcntl.ioctl(self._listener, _ADD_FD, request)
+        return int(fcntl.ioctl(self._listener, _ADD_FD, request))
 
 
 def require_inside(fd: int, scratch: str) -> str:

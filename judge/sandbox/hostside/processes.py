@@ -109,15 +109,16 @@ def borrows_memory(child: Process, parent: Process) -> bool:
         return child.resident == parent.resident
 
 
+def wait_for_a_core(task: int) -> float:
+    """The seconds that a thread was ready but not running, or 0."""
+    try:
+        return int(read(task, "schedstat").split()[1]) / 1e9
+    except (OSError, IndexError):
+        return 0.0
+
+
 def waits_for_a_core(pid: int) -> dict[int, float]:
-    """For each thread, the seconds that it was ready but not running."""
-    waits = {}
-    for task in tasks(pid):
-        try:
-            waits[task] = int(read(pid, f"task/{task}/schedstat").split()[1]) / 1e9
-        except (OSError, IndexError):
-            continue
-    return waits
+    return {task: wait for task in tasks(pid) if (wait := wait_for_a_core(task))}
 
 
 def open_files(process: Process) -> list[tuple[str, os.stat_result]]:

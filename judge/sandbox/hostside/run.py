@@ -49,6 +49,7 @@ class Execution:
         self._waits: dict[int, float] = {}
         self._cpu_before = self._waited_before = 0.0
 
+        self._host_waited_s = self._host_waited()
         pid, self._control, self._start = launcher.launch(order, fds[:5])
         self.next_sample = self._start + min(_SAMPLE_S, order.wall_s)
         self._next_scan = self._start + _SCAN_S
@@ -133,9 +134,14 @@ class Execution:
         """Time during which the host itself stood still does not count against the wall limit."""
         late_s = now - self.next_sample
         if late_s > _PAUSE_S:
+            late_s -= self._host_waited() - self._host_waited_s  # a busy machine is no pause
+        if late_s > _PAUSE_S:
             self._paused_s += late_s
             self._start += late_s
             self.next_sample = now
+
+    def _host_waited(self) -> float:
+        return processes.wait_for_a_core(os.getpid()) if self._features.proc else 0.0
 
     def _receive_greeting(self) -> None:
         self._greeted = True
@@ -193,6 +199,7 @@ class Execution:
 
     def _sample(self, now: float) -> None:
         cpu_at_start = time.process_time()
+        self._host_waited_s = self._host_waited()
         self.tree.refresh()
         self.tree.measure_memory()
         members = self.tree.members
