@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from judge.cache import cache_folder
+from judge.errors import JudgeError
 from judge.languages.executor import CompileError, ProgramExecutor
 from judge.languages.layout import lay_out
 from judge.languages.toolchains import MissingToolchain, toolchain_version
@@ -42,7 +43,11 @@ class Checkup:
 
 
 def check_machine(registry: Registry, *, cores: int, confined: bool = True) -> Checkup:
-    with Host(confined=confined) as host:
+    try:
+        host = Host(confined=confined)
+    except HostFailed as error:
+        raise JudgeError(str(error)) from error
+    with host:
         executor = ProgramExecutor(host)
         languages = tuple(check_language(language, executor) for language in registry.languages.values())
     return Checkup(languages, probe_protections(), dict(registry.broken), cores, *_check_cache())
