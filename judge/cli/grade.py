@@ -15,8 +15,7 @@ from judge.errors import JudgeError
 from judge.grading import exports
 from judge.grading.course import GradingRequest, grade_class
 from judge.grading.grades import FEEDBACK, Grades
-from judge.grading.marks import plain
-from judge.grading.students import Student
+from judge.grading.marks import Mark, plain
 from judge.reports.console import Column, make_console, print_table, print_text
 from judge.reports.figures import percent
 from judge.text import counted, shorten
@@ -78,7 +77,7 @@ def command(
 ) -> None:
     """Grade a class: marks, a feedback page for each student, and a summary.
 
-    SUBMISSIONS is a Canvas or Moodle download, a folder of files, or a folder with a folder for each student.
+    SUBMISSIONS is a course system's download, a folder of files, or a folder with a folder for each student.
     """
     if not (rubric or "puzzles" in given.flags) and Path("rubric.toml").is_file():
         rubric = Path("rubric.toml")
@@ -121,7 +120,7 @@ def command(
         flags.print_json(grades.to_json())
     else:
         _print_grades(grades)
-    _print_next_steps(grades, request)
+    _print_next_steps(grades)
 
 
 def _print_grades(grades: Grades) -> None:
@@ -136,7 +135,7 @@ def _print_grades(grades: Grades) -> None:
             mark.work.student.name,
             mark.work.student.id,
             *map(_points, (mark.score, *(group.score for group in mark.groups))),
-            "REVIEW: " * mark.review + shorten("; ".join(note.text for note in mark.notes), 160),
+            _notes(mark),
         ]
         for mark in grades.marks
     )
@@ -147,20 +146,16 @@ def _print_grades(grades: Grades) -> None:
         )
         for pair in grades.similar[:PAIRS_SHOWN]:
             first, second = map(percent, pair.shares)
-            print_text(console, f"  {_who(pair.first)} {first}, {_who(pair.second)} {second}")
+            print_text(console, f"  {pair.first} {first}, {pair.second} {second}")
 
 
-def _print_next_steps(grades: Grades, request: GradingRequest) -> None:
+def _print_next_steps(grades: Grades) -> None:
     if grades.unmatched:
-        log.warning("not in the gradebook: %s", "; ".join(map(_who, grades.unmatched)))
+        log.warning("not in the gradebook: %s", "; ".join(map(str, grades.unmatched)))
     marked = sum(mark.score is not None for mark in grades.marks)
     flagged = sum(mark.review for mark in grades.marks)
-    names = [
-        exports.GRADES,
-        *([exports.GRADEBOOK] if request.gradebook else []),
-        exports.SUMMARY,
-        f"{FEEDBACK}/",
-    ]
+    files = (exports.GRADES, exports.GRADEBOOK, exports.SUMMARY, exports.FEEDBACK_ZIP, f"{FEEDBACK}/")
+    names = [name for name in files if grades.folder and (grades.folder / name).exists()]
     log.info(
         "\n%d of %d marked, out of %g points; %d to review.",
         marked,
@@ -175,5 +170,6 @@ def _points(score: float | None) -> str:
     return "-" if score is None else str(plain(score))
 
 
-def _who(student: Student) -> str:
-    return f"{student.name} ({student.id})" if student.id else student.name
+def _notes(mark: Mark) -> str:
+    text = shorten("; ".join(note.text for note in mark.notes), 160)
+    return f"REVIEW: {text}" if mark.review else text

@@ -15,14 +15,16 @@ from judge.discovery import configure
 from judge.engine.judge import Judge
 from judge.engine.plan import Plan
 from judge.engine.submission import Submission
-from judge.errors import JudgeError, blaming, unknown
+from judge.errors import JudgeError, blaming
 from judge.grading.cpu_timeout import CpuTimeout
 from judge.grading.exports import write_exports
-from judge.grading.gradebook import matched, open_gradebook
+from judge.grading.gradebook import Gradebook, open_gradebook
 from judge.grading.grades import Grades
 from judge.grading.intake.download import read_class
 from judge.grading.intake.entries import EntryReader
-from judge.grading.marks import mark_class
+from judge.grading.lateness import with_lateness
+from judge.grading.marks import Mark, mark_class
+from judge.grading.matching import Roster, match_class, student_called
 from judge.grading.plan import TestPlan, load_test_plan
 from judge.grading.rubric import CaseGroup, Rubric, read_rubric
 from judge.grading.similarity import read_starter, similar_pairs
@@ -53,7 +55,7 @@ class Assignment:
         return run_contest(self.judge, plan, self.judge.settings, observer, {"grading": True})
 
     def grade(self, work: Sequence[StudentWork], observer: Observer | None = None) -> Grades:
-        submissions = [*(student_work.submission for student_work in work), self.plan.reference]
+        submissions = [*(entry.submission for entry in _once_for_each_team(work)), self.plan.reference]
         results = self.run([submission for submission in submissions if submission], observer)
         marks = tuple(mark_class(work, self.plan, results.runs))
         return Grades(
@@ -143,21 +145,22 @@ def grade_class(request: GradingRequest, observer: Observer | None = None) -> Gr
         starter = read_starter(request.starter, languages) if request.similarity else None
         work = _read_work(request, assignment)
         _check_labels(rubric, "main_of", work)
-        if book:
-            book = matched(book, [entry.student for entry in work])
-            work = book.roll(work)
-        _check_labels(rubric, "late", work)
-        _check_labels(rubric, "on_time", work)
-        work = [replace(entry, late=rubric.is_late(entry.student, entry.late)) for entry in work]
+        roster = match_class(work, rubric, book)
+        for key in ("late", "on_time", "overrides"):
+            _check_labels(rubric, key, roster.works)
+        work = [with_lateness(entry, rubric) for entry in roster.works]
         work.sort(key=_by_name)
         log.info(
             "Grading %s on %s.", counted(len(work), "student"), counted(len(assignment.plan.cases), "case")
         )
-        grades = replace(assignment.grade(work, observer), unmatched=book.unmatched if book else ())
+        grades = replace(assignment.grade(work, observer), unmatched=roster.unmatched)
+    _warn_about_lateness(work, rubric, book)
+    if book:
+        grades = replace(grades, marks=tuple(_reconciled(grades, book, roster)))
     if starter is not None:
-        grades = replace(grades, similar=similar_pairs(work, starter, languages))
+        grades = replace(grades, similar=similar_pairs(_once_for_each_team(work), starter, languages))
     if grades.folder:
-        write_exports(grades, book, grades.folder)
+        write_exports(grades, book, roster.rows, grades.folder)
     return grades
 
 
@@ -179,16 +182,38 @@ def _by_name(work: StudentWork) -> tuple[object, ...]:
     return natural_key(folded(student.name)), natural_key(student.id), student.key
 
 
+def _once_for_each_team(work: Sequence[StudentWork]) -> list[StudentWork]:
+    """One work for each submission, of which the members of a team share one."""
+    first: dict[str, StudentWork] = {}
+    for entry in work:
+        if entry.submission:
+            first.setdefault(entry.submission.name, entry)
+    return list(first.values())
+
+
+def _reconciled(grades: Grades, book: Gradebook, roster: Roster) -> Iterator[Mark]:
+    for mark in grades.marks:
+        row = roster.rows.get(mark.work.student.key)
+        yield book.reconciled(mark, row, grades.plan.max_score) if row else mark
+
+
+def _warn_about_lateness(work: Sequence[StudentWork], rubric: Rubric, book: Gradebook | None) -> None:
+    if not rubric.penalises_lateness:
+        return
+    systems = {entry.student.system for entry in work}
+    has_times = any(entry.receipt.time or entry.receipt.late_by is not None for entry in work)
+    if "Canvas" in systems:
+        if any(entry.late for entry in work):
+            log.warning("these marks include late penalties; a late policy in Canvas would deduct again")
+    elif "Moodle" in systems and not book:
+        log.warning("only Moodle's grading worksheet says who was late; name it with --gradebook")
+    elif rubric.due and not has_times:
+        log.warning("%s: the download has no times to compare with due", rubric.places["due"])
+
+
 def _check_labels(rubric: Rubric, key: str, work: Sequence[StudentWork]) -> None:
     """Each student that the rubric names under this key must be exactly one of the class."""
-    students = [entry.student for entry in work]
-    for label in getattr(rubric, key):
-        meant = [student for student in students if student.answers_to(label)]
-        if not meant:
-            known = {name for student in students for name in (student.name, student.id) if name}
-            raise JudgeError(f"{rubric.places[key]}: {unknown('student', label, known)}")
-        if len(meant) > 1:
-            keys = " or ".join(student.id or student.key for student in meant)
-            raise JudgeError(
-                f"{rubric.places[key]}: {len(meant)} students are called {label!r}; write {keys}"
-            )
+    students = [student_called(label, work, rubric.places[key]) for label in getattr(rubric, key)]
+    twice = [student for student in students if students.count(student) > 1]
+    if key == "overrides" and twice:
+        raise JudgeError(f"{rubric.places[key]}: {twice[0]} has two overrides; write them as one")

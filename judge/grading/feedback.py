@@ -6,27 +6,14 @@ Of a hidden group it holds the name and the points, and nothing that a program c
 from dataclasses import dataclass, field, replace
 
 from judge.engine.submission import Code
-from judge.grading.marks import CaseMark, GroupMark, Mark
+from judge.grading.marks import MEANINGS, CaseMark, GroupMark, Mark, plain
 from judge.grading.plan import TestPlan
 from judge.model.case import Case
 from judge.model.program import Program
 from judge.model.run import Verdict
 from judge.reports.explaining import Explanation, explain_on_case
 from judge.solvers.plugins import ContestantPlugin
-
-MEANINGS = {
-    Verdict.AC: "accepted",
-    Verdict.WA: "wrong answer",
-    Verdict.PE: "no answer could be read from the output",
-    Verdict.RE: "the program crashed or reported an error",
-    Verdict.TLE: "too slow",
-    Verdict.MLE: "too much memory",
-    Verdict.OLE: "too much output",
-    Verdict.CE: "did not compile or load",
-    Verdict.GAVE_UP: "the solver gave up",
-    Verdict.SKIPPED: "the solver does not handle this kind of case",
-    Verdict.JE: "the judge failed; this does not count against you",
-}
+from judge.text import printable
 
 
 @dataclass(frozen=True)
@@ -48,6 +35,7 @@ class Failure:
     case: CaseFeedback
     explanation: Explanation
     seed: int
+    expectation: str  # what a right answer is, in words
 
 
 @dataclass(frozen=True)
@@ -72,9 +60,26 @@ class Feedback:
     speed_bonus: float | None
     max_bonus: float
     late_penalty: float | None
+    adjustment: float  # what the teacher's override added
+    comment: str
+    due: str  # a personal deadline
     notes: tuple[str, ...]
     compile_error: str
     groups: tuple[GroupFeedback, ...] = field(repr=False)
+
+    @property
+    def short_text(self) -> str:
+        """One line for a course system's comment."""
+        parts = [f"{plain(self.score)} of {plain(self.max_score)} points"]
+        for group in self.groups:
+            if group.score is not None:
+                failure = f" ({MEANINGS[group.failure.case.verdict]})" if group.failure else ""
+                parts.append(f"{group.name}: {plain(group.score)} of {plain(group.points)}{failure}")
+        if self.speed_bonus:
+            parts.append(f"speed bonus: {plain(self.speed_bonus)}")
+        if self.late_penalty:
+            parts.append(f"late penalty: {plain(self.late_penalty)}")
+        return printable("; ".join(filter(None, (*parts, *self.notes, self.comment))), one_line=True)
 
     @property
     def css(self) -> str:
@@ -86,6 +91,8 @@ class Feedback:
 def feedback_for(mark: Mark, plan: TestPlan) -> Feedback:
     student, rubric = mark.work.student, plan.rubric
     code = mark.work.submission.code if mark.work.submission else None
+    judged = sum(group.score or 0 for group in mark.groups) + (mark.speed_bonus or 0)
+    judged -= mark.late_penalty or 0
     return Feedback(
         title=rubric.title,
         student=student.name,
@@ -96,6 +103,9 @@ def feedback_for(mark: Mark, plan: TestPlan) -> Feedback:
         speed_bonus=mark.speed_bonus,
         max_bonus=rubric.speed_bonus.points if rubric.speed_bonus else 0.0,
         late_penalty=mark.late_penalty,
+        adjustment=0.0 if mark.score is None else round(mark.score - judged, 4),
+        comment=mark.override.comment,
+        due=mark.override.due.isoformat(" ", "minutes") if mark.override.due else "",
         notes=tuple(note.text for note in mark.notes if not note.private),
         compile_error=_compile_error(mark, code),
         groups=tuple(_group(group, plan) for group in mark.groups),
@@ -145,4 +155,4 @@ def _failure(case: Case, mark: CaseMark, plan: TestPlan) -> Failure:
         stdin = case.feed(run.dialect).stdin
         given = stdin.decode(errors="replace") if isinstance(stdin, bytes) else ""
         explanation = replace(explanation, input=given)
-    return Failure(_case(mark), explanation, run.seed)
+    return Failure(_case(mark), explanation, run.seed, case.expected_in_words if run.dialect else "")

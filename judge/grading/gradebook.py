@@ -4,30 +4,31 @@ Headers may be in any language, so the shape of a sheet tells its system. To sup
 a function like `_moodle_layout` and add it to `_LAYOUT_FINDERS`.
 """
 
+import html
 import logging
 import re
-from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, replace
+from datetime import datetime
 from pathlib import Path
 
 from judge.errors import JudgeError, unknown
+from judge.grading import moodle
+from judge.grading.dates import read_time
 from judge.grading.marks import Mark, plain, rounded
 from judge.grading.sheet import Sheet, SheetRow, read_sheet
-from judge.grading.students import Note, Student, StudentWork, folded, name_words
-from judge.text import counted
+from judge.grading.students import Note, folded
 from judge.text.files import inert
 
 log = logging.getLogger(__name__)
 
 _NO_MARK = ("", "-")
-_TEST_STUDENT = ("student", "test")  # Canvas lists its "Test Student" among the real ones
+_NOT_ASSIGNED = ("N/A", "EX")  # in Canvas, the assignment is not this student's, or they are excused
+_COMMENT_START = "Automatic grading: "  # tells the judge's earlier comment from a teacher's
 _PARTICIPANT = re.compile(r"([^\d@]*)(\d+)([^\d@]*)")
 _ASSIGNMENT = re.compile(r"(.*?)\s*\(\d+\)", re.DOTALL)  # Canvas adds an assignment's number to its name
-_NOT_FOR_MARKS = re.compile(r"\b(id|sis|section|notes?|account|e-?mail|score|points|grade)\b", re.IGNORECASE)
-_LATE = re.compile(
-    r" [-–—] .*(\blate\b|zu spät|verspätet|en retard|\btarde\b|retraso|te laat|in ritardo|atrasad[oa])",
-    re.IGNORECASE,
+_NOT_FOR_MARKS = re.compile(
+    r"\b(id|sis|section|notes?|account|e-?mail|score|points|grade|group|team|github)\b", re.IGNORECASE
 )
 
 
@@ -37,7 +38,10 @@ class StudentRow:
     id: str
     name: str
     aliases: Sequence[str]  # logins and addresses
-    late: bool = False
+    team: str = ""
+    label: str = ""  # Moodle's `Participant 123`
+    status: moodle.Status = moodle.Status()
+    time: datetime | None = None  # of the submission
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,7 @@ class SheetLayout:
     maximum: float | None = None
     maximum_row: SheetRow | None = None  # Canvas's Points Possible
     capped: bool = False  # the system refuses a mark above the maximum
+    comments_column: int | None = None
 
 
 @dataclass(frozen=True)
@@ -58,50 +63,59 @@ class Gradebook:
     sheet: Sheet
     layout: SheetLayout
     title: str
-    rows: Mapping[str, StudentRow] = field(default_factory=dict)  # by the key of a student who submitted
-    unmatched: tuple[Student, ...] = ()  # submitted, but not in the sheet
-    absent: tuple[Student, ...] = ()  # in the sheet, but submitted nothing
 
-    def roll(self, works: Sequence[StudentWork]) -> list[StudentWork]:
-        """The whole class, absent students included, with the names and ids that the sheet gives them."""
-        everyone = []
-        for work in works:
-            row = self.rows.get(work.student.key)
-            if row:
-                student = replace(work.student, name=row.name or work.student.name, id=row.id)
-                everyone.append(replace(work, student=student, late=work.late or row.late))
-            else:
-                note = Note("not matched to a row of the gradebook", review=True, private=True)
-                everyone.append(replace(work, notes=(*work.notes, note)))
-        missing = Note("no submission", review=True)
-        return everyone + [StudentWork(student, notes=(missing,)) for student in self.absent]
+    def reconciled(self, mark: Mark, row: StudentRow, max_score: float) -> Mark:
+        """Flag a mark that differs from the one in the sheet, which only an override replaces."""
+        column = self.layout.column
+        earlier = row.cells[column]
+        if mark.score is None or earlier in _NO_MARK:
+            return mark
+        score = self._scaled(mark.score, max_score)
+        if row.cells.number(column) == score:
+            return mark
+        is_decided = mark.override.score is not None or mark.override.adjust
+        replaces = bool(is_decided) and earlier.upper() not in _NOT_ASSIGNED
+        text = f"the gradebook keeps its {earlier}, although the judge gives {plain(score)}"
+        if replaces:
+            text = f"the override replaces the gradebook's {earlier} with {plain(score)}"
+        log.warning("%s: %s", mark.work.student, text)
+        note = Note(text, review=True, private=True)
+        return replace(mark, notes=(*mark.notes, note), goes_back=replaces)
 
-    def filled(self, marks: Sequence[Mark], max_score: float) -> bytes:
-        """The file with the marks in it. A cell stays as it was if the mark is blank or the cell says EX."""
+    def filled(
+        self,
+        marks: Sequence[Mark],
+        rows: Mapping[str, StudentRow],
+        max_score: float,
+        comments: Mapping[str, str],
+    ) -> bytes:
+        """The file with the marks in it. `rows` and `comments` are by the students' keys."""
         layout = self.layout
-        scale = layout.maximum / max_score if layout.maximum and max_score else 1.0
         decimal_mark = self.sheet.decimal_mark(layout.column)
-        values = self._new_column(_spelt(max_score, decimal_mark))
-        changed = 0
+        cells = {layout.column: self._new_column(_spelt(max_score, decimal_mark))}
         for mark in marks:
-            row = self.rows.get(mark.work.student.key)
-            if row is None or mark.score is None or row.cells[layout.column].upper() == "EX":
+            key = mark.work.student.key
+            if key not in rows or mark.score is None or not mark.goes_back:
                 continue
-            score = rounded(mark.score * scale)
-            if layout.capped and layout.maximum:
-                score = min(score, layout.maximum)
-            if row.cells[layout.column] not in _NO_MARK and row.cells.number(layout.column) != score:
-                changed += 1
-            values[row.cells.line] = _spelt(score, decimal_mark)
+            row = rows[key].cells
+            cells[layout.column][row.line] = _spelt(self._scaled(mark.score, max_score), decimal_mark)
+            column = layout.comments_column
+            if column and (not row[column] or row[column].startswith(_COMMENT_START)):
+                # Moodle shows a comment as HTML, in which any character can be written in ASCII.
+                text = html.escape(_COMMENT_START + comments[key], quote=False)
+                cells.setdefault(column, {})[row.line] = text.encode("ascii", "xmlcharrefreplace").decode()
         heading, scaling = layout.header[layout.column], ""
-        if scale != 1:
+        if layout.maximum and layout.maximum != max_score:
             scaling = f", scaled from {max_score:g} to {layout.maximum:g} points"
         elif heading and not layout.maximum:
             scaling = f", out of {max_score:g}: the sheet gives no maximum to scale them to"
         log.info("The marks go in the gradebook's column %r%s.", heading or self.title, scaling)
-        if changed:
-            log.warning("%s in that column changed", counted(changed, "earlier mark"))
-        return self.sheet.with_cells(layout.column, values)
+        return self.sheet.with_cells(cells)
+
+    def _scaled(self, score: float, max_score: float) -> float:
+        maximum = self.layout.maximum
+        scaled = rounded(score * (maximum / max_score if maximum and max_score else 1.0))
+        return min(scaled, maximum) if self.layout.capped and maximum else scaled
 
     def _new_column(self, maximum: str) -> dict[int, str]:
         """The cells, by line, that add the column for the marks. There are none if the sheet has it."""
@@ -137,42 +151,6 @@ def open_gradebook(path: Path, column: str | None, title: str) -> Gradebook:
     )
 
 
-def matched(book: Gradebook, students: Sequence[Student]) -> Gradebook:
-    """Give each student their row. A student with several rows, or a row with several, gets no match."""
-    system = book.layout.system
-    others = {student.system for student in students} - {"", system}
-    if others:
-        raise JudgeError(
-            f"{book.sheet.path}: the sheet is from {system}, but the class is from {min(others)}"
-        )
-    possible = {student.key: _possible_rows(student, book.layout.students) for student in students}
-    claims = Counter(row.id for found in possible.values() for row in found)
-    rows = {key: found[0] for key, found in possible.items() if len(found) == 1 and claims[found[0].id] == 1}
-    taken = {row.id for row in rows.values()}
-    absent = {}
-    for row in book.layout.students:
-        if row.id not in taken and name_words(row.name) != _TEST_STUDENT:
-            key = f"{row.name}_{row.id}"
-            while key in possible:
-                key += "_"
-            absent[row.id] = Student(key, row.name or row.id, row.id, system)
-    unmatched = tuple(student for student in students if student.key not in rows)
-    return replace(book, rows=rows, unmatched=unmatched, absent=tuple(absent.values()))
-
-
-def _possible_rows(student: Student, rows: Sequence[StudentRow]) -> list[StudentRow]:
-    """The rows with the student's id. Without an id, those with their login, or else with their name."""
-    if student.id:
-        return [row for row in rows if row.id.lstrip("0") == student.id.lstrip("0")]
-    label, words = folded(student.name), name_words(student.name)
-    by_login = []
-    for row in rows:
-        aliases = map(folded, (row.id, *row.aliases))
-        if any(label in (alias, alias.partition("@")[0]) for alias in aliases):
-            by_login.append(row)
-    return by_login or [row for row in rows if name_words(row.name) == words]
-
-
 @dataclass(frozen=True)
 class _Table:
     """A row that may be the sheet's header, and the rows below it."""
@@ -184,6 +162,11 @@ class _Table:
 
     def error(self, problem: str) -> JudgeError:
         return JudgeError(f"{self.path}:{self.header.line}: {problem}")
+
+    def heading_like(self, pattern: str, columns: range) -> int | None:
+        return next(
+            (column for column in columns if re.fullmatch(pattern, folded(self.header[column]))), None
+        )
 
     def columns_called(self, name: str) -> list[int]:
         columns = []
@@ -215,14 +198,38 @@ def _moodle_layout(table: _Table, wanted: str | None, title: str) -> SheetLayout
     column = table.column_called(wanted) if wanted else _moodle_column(table, list(ids))
     maxima = {row.number(column + 1) for row in ids} - {None}
     maximum = maxima.pop() if len(maxima) == 1 else None
+    details = range(first + 1, column)
+    status_column = table.heading_like(moodle.STATUS_HEADING, details)
+    team_column = table.heading_like(moodle.GROUP_HEADING, details)
     # Where marking is anonymous there are no names, and the status, which recurs, comes second.
-    is_anonymous = len(ids) >= 4 and 2 * len({row[first + 1] for row in ids}) <= len(ids)
+    is_anonymous = status_column == first + 1
+    if status_column is None:
+        is_anonymous = len(ids) >= 4 and 2 * len({row[first + 1] for row in ids}) <= len(ids)
     name_column = first if is_anonymous else first + 1
+    time_column = _moodle_time_column(table, column)
     students = []
     for row, id in ids.items():
-        details = row.texts[name_column + 1 : column]
-        students.append(StudentRow(row, id, row[name_column], details, late=any(map(_LATE.search, details))))
-    return SheetLayout("Moodle", header, students, column, maximum, capped=True)
+        if status_column:
+            status = row[status_column]
+        else:  # under a heading in another language, a status of several parts shows by its dashes
+            status = next((row[detail] for detail in details if re.search(" [-–—] ", row[detail])), "")
+        aliases = row.texts[name_column + 1 : status_column or team_column or column]
+        team = row[team_column] if team_column else ""
+        time = read_time(row[time_column]) if time_column else None
+        students.append(
+            StudentRow(row, id, row[name_column], aliases, team, row[first], moodle.read_status(status), time)
+        )
+    comments = table.heading_like(moodle.COMMENTS_HEADING, range(column + 1, len(header.raw)))
+    return SheetLayout("Moodle", header, students, column, maximum, capped=True, comments_column=comments)
+
+
+def _moodle_time_column(table: _Table, grade_column: int) -> int | None:
+    """`Last modified (submission)` comes before `Last modified (grade)`, and is bracketed like it."""
+    columns = range(grade_column + 1, len(table.header.raw))
+    bracketed = [column for column in columns if table.header[column].endswith((")", "）"))]
+    if len(bracketed) == 2:
+        return bracketed[0]
+    return table.heading_like(r".*\(submission\)", columns)
 
 
 def _is_participant(text: str) -> bool:
@@ -245,7 +252,10 @@ def _canvas_layout(table: _Table, wanted: str | None, title: str) -> SheetLayout
     if "id" not in headings:
         return None
     id_column = headings.index("id")
-    logins = [column for column, heading in enumerate(headings) if re.search(r"\bsis\b|login|mail", heading)]
+    logins = [
+        column for column, heading in enumerate(headings) if re.search(r"\bsis\b|login|mail|github", heading)
+    ]
+    team_column = table.heading_like(moodle.GROUP_HEADING, range(len(headings)))
     name_columns = list(range(table.first, id_column)) or [id_column + 1]
     if "student" in headings:
         name_columns = [headings.index("student")]
@@ -254,7 +264,8 @@ def _canvas_layout(table: _Table, wanted: str | None, title: str) -> SheetLayout
         if folded(row[id_column]) not in ("", "id"):
             id = re.sub(r"[.,]0+$", "", row[id_column])
             name = ", ".join(row[column] for column in name_columns)
-            students.append(StudentRow(row, id, name, [row[column] for column in logins]))
+            team = "" if team_column is None else row[team_column]
+            students.append(StudentRow(row, id, name, [row[column] for column in logins], team))
     if not students:
         raise JudgeError(f"{table.path}: the sheet lists no students")
     rows = [student.cells for student in students]
@@ -266,28 +277,31 @@ def _canvas_layout(table: _Table, wanted: str | None, title: str) -> SheetLayout
 
 
 def _canvas_column(table: _Table, rows: Sequence[SheetRow], id_column: int, title: str) -> int:
-    """The column called like the rubric; else the only empty one; else, if there is none, a new one."""
+    """The one assignment with the title in its name; else the only one; else, if there is none, a new one.
+
+    That a column is empty does not make it the right one, since it may be next week's.
+    """
     titled = table.columns_called(title)
     if len(titled) == 1:
         return titled[0]
     header = table.header
     columns = [column for column in range(id_column + 1, len(header.raw)) if header[column]]
-    empty = [column for column in columns if not any(row[column] for row in rows)]
+    unmarked = (*_NO_MARK, *_NOT_ASSIGNED)
+    empty = [column for column in columns if all(row[column].upper() in unmarked for row in rows)]
     assignments = [column for column in columns if _ASSIGNMENT.fullmatch(header[column])]
     assignments = assignments or [column for column in empty if not _NOT_FOR_MARKS.search(header[column])]
     if not assignments:
         return max(len(row.raw) for row in (header, *rows))
-    unmarked = [column for column in assignments if column in empty]
-    with_title = [column for column in unmarked if folded(title) in folded(header[column])]
-    likely = with_title or unmarked
-    if len(likely) != 1:
+    in_name = re.compile(rf"(?<!\w){re.escape(folded(title))}(?!\w)")
+    with_title = [column for column in assignments if in_name.search(folded(header[column]))]
+    likely = with_title or assignments
+    # A full column beside an empty one may be an earlier assignment with a similar name.
+    is_full = all(row[likely[0]] for row in rows) and likely[0] not in empty
+    if len(likely) != 1 or (is_full and set(assignments) & set(empty)):
         choices = ", ".join(repr(header[column]) for column in assignments)
         raise table.error(
             f"cannot tell which column is for these marks; name it with --gradebook-column: {choices}"
         )
-    if len(assignments) > 1 and not with_title:
-        warning = "%s: the marks go in %r only because it is the one empty assignment; see --gradebook-column"
-        log.warning(warning, table.path, header[likely[0]])
     return likely[0]
 
 

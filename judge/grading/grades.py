@@ -18,7 +18,7 @@ from judge.grading.students import Student, folded
 from judge.model.run import Verdict
 from judge.text import printable
 
-FEEDBACK = "feedback"
+FEEDBACK, CODE = "feedback", "code"
 _LONGEST_NAME = 50
 BANDS = 10
 HARDEST_SHOWN = 10
@@ -59,6 +59,12 @@ class Grades:
             suffix = f".{digest(key)[:8]}" if uses[folded(name)] > 1 else ""
             pages[key] = f"{FEEDBACK}/{name}{suffix}.html"
         return pages
+
+    @cached_property
+    def code_pages(self) -> dict[str, str]:
+        """The page with each student's code, by key, for those who have a program."""
+        keys = [mark.work.student.key for mark in self.marks if mark.work.submission]
+        return {key: CODE + self.pages[key].removeprefix(FEEDBACK) for key in keys}
 
     @property
     def scores(self) -> list[float]:
@@ -114,7 +120,8 @@ class Grades:
     def table(self) -> Iterator[list[object]]:
         """The rows of grades.csv."""
         rubric = self.plan.rubric
-        extras = [name for name in ("speed_bonus", "late_penalty") if getattr(rubric, name)]
+        used = {"speed_bonus": rubric.speed_bonus, "late_penalty": rubric.penalises_lateness}
+        extras = [name for name in used if used[name]]
         groups = (group.name for group in rubric.groups)
         yield ["student", "id", "score", "max_score", *groups, *extras, "review", "notes"]
         for row in map(self._student_json, self.marks):
@@ -132,6 +139,8 @@ class Grades:
             "speed_bonus": plain(mark.speed_bonus),
             "late_penalty": plain(mark.late_penalty),
             "late": mark.work.late,
+            "days_late": mark.work.days_late,
+            "team": mark.work.team,
             "review": mark.review,
             "notes": [note.text for note in mark.notes],
             "feedback": self.pages[mark.work.student.key],

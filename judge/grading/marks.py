@@ -1,17 +1,33 @@
 """From runs to marks. None is a blank: a mark that the judge could not establish, which is never a zero."""
 
 import math
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from statistics import fmean
 
+from judge.grading.lateness import penalty_share
 from judge.grading.plan import REFERENCE, Section, TestPlan
+from judge.grading.rubric import Override
 from judge.grading.students import Note, StudentWork
 from judge.model.run import Run, Verdict
 from judge.text import counted, shorten
 
 SHORTEST_TIMED_S = 0.05  # below this, a time says more about starting a process than about the solver
+
+MEANINGS = {
+    Verdict.AC: "accepted",
+    Verdict.WA: "wrong answer",
+    Verdict.PE: "no answer could be read from the output",
+    Verdict.RE: "the program crashed or reported an error",
+    Verdict.TLE: "too slow",
+    Verdict.MLE: "too much memory",
+    Verdict.OLE: "too much output",
+    Verdict.CE: "did not compile or load",
+    Verdict.GAVE_UP: "the solver gave up",
+    Verdict.SKIPPED: "the solver does not handle this kind of case",
+    Verdict.JE: "the judge failed; this does not count against you",
+}
 
 RunsByCase = Mapping[str, list[Run]]
 
@@ -45,6 +61,8 @@ class Mark:
     score: float | None = None
     speed_bonus: float | None = None
     late_penalty: float | None = None
+    override: Override = Override()
+    goes_back: bool = True  # False if the teacher's sheet keeps another mark
 
     @property
     def review(self) -> bool:
@@ -56,7 +74,11 @@ def mark_class(works: Iterable[StudentWork], plan: TestPlan, runs: Iterable[Run]
     for run in runs:
         table[run.solver][run.puzzle].append(run)
     reference = [_group_mark(section, table[REFERENCE]) for section in plan.timed]
-    return [_mark(work, plan, table[work.student.key], reference) for work in works]
+    marks = []
+    for work in works:
+        its_runs = table[work.submission.name] if work.submission else {}
+        marks.append(_final(_mark(work, plan, its_runs, reference), plan))
+    return marks
 
 
 def rounded(points: float) -> float:
@@ -72,7 +94,7 @@ def plain(points: float | None) -> float | None:
 def _mark(work: StudentWork, plan: TestPlan, runs: RunsByCase, reference: Sequence[GroupMark]) -> Mark:
     notes = list(work.notes)
     if work.late:
-        notes.append(Note("late"))
+        notes.append(Note(f"{counted(work.days_late, 'day')} late" if work.days_late else "late"))
     if work.submission is None:
         return Mark(work, tuple(GroupMark(section, (), None) for section in plan.sections), tuple(notes))
     groups = tuple(_group_mark(section, runs) for section in plan.sections)
@@ -85,19 +107,50 @@ def _mark(work: StudentWork, plan: TestPlan, runs: RunsByCase, reference: Sequen
     cases = [case for group in groups for case in group.cases]
     if any(case.credit != 1 for case in cases):
         notes = [replace(note, review=note.review or note.guess) for note in notes]
-    verdicts = {run.verdict for run in every_run}
-    if verdicts == {Verdict.CE}:
-        notes.append(Note("did not compile or load"))
-    elif verdicts == {Verdict.PE}:
-        notes.append(Note("no answer could be read from any output", review=True, private=True))
+    if {run.verdict for run in every_run} == {Verdict.CE}:
+        notes.append(Note(MEANINGS[Verdict.CE]))
     if any(case.overshot for case in cases):
         notes.append(Note("a checker's score is above the group's full_score", review=True, private=True))
     bonus = _speed_bonus(groups, reference, plan, plan.factor(work.submission))
     if isinstance(bonus, Note):
         return Mark(work, groups, (*notes, bonus))
+    if any(note.withholds for note in notes):
+        return Mark(work, groups, tuple(notes))
     earned = sum(group.score or 0 for group in groups) + bonus
-    penalty = rounded(earned * plan.rubric.late_penalty) if work.late else 0.0
+    penalty = min(rounded(earned * penalty_share(work, plan.rubric)), earned)
     return Mark(work, groups, tuple(notes), round(earned - penalty, 6), bonus, penalty)
+
+
+def _final(mark: Mark, plan: TestPlan) -> Mark:
+    """Apply the teacher's override, and flag a zero that the teacher did not give."""
+    override = plan.rubric.override_for(mark.work.student)
+    score, notes = mark.score, list(mark.notes)
+    if override.score is not None:
+        score = override.score
+        notes = [replace(note, review=False, withholds=False) for note in notes]
+        notes.append(Note("the teacher set this mark"))
+    elif override.adjust and score is not None:
+        score = max(round(score + override.adjust, 6), 0.0)
+        notes.append(Note(f"the teacher adjusted this mark by {override.adjust:+g}"))
+    if score == 0 and override.score is None:
+        notes.append(Note(f"0 points: {_why_zero(mark)}", review=True, private=True))
+    if score and score != mark.score and score > plan.max_score + (mark.speed_bonus or 0):
+        notes.append(Note("the override takes the mark above the maximum", review=True, private=True))
+    return replace(mark, score=score, notes=tuple(notes), override=override)
+
+
+def _why_zero(mark: Mark) -> str:
+    if mark.score:
+        return "the adjustment took all the points"
+    if mark.late_penalty:
+        return "the late penalty took all the points"
+    cases = [case for group in mark.groups for case in group.cases]
+    failures = Counter(case.telling_run.verdict for case in cases if not case.telling_run.solved)
+    reasons = [
+        f"{MEANINGS[verdict]} ({count} of {counted(len(cases), 'case')})"
+        for verdict, count in failures.most_common()
+    ]
+    return ", ".join(reasons) or "the accepted answers earned no points"
 
 
 def _group_mark(section: Section, runs: RunsByCase) -> GroupMark:

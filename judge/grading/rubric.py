@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from datetime import date, datetime, time, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -14,6 +15,7 @@ from judge.config.settings import CORE_OPTIONS, Settings, setting_name
 from judge.config.toml_files import place_of, read_toml
 from judge.discovery import discover
 from judge.errors import JudgeError, blaming, unknown
+from judge.grading.dates import read_duration
 from judge.grading.students import Student
 from judge.text import read_text
 
@@ -42,6 +44,18 @@ class SpeedBonus:
 
 
 @dataclass(frozen=True)
+class Override:
+    """The teacher's decisions about one student."""
+
+    score: float | None = None
+    adjust: float = 0.0
+    comment: str = ""
+    due: datetime | None = None
+    days_late: int | None = None
+    submitted_as: str = ""  # the name of the student's upload, if it does not fit their row
+
+
+@dataclass(frozen=True)
 class Rubric:
     groups: tuple[CaseGroup, ...]
     settings: Mapping[str, Any] = field(default_factory=dict)
@@ -49,6 +63,12 @@ class Rubric:
     time_factors: Mapping[str, float] = field(default_factory=dict)  # by language
     speed_bonus: SpeedBonus | None = None
     late_penalty: float = 0.0
+    late_penalty_per_day: float = 0.0
+    late_penalty_cap: float = 1.0
+    due: datetime | None = None
+    grace: timedelta = timedelta(0)
+    teams: Mapping[str, tuple[str, ...]] = field(default_factory=dict)  # the members, by the team's name
+    overrides: Mapping[str, Override] = field(default_factory=dict)  # by student
     late: tuple[str, ...] = ()  # students, by id or name
     on_time: tuple[str, ...] = ()
     main: tuple[str, ...] = ()
@@ -56,10 +76,13 @@ class Rubric:
     allowed_imports: tuple[str, ...] = ("numpy",)
     places: Mapping[str, str] = field(default_factory=dict)  # file and line of each top-level key
 
-    def is_late(self, student: Student, marked_late: bool) -> bool:
-        """The teacher's word goes before the course system's."""
-        late = marked_late or any(map(student.answers_to, self.late))
-        return late and not any(map(student.answers_to, self.on_time))
+    @property
+    def penalises_lateness(self) -> bool:
+        return bool(self.late_penalty or self.late_penalty_per_day)
+
+    def override_for(self, student: Student) -> Override:
+        found = (override for label, override in self.overrides.items() if student.answers_to(label))
+        return next(found, Override())
 
 
 # A rubric also takes the options of the problem kinds.
@@ -102,6 +125,28 @@ def _scoring(value: Any) -> str:
     return str(check.one_of("per-case", "all-or-nothing")(re.sub("[ _]", "-", str(value))))
 
 
+def _deadline(value: Any) -> datetime:
+    """A date without a time means the end of that day."""
+    text = str(value).strip()
+    try:
+        if len(text) <= len("2030-03-01"):
+            return datetime.combine(date.fromisoformat(text), time(23, 59, 59))
+        return datetime.fromisoformat(text)
+    except ValueError:
+        raise ValueError("a date and time such as 2030-03-01T23:59:00+01:00") from None
+
+
+def _duration(value: Any) -> timedelta:
+    duration = None if re.search("[-,]", str(value)) else read_duration(str(value))
+    if duration is None:
+        raise ValueError('a length of time such as "15 minutes" or "2 hours"')
+    return duration
+
+
+def _teams(value: Any) -> dict[str, tuple[str, ...]]:
+    return dict(_table_of(_labels, 'teams and their members, such as "Red" = [11, 12]')(value))
+
+
 _points = check.number(0, 1e6)
 _factor = check.number(0.01, 1000)
 _GROUP_KEYS = {
@@ -113,12 +158,26 @@ _GROUP_KEYS = {
     "full_score": check.number(1e-9, 1e18),
 }
 _BONUS_KEYS = {"reference": check.text, "points": _points, "within": _factor, "groups": _labels}
+_OVERRIDE_KEYS = {
+    "score": _points,
+    "adjust": check.number(-1e6, 1e6),
+    "comment": check.text,
+    "due": _deadline,
+    "days_late": check.whole(0, 10_000),
+    "submitted_as": _label,
+}
 _RUBRIC_KEYS = {
     "title": _label,
     "group": check.tables,
     "speed_bonus": _table_of(lambda item: item, "reference, points, within and groups"),
     "time_factors": _table_of(_factor, "languages and positive numbers"),
     "late_penalty": _share,
+    "late_penalty_per_day": _share,
+    "late_penalty_cap": _share,
+    "due": _deadline,
+    "grace": _duration,
+    "teams": _teams,
+    "overrides": _table_of(_table_of(lambda item: item, "keys"), "students, each written [overrides.ID]"),
     "late": _labels,
     "on_time": _labels,
     "main": _labels,
@@ -145,6 +204,9 @@ def read_rubric(path: Path, plugins: Sequence[str] = ()) -> Rubric:
         raise JudgeError(f"{path}: the rubric has no [[group]]; judge new rubric writes an example")
     if "speed_bonus" in values:
         values["speed_bonus"] = _bonus(values["speed_bonus"], source, groups)
+    if "overrides" in values:
+        tables = values["overrides"].items()
+        values["overrides"] = {label: _override(label, entry, source) for label, entry in tables}
     places = {key: source.place(key=key) for key in (*values, *settings)}
     return Rubric(tuple(groups.values()), settings, places=places, **values)
 
@@ -170,6 +232,14 @@ def _bonus(table: Mapping[str, Any], source: "_Source", groups: Mapping[str, Cas
     values["groups"] = tuple(groups[name.casefold()].name for name in values.get("groups", ()))
     values["reference"] = check.beside(values["reference"], source.path.parent)
     return SpeedBonus(**values, place=place)
+
+
+def _override(label: str, table: Mapping[str, Any], source: "_Source") -> Override:
+    header = rf"""overrides\s*\.\s*["']?{re.escape(_plain(label))}["']?"""
+    values, _ = source.section(table, _OVERRIDE_KEYS, (), header)
+    if "score" in values and "adjust" in values:
+        raise JudgeError(f"{source.place(header)}: write a score or an adjust, not both")
+    return Override(**values)
 
 
 class _Source:

@@ -49,17 +49,18 @@ class Sheet:
                 return found[1]
         return "," if self.separator == ";" else "."
 
-    def with_cells(self, column: int, values: Mapping[int, str]) -> bytes:
-        """The file with these values in one column, by the rows' lines."""
+    def with_cells(self, columns: Mapping[int, Mapping[int, str]]) -> bytes:
+        """The file with these values in it, by column and then by the row's line."""
         pieces = [self.start]
         for row in self.rows:
             raw = list(row.raw)
-            if row.line in values:
-                raw += [""] * (column + 1 - len(raw))
-                value = values[row.line]
-                if raw[column].startswith('"') or re.search(f'["\r\n{self.separator}]', value):
-                    value = '"' + value.replace('"', '""') + '"'
-                raw[column] = value
+            for column, values in columns.items():
+                if row.line in values:
+                    raw += [""] * (column + 1 - len(raw))
+                    value = values[row.line]
+                    if raw[column].startswith('"') or re.search(f'["\r\n{self.separator}]', value):
+                        value = '"' + value.replace('"', '""') + '"'
+                    raw[column] = value
             pieces += [self.separator.join(raw), row.end]
         try:
             return "".join(pieces).encode(self.encoding, _error_handler(self.encoding))

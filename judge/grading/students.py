@@ -1,21 +1,28 @@
-"""The students of a class, and the work that each one submitted."""
+"""The students of a class, the work that each one submitted, and how their names are compared."""
 
 import re
 import unicodedata
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from datetime import datetime, timedelta
 
 from judge.engine.submission import Submission
 
 
 @dataclass(frozen=True)
 class Student:
-    key: str  # unique in the class and the same at every regrading; it names the student's runs
+    key: str  # unique in the class and the same at every regrading
     name: str
     id: str = ""
     system: str = ""  # the course system that the id comes from
+    aliases: tuple[str, ...] = ()  # logins and addresses
 
     def answers_to(self, label: str) -> bool:
-        return folded(label) in {folded(known) for known in (self.id, self.key, self.name) if known}
+        known = (self.id, self.key, self.name, *self.aliases)
+        return folded(label) in {folded(name) for name in known if name}
+
+    def __str__(self) -> str:
+        return f"{self.name} ({self.id})" if self.id else self.name
 
 
 @dataclass(frozen=True)
@@ -24,14 +31,36 @@ class Note:
     review: bool = False  # the teacher should look
     private: bool = False  # hidden from the student
     guess: bool = False  # the teacher should look if points were lost
+    withholds: bool = False  # the mark stays blank
+
+
+def doubt(text: str) -> Note:
+    """A note that tells the teacher why the evidence does not allow a mark."""
+    return Note(text, review=True, private=True, withholds=True)
+
+
+@dataclass(frozen=True)
+class Receipt:
+    """What the course system says about an upload."""
+
+    sender: str = ""  # the name in the download; empty if nothing was uploaded
+    time: datetime | None = None
+    late_by: timedelta | None = None  # by the system's own deadline; zero if it says "on time"
+    extended: bool = False  # the system's deadline was an extension
+    unclear: str = ""  # why its word on lateness cannot be used
+    feedback_name: str = ""  # the name under which the system takes a feedback page back
+    submitters: tuple[Student, ...] = ()  # all who submitted it together, if the download lists them
 
 
 @dataclass(frozen=True)
 class StudentWork:
     student: Student
-    submission: Submission | None = None  # None: there is nothing to run, and a note says why
+    submission: Submission | None = None  # None: nothing to run, and a note says why. A team shares one.
     late: bool = False
     notes: tuple[Note, ...] = ()
+    receipt: Receipt = Receipt()
+    days_late: int = 0  # 0 also if late by an unknown time
+    team: str = ""
 
 
 def folded(name: str) -> str:
@@ -42,3 +71,41 @@ def folded(name: str) -> str:
 def name_words(name: str) -> tuple[str, ...]:
     """Equal for `Doe, Jane` and `jane_doe`."""
     return tuple(sorted(re.findall(r"[^\s,._-]+", folded(name))))
+
+
+def letters(name: str) -> str:
+    """Equal for `Team Red!` and `teamred`. Course systems drop the other characters from file names."""
+    return "".join(filter(str.isalnum, folded(name)))
+
+
+def names_agree(first: str, second: str) -> bool:
+    """Whether these can be one person's name, as `doejane`, `Jane Doe` and `Doe, Jane Mary` can."""
+
+    def spelt_by(name: str, other: str, spell: Callable[[str], str]) -> bool:
+        words = [spell(word) for word in name_words(other)]
+        return bool(spell(name)) and _is_made_of(spell(name), [word for word in words if word])
+
+    return any(
+        spelt_by(first, second, spell) or spelt_by(second, first, spell)
+        for spell in (_without_accents, _ascii_only)
+    )
+
+
+def _without_accents(name: str) -> str:
+    return "".join(filter(str.isalnum, unicodedata.normalize("NFD", folded(name))))
+
+
+def _ascii_only(name: str) -> str:
+    """What is left of a name when its other letters were dropped, or read in the wrong encoding."""
+    return re.sub("[^a-z0-9]", "", unicodedata.normalize("NFC", name).lower())
+
+
+def _is_made_of(text: str, words: Sequence[str]) -> bool:
+    """Whether some of the words, each used once and in any order, make up the text."""
+    for word in set(words):
+        if text.startswith(word):
+            others = list(words)
+            others.remove(word)
+            if _is_made_of(text.removeprefix(word), others):
+                return True
+    return not text

@@ -118,6 +118,7 @@ class Case(ABC):
     time_limit: float | None = None  # the problem's own limits; settings win over them
     memory_limit: int | None = None
     output_limit: float | None = None
+    expected_in_words: ClassVar[str] = ""  # tells a student what a program must print
 
     # "module:function". A plugin's process calls it once, and tries a run on the argument that it returns,
     # so that no timed run pays for imports and tables.

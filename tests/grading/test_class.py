@@ -7,6 +7,7 @@ import shutil
 import sqlite3
 import subprocess
 import sys
+import zipfile
 from contextlib import closing
 
 import pytest
@@ -75,7 +76,9 @@ SUBMISSIONS = {
     "memory_9_110_a.py": f"print('1{OPEN[1:]}')",
     f"{HOSTILE}_10_111_a.py": "def broken(:\nimport pysat",
 }
-SHEET = "Student,ID,Section,Lab (7)\n" + "".join(f"Name {n:02},{n},A,\n" for n in (*range(1, 10), 11))
+NAMES = ("good", "good", "wrong", "spy", "hang", "flood", "toolless", "plugin", "memory")
+ROWS = "".join(f"N{n} {name},{n},A,\n" for n, name in enumerate(NAMES, 1))
+SHEET = f"Student,ID,Section,Lab (7)\n{ROWS}Zed,11,A,\n"
 ARGUMENTS = ("grade", "class.zip", "--gradebook", "sheet.csv", "--json")
 
 
@@ -130,17 +133,18 @@ def test_every_student_has_the_right_row(course, rows):
     assert {int(row["id"]): (row["score"], row["review"]) for row in table} == {
         1: ("10", ""),
         2: ("7.5", ""),
-        3: ("0", ""),
+        3: ("0", "yes"),
         4: ("4", ""),
-        5: ("0", ""),
-        6: ("0", ""),
+        5: ("0", "yes"),
+        6: ("0", "yes"),
         7: ("", "yes"),
         8: ("10", ""),
-        9: ("0", ""),
+        9: ("0", "yes"),
         10: ("0", "yes"),
         11: ("", "yes"),
     }
     assert table[0]["student"] == f"'{HOSTILE}"
+    assert table[5]["notes"] == "0 points: too slow (2 of 2 cases)"
     assert "imports pysat" in table[0]["notes"]
     assert {("hang_5", "TLE", 0.6), ("flood_6", "OLE", 0.6)} <= {(run[0], *run[2:]) for run in stored(course)}
 
@@ -164,6 +168,12 @@ def test_feedback_has_nothing_of_hidden_cases_or_of_others(course, printed):
         assert not [word for word in ("LEAK", "classified", str(course), *others) if word in text]
     assert page(course, "wrong_3").count('class="clash"') >= 2
     assert "classified#1" in (course / "graded/summary.html").read_text()
+
+
+def test_the_feedback_zip_is_named_for_canvas_and_leaves_out_blank_marks(course):
+    with zipfile.ZipFile(course / "graded/feedback.zip") as archive:
+        assert archive.read("good_2_102_feedback.html").decode() == page(course, "good_2")
+        assert not [name for name in archive.namelist() if name.startswith("toolless")]
 
 
 def test_a_renamed_copy_is_found(printed):
@@ -202,7 +212,7 @@ def test_the_pages_work_in_a_browser(course, printed):
         events = []
         tab.on("console", lambda message: events.append(message.text))
         tab.on("request", lambda request: request.url.startswith("file:") or events.append(request.url))
-        for name in (HOSTILE, "Name 06", "Name 03"):
+        for name in (HOSTILE, "N6 flood", "N3 wrong"):
             tab.goto((course / "graded/summary.html").as_uri())
             assert tab.evaluate("document.documentElement.scrollWidth") <= 380
             tab.get_by_role("link", name=name).last.click()
@@ -211,4 +221,10 @@ def test_the_pages_work_in_a_browser(course, printed):
             assert tab.locator("img, script").count() == 0
             assert tab.evaluate("document.documentElement.scrollWidth") <= 380
         assert tab.locator("svg .clash").first.is_visible()
+        assert "print NO SOLUTION" in tab.inner_text(".failure")
+        tab.goto((course / "graded/summary.html").as_uri())
+        tab.locator("tr", has_text="N6 flood").get_by_role("link", name="code").last.click()
+        tab.wait_for_url("**/code/*")
+        assert SUBMISSIONS["flood_6_106_a.py"] in tab.inner_text("pre")
+        assert (tab.locator("script").count(), tab.locator("pre .k").first.inner_text()) == (0, "while")
         assert not events

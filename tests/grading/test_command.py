@@ -1,4 +1,5 @@
 import shutil
+import zipfile
 
 import pytest
 
@@ -79,6 +80,38 @@ def test_a_scored_package_and_a_speed_bonus(tmp_path, write):
     assert not any(student["review"] for student in document["students"])
 
 
+def test_a_moodle_team_shares_its_runs_and_its_page_but_not_an_override(tmp_path, write, rows):
+    rubric = """
+        late_penalty_per_day = "10%"
+        [[group]]
+        puzzles = "t"
+        points = 10
+        [overrides.1]
+        adjust = -3
+        comment = "See <me>, Zoë"
+    """
+    sheet = "Identifier,Full name,Status,Group,Grade,Maximum grade,Feedback comments\n"
+    for number, name, grade, comment in ((1, "Zoë", "9", ""), (2, "Bob", "", "mine"), (3, "Cy", "4", "")):
+        sheet += f"Participant {number},{name},Submitted - 1 day 2 hours late,Red,{grade},10,{comment}\n"
+    files = {"t/1.in": "1", "t/1.out": "2", "rubric.toml": rubric, "sheet.csv": sheet}
+    write(tmp_path, {**files, "class/Red_2_assignsubmission_file/a.py": DOUBLE})
+    out = tmp_path / "out"
+    graded = judge.grade(
+        tmp_path / "class", tmp_path / "rubric.toml", gradebook=tmp_path / "sheet.csv", out=out
+    )
+    assert scores(graded) == {"Zoë": 5, "Bob": 8, "Cy": 8}
+    assert [student["student"] for student in graded["students"] if student["review"]] == ["Cy", "Zoë"]
+    assert len(judge.open_results(out).runs) == 1
+    filled = rows(out / "gradebook.csv")
+    assert [row["Grade"] for row in filled] == ["5", "8", "4"]
+    assert filled[0]["Feedback comments"].endswith("See &lt;me&gt;, Zo&#235;")
+    assert [row["Feedback comments"] for row in filled[1:]] == ["mine", ""]
+    assert "See &lt;me&gt;" in (out / "feedback/Zoë_1.html").read_text()
+    with zipfile.ZipFile(out / "feedback.zip") as archive:
+        assert archive.namelist() == ["Red_2_assignsubmission_file_feedback.html"]
+        assert b"See &lt;" not in archive.read(archive.namelist()[0])
+
+
 def test_grading_on_a_cluster(cli, tmp_path, write):
     pytest.importorskip("distributed")
     write(tmp_path, {"t/1.in": "1", "t/1.out": "2", "class/ann.py": DOUBLE})
@@ -92,6 +125,8 @@ def test_grading_on_a_cluster(cli, tmp_path, write):
     [
         ('late = ["anne"]', {}, "rubric.toml:1: unknown student 'anne'; did you mean 'ann'"),
         ('on_time = ["ann"]', {}, "rubric.toml:1: 2 students are called 'ann'; write 1 or 2"),
+        ("overrides.3.score = 1", {}, "rubric.toml:1: unknown student '3'"),
+        ("teams = { a = [1], b = [1, 2] }", {}, "rubric.toml:1: ann .1. is in two teams"),
         ("", {"puzzles": "easy"}, "leave out -p"),
         ("", {"starter": "a.py"}, "needs --similarity"),
         ("", {"gradebook": "moodle.csv"}, "from Moodle, but the class is from Canvas"),

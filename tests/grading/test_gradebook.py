@@ -1,9 +1,11 @@
 import pytest
 
 from judge import JudgeError
-from judge.grading.gradebook import matched, open_gradebook
+from judge.grading.gradebook import open_gradebook
 from judge.grading.marks import Mark
-from judge.grading.students import Student, StudentWork
+from judge.grading.matching import match_class
+from judge.grading.rubric import Rubric
+from judge.grading.students import Receipt, Student, StudentWork
 
 CANVAS = """\
 Student,ID,SIS Login ID,Section,Quiz (1),Solver (2),Current Score
@@ -27,15 +29,18 @@ RUSSIAN = "Идентификатор\tПолное имя\tОценка\tМак
 def fill(tmp_path):
     """The filled sheet and the matches, for scores out of 10 by id (a number) or by name."""
 
-    def filled(data, scores, column=None, title="Sudoku"):
+    def filled(data, scores, column=None, title="Solver"):
         (tmp_path / "sheet.csv").write_bytes(data if isinstance(data, bytes) else data.encode())
-        students = [Student(str(who), str(who), str(who) * isinstance(who, int)) for who in scores]
-        book = matched(open_gradebook(tmp_path / "sheet.csv", column, title), students)
+        book = open_gradebook(tmp_path / "sheet.csv", column, title)
+        students = [Student(str(who), str(who)) for who in scores]
+        uploads = [StudentWork(student, receipt=Receipt(student.name)) for student in students]
+        roster = match_class(uploads, Rubric(()), book)
         marks = [
-            Mark(StudentWork(student), (), (), score)
-            for student, score in zip(students, scores.values(), strict=True)
+            book.reconciled(Mark(work, (), (), score), roster.rows[work.student.key], 10)
+            for work, score in zip(roster.works, scores.values(), strict=False)
+            if work.student.key in roster.rows
         ]
-        return book.filled(marks, 10), book
+        return book.filled(marks, roster.rows, 10, {}), roster
 
     return filled
 
@@ -64,8 +69,8 @@ def test_headers_may_be_in_any_language(fill):
 
 def test_everyone_on_either_side_is_accounted_for(fill):
     _, book = fill(CANVAS.format("", "", ""), {12: 1, 77: 1})
-    assert [student.id for student in book.unmatched] == ["77"]
-    assert [(student.name, student.id) for student in book.absent] == [
+    assert [student.name for student in book.unmatched] == ["77"]
+    assert [(work.student.name, work.student.id) for work in book.works if not work.receipt.sender] == [
         ("Müller, Zoë", "11"),
         ("Doe, Jane", "13"),
     ]
@@ -81,15 +86,27 @@ def test_without_ids_only_a_unique_name_or_login_matches(fill):
     assert (data.decode(), len(book.unmatched)) == (CANVAS.format("", "", 6), 2)
 
 
-def test_a_blank_mark_or_an_excuse_keeps_its_cell(fill):
+def test_an_earlier_mark_or_an_excuse_keeps_its_cell(fill):
     data, _ = fill(CANVAS.format("7", "EX", "1"), {11: None, 12: 5, 13: 5}, column="solver")
-    assert data.decode() == CANVAS.format("7", "EX", "10")
+    assert data.decode() == CANVAS.format("7", "EX", "1")
+
+
+@pytest.mark.parametrize("cell", ["N/A", "EX", "3"])
+def test_the_title_finds_its_column_whatever_some_cells_hold(fill, cell):
+    sheet = f"Student,ID,Lab 12 (1),The lab 1 (2),Essay (3)\nAnn,1,,{{}},\nBob,2,,{cell},\n"
+    assert fill(sheet.format(""), {1: 4}, title="Lab 1")[0].decode() == sheet.format(4)
+
+
+@pytest.mark.parametrize("title", ["Sudoku", "Lab"])
+def test_a_column_is_not_chosen_for_being_empty(fill, title):
+    with pytest.raises(JudgeError, match="--gradebook-column"):
+        fill("Student,ID,Lab 1 (1),Essay (2)\nAnn,1,5,\n", {1: 4}, title=title)
 
 
 def test_moodle_tells_who_was_late_and_takes_no_more_than_its_maximum(fill):
     data, book = fill(MOODLE.format("", ""), {11: 12, 12: 1})
     assert data.decode() == MOODLE.format(100, 10)
-    assert [row.late for row in book.rows.values()] == [True, False]
+    assert [work.late for work in book.works] == [True, False]
 
 
 def test_marks_are_scaled_even_if_the_names_were_removed(fill):
@@ -111,7 +128,11 @@ def test_a_sheet_without_assignments_gains_a_column(fill):
 @pytest.mark.parametrize(
     ("data", "column", "message"),
     [
-        (CANVAS.format("3", "", ""), None, "--gradebook-column: 'Quiz .1.', 'Solver .2.'"),
+        (
+            CANVAS.format("3", "", "").replace("Solver", "Essay"),
+            None,
+            "--gradebook-column: 'Quiz .1.', 'Essay .2.'",
+        ),
         (CANVAS.format("", "", ""), "Solvr", "unknown column"),
         (CANVAS.format("", '"open', "").replace('"Doe, Jane",13', "J,13")[:-31], None, "csv:5: a quote"),
         ("name,mark\nAnn,1\n", None, "neither"),

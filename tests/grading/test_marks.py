@@ -12,7 +12,7 @@ from judge.grading.feedback import feedback_for
 from judge.grading.grades import Grades
 from judge.grading.marks import mark_class
 from judge.grading.plan import REFERENCE, Section
-from judge.grading.rubric import CaseGroup, Rubric, SpeedBonus
+from judge.grading.rubric import CaseGroup, Override, Rubric, SpeedBonus
 from judge.grading.students import Note, Student, StudentWork
 from judge.model.run import Run
 from judge.problems.sudoku.case import SudokuCase
@@ -89,9 +89,23 @@ def test_a_quick_failure_earns_no_bonus_and_a_failed_reference_costs_nobody():
 def test_the_late_penalty_is_a_share_of_what_was_earned():
     assert marked("AC WA", late=True, late_penalty=0.1)[0].score == 4.5
     assert marked("AC WA", late_penalty=0.1)[0].score == 5
-    rubric = Rubric((), late=("ann",), on_time=("7",))
-    assert rubric.is_late(Student("a", "Ann"), False)
-    assert not rubric.is_late(Student("b", "Bob", "7"), True)
+
+
+@pytest.mark.parametrize(
+    ("cases", "override", "score", "review"),
+    [
+        ("AC WA", Override(adjust=2), 4.5, False),
+        ("AC WA", Override(adjust=-9), 0, True),
+        ("AC JE", Override(adjust=2), None, True),
+        ("AC JE", Override(score=7), 7, False),
+        ("WA", Override(score=0), 0, False),
+        ("WA", Override(score=70), 70, True),
+        ("WA", Override(comment="Hello"), 0, True),
+    ],
+)
+def test_an_override_comes_after_the_late_penalty(cases, override, score, review):
+    mark, _ = marked(cases, late=True, late_penalty=0.5, overrides={"ann": override})
+    assert (mark.score, mark.review) == (score, review)
 
 
 def test_every_student_has_a_separate_page_on_any_file_system():

@@ -4,7 +4,7 @@ import json
 import logging
 from collections.abc import Mapping
 from dataclasses import replace
-from datetime import datetime
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
 
@@ -16,8 +16,9 @@ from judge.grading.feedback import feedback_for
 from judge.grading.gradescope.document import results_document, without_score
 from judge.grading.gradescope.privileges import can_step_down, step_down
 from judge.grading.intake.download import read_one
-from judge.grading.rubric import Rubric
-from judge.grading.students import Student
+from judge.grading.lateness import with_lateness
+from judge.grading.rubric import Override, Rubric
+from judge.grading.students import Receipt, Student, StudentWork
 from judge.sandbox import probe_protections
 from judge.text import read_text
 from judge.text.files import replacing
@@ -34,10 +35,17 @@ def autograde(request: GradingRequest, observer: Observer | None = None) -> dict
     rubric = rubric_for(request.rubric, request.flags, request.config)
     check_for_gradescope(rubric)
     flags = {**request.flags, **_stand_in_for_the_sandbox(request, rubric, out)}
+    submitters = _submitters(request.submissions.absolute().parent / "submission_metadata.json", rubric)
+    # Gradescope gives a group one score, so the member with the latest deadline decides.
+    timed = min(submitters, key=lambda entry: (entry.late, entry.days_late))
+    if len(submitters) > 1:
+        if any(rubric.override_for(entry.student) != Override() for entry in submitters):
+            log.warning("a group has one score here, so only the deadlines of its overrides are used")
+        rubric = replace(rubric, overrides={})
     with open_assignment(rubric, flags, request.submissions, request.config) as assignment:
-        student, late = _metadata(request.submissions.absolute().parent / "submission_metadata.json", rubric)
         with assignment.reader() as reader:
-            work = read_one(request.submissions, reader, student, late)
+            work = read_one(request.submissions, reader, submitters[0].student)
+        work = replace(work, late=timed.late, days_late=timed.days_late, notes=work.notes + timed.notes)
         if work.submission and assignment.plan.reference:
             # First alone: the reference's source is then never on disk while the student's program runs.
             assignment.run([work.submission], observer)
@@ -57,6 +65,14 @@ def autograde(request: GradingRequest, observer: Observer | None = None) -> dict
 def check_for_gradescope(rubric: Rubric) -> None:
     if rubric.settings.get("seed") == -1:
         raise JudgeError(f"{rubric.places['seed']}: with seed = -1, each submission would get other puzzles")
+    deadlines = [
+        ("due", rubric.due),
+        *(("overrides", override.due) for override in rubric.overrides.values()),
+    ]
+    for key, due in deadlines:
+        if due and not due.tzinfo:
+            example = f"{due.isoformat()}+01:00"
+            raise JudgeError(f"{rubric.places[key]}: on Gradescope, due needs its time zone, like {example}")
 
 
 def _stand_in_for_the_sandbox(request: GradingRequest, rubric: Rubric, out: Path) -> dict[str, Any]:
@@ -72,25 +88,37 @@ def _stand_in_for_the_sandbox(request: GradingRequest, rubric: Rubric, out: Path
     return {"sandbox": "auto", "jobs": 1}
 
 
-def _metadata(path: Path, rubric: Rubric) -> tuple[Student, bool]:
-    """Who submitted, and whether after their own due date, which an extension may have moved."""
-    student = Student("submission", "submission")
+def _submitters(path: Path, rubric: Rubric) -> list[StudentWork]:
+    """Who submitted, and how late by each one's own due date, which an extension may have moved."""
+    nameless = [StudentWork(Student("submission", "submission"))]
     if not path.is_file():
-        return student, False
+        return nameless
     try:
         about: Mapping[str, Any] = json.loads(read_text(path))
-        users = about.get("users") or [{}]
-        student = replace(student, name=users[0].get("name") or student.name, id=str(users[0].get("id", "")))
-        usual = (about.get("assignment") or {}).get("due_date")
-        dues = [(user.get("assignment") or {}).get("due_date") or usual for user in users]
-        late = all(
-            due and datetime.fromisoformat(about["created_at"]) > datetime.fromisoformat(due) for due in dues
-        )
+        works = [
+            StudentWork(_student(user), receipt=_receipt(about, user)) for user in about.get("users") or [{}]
+        ]
     except (AttributeError, KeyError, TypeError, ValueError) as error:
-        if rubric.late_penalty:
-            raise JudgeError(f"{path}: cannot tell whether the submission is late: {error!r}") from None
-        return student, False
-    return student, rubric.is_late(student, late)
+        if rubric.penalises_lateness or rubric.overrides:
+            raise JudgeError(f"{path}: cannot tell who submitted, or how late: {error!r}") from None
+        return nameless
+    return [with_lateness(work, rubric) for work in works]
+
+
+def _student(user: Mapping[str, Any]) -> Student:
+    aliases = tuple(str(user[key]) for key in ("email", "sid") if user.get(key))
+    return Student("submission", user.get("name") or "submission", str(user.get("id", "")), aliases=aliases)
+
+
+def _receipt(about: Mapping[str, Any], user: Mapping[str, Any]) -> Receipt:
+    usual = (about.get("assignment") or {}).get("due_date")
+    due = (user.get("assignment") or {}).get("due_date") or usual
+    if not (due or about.get("created_at")):
+        return Receipt()
+    time = datetime.fromisoformat(about["created_at"])
+    late_by = max(time - datetime.fromisoformat(due), timedelta(0)) if due else None
+    extended = bool(usual) and datetime.fromisoformat(due) != datetime.fromisoformat(usual)
+    return Receipt(time=time, late_by=late_by, extended=extended)
 
 
 def _write(document: Mapping[str, Any], out: Path) -> None:

@@ -2,8 +2,8 @@
 
 from typing import Any
 
-from judge.grading.feedback import MEANINGS, Failure, Feedback, GroupFeedback
-from judge.grading.marks import plain
+from judge.grading.feedback import Failure, Feedback, GroupFeedback
+from judge.grading.marks import MEANINGS, plain
 from judge.text import printable
 
 _NO_SCORE = (
@@ -19,13 +19,15 @@ def without_score() -> dict[str, Any]:
 
 def results_document(feedback: Feedback, *, bonus_is_hidden: bool) -> dict[str, Any]:
     """A submission without a program scores 0 here, since its owner reads why and can send another."""
-    lines = [*feedback.notes, feedback.compile_error]
+    lines = [feedback.comment, *feedback.notes, feedback.compile_error]
     tests = [_test(group) for group in feedback.groups]
     if feedback.max_bonus:
         tests.append(_extra("Speed bonus", feedback.speed_bonus or 0, bonus_is_hidden))
+    any_hidden = any(group.hidden for group in feedback.groups)
     if feedback.late_penalty:
-        any_hidden = any(group.hidden for group in feedback.groups)
         tests.append(_extra("Late penalty", -feedback.late_penalty, any_hidden))
+    if feedback.adjustment:
+        tests.append(_extra("Changed by your teacher", feedback.adjustment, any_hidden))
     return {
         "score": plain(feedback.score or 0),
         "output": printable("\n".join(filter(None, lines))),
@@ -91,7 +93,7 @@ def _explained(failure: Failure) -> list[str]:
     drawn = "".join(picture.text for picture in explanation.pictures if not picture.shows_answer)
     parts = {
         "Input": explanation.input or drawn,
-        "Expected": explanation.expected,
+        "Expected": explanation.expected or failure.expectation,
         "Your output": explanation.output,
     }
     for heading, text in parts.items():

@@ -7,8 +7,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+from judge.grading.dates import read_time
 from judge.grading.intake.archives import ARCHIVE, Member
-from judge.grading.students import Note, Student
+from judge.grading.students import Note, Receipt, Student, doubt
 
 log = logging.getLogger(__name__)
 
@@ -18,24 +19,52 @@ _NOT_A_SUBMISSION = re.compile(
 _RESUBMITTED = re.compile(r"(-[0-9]+| ?\([0-9]+\))+(?=(\.tar)?\.\w+$)")
 
 
+# Parts of the names that course systems give. A name that has one but fits no pattern is not understood.
+_SYSTEM_WORDS = re.compile(r"_assignsubmission_|_attempt_\d{4}-|^\d+-\d+ - |^(LATE_)?anon_\w{5}_")
+
+
 @dataclass(frozen=True)
 class CourseSystem:
     """How a course system names the files or folders at the top of its download."""
 
     name: str
-    pattern: str  # with the groups name, id and file, and optionally late and upload (a rising number)
+    # It has the groups name, id and file, and perhaps late, upload (a rising number) and time (an attempt's).
+    pattern: str
+    key: str = "{name}_{id}"
     default_file: str = ""  # the file's name when the pattern finds none
     loose: bool = False  # ordinary file names can match the pattern too
+    feedback_name: str = ""  # what its bulk upload wants a feedback page to be called
 
 
+_CANVAS_FILE = r"(?:(?P<upload>[0-9]{1,30})_(?P<file>.+)|(?:text|link)\.html)"
 COURSE_SYSTEMS = (
-    CourseSystem("Moodle", r"(?P<name>.*?)_(?P<id>[0-9]+)_assignsubmission_[a-z]+(?:_(?P<file>.*))?"),
+    CourseSystem(
+        "Moodle",  # the default group has no id
+        r"(?P<name>.*?)(?:_(?P<id>[0-9]+))?_assignsubmission_[a-z]+(?:_(?P<file>.*))?",
+        feedback_name="{name}_{id}_assignsubmission_file_feedback.html",
+    ),
+    CourseSystem(
+        "Blackboard",  # the name without a file is the receipt of an attempt
+        r"(?P<name>.+?)_(?P<id>[^_]+)_attempt_(?P<time>\d{4}(?:-\d\d){5})(?:\.txt|_(?P<file>.+))?",
+    ),
+    CourseSystem(
+        "Brightspace",
+        r"(?P<id>\d+)-(?P<folder>\d+) - (?P<name>.+?) ?- (?P<time>(?:(?! - ).)*\d{4}.*?)(?: - (?P<file>.+))?",
+        key="{name}_{id}-{folder}",
+    ),
+    CourseSystem(
+        "Canvas",  # with anonymous marking
+        r"(?P<late>LATE_)?(?P<name>anon_(?P<id>[A-Za-z0-9]{5}))_" + _CANVAS_FILE,
+        key="{name}",
+        default_file="text.html",
+        feedback_name="{name}_{upload}_feedback.html",
+    ),
     CourseSystem(
         "Canvas",
-        r"(?P<name>.*?)(?P<late>_LATE|_late)?_(?P<id>[0-9]+)_"
-        r"(?:(?P<upload>[0-9]{1,30})_(?P<file>.+)|(?:text|link)\.html)",
+        r"(?P<name>.*?)(?P<late>_LATE|_late)?_(?P<id>[0-9]+)_" + _CANVAS_FILE,
         default_file="text.html",
         loose=True,
+        feedback_name="{name}_{id}_{upload}_feedback.html",
     ),
 )
 
@@ -46,6 +75,7 @@ class Upload:
     members: tuple[Member, ...]  # under the names that the student gave them
     late: bool = False
     notes: tuple[Note, ...] = ()
+    receipt: Receipt = Receipt()
 
 
 @dataclass(frozen=True)
@@ -53,10 +83,11 @@ class _Version:
     member: Member
     number: int = 0  # higher for a later upload; 0 if uploads are not numbered
     late: bool = False
+    attempt: str = ""  # its time, as the system wrote it
+    feedback_name: str = ""
 
 
-def uploads_by_student(members: Sequence[Member], *, zipped: bool) -> list[Upload]:
-    members = _unwrapped(members, zipped)
+def uploads_by_student(members: Sequence[Member]) -> list[Upload]:
     tops = {member.parts[0] for member in members}
     systems = [system for system in COURSE_SYSTEMS if not _matches_by_chance(system, tops)]
     versions: dict[Student, list[_Version]] = defaultdict(list)
@@ -69,9 +100,13 @@ def uploads_by_student(members: Sequence[Member], *, zipped: bool) -> list[Uploa
                 # Cutting off the prefix must not turn a harmless name into a step upwards.
                 below = ("_" if file in (".", "..") else file, *below)
             version = _Version(
-                replace(member, parts=below), int(fields.get("upload") or 0), bool(fields.get("late"))
+                replace(member, parts=below),
+                number=int(fields.get("upload") or 0),
+                late=bool(fields.get("late")),
+                attempt=fields.get("time", ""),
+                feedback_name=fields["feedback_name"],
             )
-            versions[Student(f"{name}_{id}", name or id, id, fields["system"])].append(version)
+            versions[Student(fields["key"], name or id, id, fields["system"])].append(version)
         elif top == ".." or (is_file and _NOT_A_SUBMISSION.fullmatch(top)):
             log.info("skipped %s: %s", member.name, member.refusal or "it is not a submission")
         elif is_file:
@@ -79,26 +114,34 @@ def uploads_by_student(members: Sequence[Member], *, zipped: bool) -> list[Uploa
             versions[Student(name, name)].append(_Version(member))
         else:
             versions[Student(top, top)].append(_Version(replace(member, parts=below)))
-    return [_latest(student, versions[student]) for student in versions]
+    return [_upload(student, versions[student]) for student in versions]
 
 
 def _parse(name: str, systems: Sequence[CourseSystem] = COURSE_SYSTEMS) -> dict[str, str]:
-    """The groups of the first pattern that matches, and that system's name. Empty if none matches."""
+    """The groups of the first pattern that matches, and what its system makes of them. Empty if none does."""
     for system in systems:
         if found := re.fullmatch(system.pattern, name):
-            return found.groupdict("") | {"system": system.name, "file": found["file"] or system.default_file}
+            fields = found.groupdict("")
+            can_go_back = fields["id"] and fields.get("upload") != ""
+            return fields | {
+                "system": system.name,
+                "key": system.key.format_map(fields),
+                "file": fields["file"] or system.default_file,
+                "feedback_name": system.feedback_name.format_map(fields) if can_go_back else "",
+            }
     return {}
 
 
-def _unwrapped(members: Sequence[Member], zipped: bool) -> Sequence[Member]:
-    """Without the one folder around the whole class that zipping a folder adds."""
+def unwrapped(members: Sequence[Member], folder: str, *, zipped: bool) -> tuple[Sequence[Member], str]:
+    """Without the folders around the whole class, and with the name of the innermost, or else `folder`."""
     while len({member.parts[0] for member in members}) == 1 and not _parse(members[0].parts[0]):
         inner = [replace(member, parts=member.parts[1:]) for member in members if member.parts[1:]]
         tops = {member.parts[0] for member in inner}
-        if not (any(map(_parse, tops)) or (zipped and len(tops) > 1)):
+        is_export = re.fullmatch(r".+-submissions|assignment_\d+_export", members[0].parts[0])
+        if not (any(map(_parse, tops)) or (zipped and len(tops) > 1) or (is_export and tops)):
             break
-        members, zipped = inner, False
-    return members
+        members, folder, zipped = inner, members[0].parts[0], False
+    return members, folder
 
 
 def _matches_by_chance(system: CourseSystem, names: set[str]) -> bool:
@@ -114,7 +157,38 @@ def _are_of_several_students(members: Sequence[Member]) -> bool:
     return all(len({fields[group] for fields in parsed if fields}) > 1 for group in ("name", "id"))
 
 
-def _latest(student: Student, versions: Sequence[_Version]) -> Upload:
+def _upload(student: Student, versions: Sequence[_Version]) -> Upload:
+    versions, attempt_notes = _latest_attempt(versions)
+    kept, file_notes = _newest_files(versions)
+    notes = [*attempt_notes, *file_notes]
+    members = tuple(version.member for version in kept if version.member.parts)
+    if not student.system and _are_of_several_students(members):
+        notes.append(doubt("holds several students' downloads; grade it as a class of its own"))
+    elif not student.system and _SYSTEM_WORDS.search(student.key):
+        notes.append(doubt("the name looks like a course system's, but is not understood; rename it"))
+    newest = max(kept, key=lambda version: version.number)
+    receipt = Receipt(student.name, read_time(newest.attempt), feedback_name=newest.feedback_name)
+    if newest.attempt and not receipt.time:
+        receipt = replace(receipt, unclear=f"the time {newest.attempt!r} is not understood")
+    return Upload(student, members, any(version.late for version in kept), tuple(notes), receipt)
+
+
+def _latest_attempt(versions: Sequence[_Version]) -> tuple[Sequence[_Version], list[Note]]:
+    attempts = {version.attempt for version in versions}
+    if len(attempts) == 1:
+        return versions, []
+    times = {attempt: time for attempt in attempts if (time := read_time(attempt))}
+    if len(times) < len(attempts):
+        return versions, [doubt(f"cannot tell which attempt is the latest: {'; '.join(sorted(attempts))}")]
+    last = max(times.values())
+    latest = [version for version in versions if times[version.attempt] == last]
+    # A student may have sent only the file that they forgot.
+    left_out = {version.member.name for version in versions} - {version.member.name for version in latest}
+    note = Note(f"graded the latest of {len(attempts)} attempts", guess=bool(left_out - {""}))
+    return latest, [note]
+
+
+def _newest_files(versions: Sequence[_Version]) -> tuple[list[_Version], list[Note]]:
     """Keep the newest version of each file. Canvas calls a second solver.py solver-1.py."""
     by_file: dict[str, list[_Version]] = defaultdict(list)
     for version in versions:
@@ -127,7 +201,4 @@ def _latest(student: Student, versions: Sequence[_Version]) -> Upload:
         older = [version.member.name for version in same_file if version.number < newest]
         if older:
             notes.append(Note(f"{kept[-1].member.name} replaces the earlier {', '.join(older)}"))
-    members = tuple(version.member for version in kept if version.member.parts)
-    if not student.system and _are_of_several_students(members):
-        notes.append(Note("holds several students' downloads; grade it as a class of its own", review=True))
-    return Upload(student, members, any(version.late for version in kept), tuple(notes))
+    return kept, notes

@@ -2,15 +2,17 @@
 
 import os
 import zipfile
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 from contextlib import ExitStack
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
 from judge.errors import JudgeError
 from judge.grading.intake.archives import ARCHIVE, Member, folder_members, read_start, zip_members
-from judge.grading.intake.course_systems import Upload, uploads_by_student
+from judge.grading.intake.course_systems import Upload, unwrapped, uploads_by_student
 from judge.grading.intake.entries import EntryReader
+from judge.grading.intake.rosters import with_owners
 from judge.grading.students import Student, StudentWork
 
 
@@ -18,17 +20,23 @@ def read_class(path: Path, reader: EntryReader, leave_out: Collection[str] = ())
     """`leave_out` names the teacher's files and folders, which may lie among the submissions."""
     with ExitStack() as stack:
         members, zipped = _members(path, stack, leave_out)
-        uploads = uploads_by_student(members, zipped=zipped)
+        uploads = find_uploads(members, path.resolve().name.removesuffix(".zip"), zipped=zipped)
         if not uploads:
             raise JudgeError(f"{path}: no submissions found")
-        return [reader.read(upload) for upload in uploads]
+        return [replace(reader.read(upload), receipt=upload.receipt) for upload in uploads]
 
 
-def read_one(path: Path, reader: EntryReader, student: Student, late: bool) -> StudentWork:
+def find_uploads(members: Sequence[Member], folder: str, *, zipped: bool) -> list[Upload]:
+    """Sort the files of a download, which is called `folder`, by who sent them."""
+    members, folder = unwrapped(members, folder, zipped=zipped)
+    return with_owners(uploads_by_student(members), members, folder)
+
+
+def read_one(path: Path, reader: EntryReader, student: Student) -> StudentWork:
     """Read everything at this path as one student's work."""
     with ExitStack() as stack:
         members, _ = _members(path, stack, ())
-        return reader.read(Upload(student, tuple(members), late))
+        return reader.read(Upload(student, tuple(members)))
 
 
 def _members(path: Path, stack: ExitStack, leave_out: Collection[str]) -> tuple[list[Member], bool]:

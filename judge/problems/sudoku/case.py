@@ -41,6 +41,7 @@ _reference_lock = Lock()
 class SudokuCase(Case):
     problem_kind = "sudoku"
     rehearsal = "judge.problems.sudoku.case:rehearsal"
+    expected_in_words = "Print the completed grid. If the puzzle has no solution, print NO SOLUTION."
 
     name: str
     puzzle: Puzzle
