@@ -93,8 +93,10 @@ def plain(points: float | None) -> float | None:
 
 def _mark(work: StudentWork, plan: TestPlan, runs: RunsByCase, reference: Sequence[GroupMark]) -> Mark:
     notes = list(work.notes)
-    if work.late:
-        notes.append(Note(f"{counted(work.days_late, 'day')} late" if work.days_late else "late"))
+    if work.days_late and plan.rubric.late_penalty_per_day:
+        notes.append(Note(f"late, which counts as {counted(work.days_late, 'day')}"))
+    elif work.late:
+        notes.append(Note("late"))
     if work.submission is None:
         return Mark(work, tuple(GroupMark(section, (), None) for section in plan.sections), tuple(notes))
     groups = tuple(_group_mark(section, runs) for section in plan.sections)

@@ -7,7 +7,17 @@ from dataclasses import dataclass, replace
 from judge.errors import JudgeError, unknown
 from judge.grading.gradebook import Gradebook, StudentRow
 from judge.grading.rubric import Rubric
-from judge.grading.students import Note, Student, StudentWork, doubt, folded, letters, name_words, names_agree
+from judge.grading.students import (
+    Likeness,
+    Note,
+    Student,
+    StudentWork,
+    doubt,
+    folded,
+    letters,
+    likeness,
+    name_words,
+)
 from judge.grading.teams import Team, share_work
 
 _SYSTEMS_WITH_SHEETS = {"Canvas", "Moodle"}
@@ -165,19 +175,22 @@ class _Matcher:
         name = student.name
         if not student.system or name == student.id or not letters(row.name):
             return True  # there is no second fact to compare
-        # Anonymous marking uses the row's own label, and older Moodles put the group before the name.
-        if names_agree(name, f"{row.team} {row.name}") and letters(name) != letters(row.team):
-            return True
         if letters(name + student.id) == letters(row.label):
-            return True
-        if any(names_agree(name, other.name) for other, _ in self._rows):
-            return names_agree(name, row.name)
-        # Canvas names a group's upload after the group, with the id of one member.
+            return True  # anonymous marking
         listed = self._student_of(row)
-        teams = [team for team, members in self._rubric.teams.items() if any(map(listed.answers_to, members))]
-        if self._system == "Canvas":
-            return bool(teams) or letters(name) == letters(row.team)
-        return any(names_agree(name, f"{team} {row.name}") for team in teams)
+        declared = [
+            team for team, labels in self._rubric.teams.items() if any(map(listed.answers_to, labels))
+        ]
+        teams = [row.team, *declared]
+        # Older Moodles put the group before the name. Canvas has only the group, with one member's id.
+        if any(likeness(name, f"{team} {row.name}") is Likeness.SAME for team in ("", *teams)):
+            return True
+        if self._system == "Canvas" and letters(name) in map(letters, teams):
+            return True
+        best = max(likeness(name, other.name) for other, _ in self._rows)
+        if best is not Likeness.NONE:
+            return likeness(name, row.name) is best
+        return self._system == "Canvas" and bool(declared)  # the rubric may call the group something else
 
 
 def _without_repeats(works: Sequence[StudentWork]) -> list[StudentWork]:

@@ -31,8 +31,8 @@ _DRAFT = re.compile(
     r"|черновик|чорновик|下書き|草稿|초안"
 )
 _NOTHING = re.compile(
-    r"no submission|keine abgabe|pas de travail remis|sin entrega|nessuna consegna|geen inzending"
-    r"|nenhum envio"
+    r"no submission|keine abgabe|pas de travail remis|sin entrega|nessuna consegna|geen ingestuurde"
+    r"|não submetido|no s'ha tramès|ingen inlämning|нет ответа"
 )
 
 

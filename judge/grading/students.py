@@ -2,9 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from enum import IntEnum
 
 from judge.engine.submission import Submission
 
@@ -78,17 +79,26 @@ def letters(name: str) -> str:
     return "".join(filter(str.isalnum, folded(name)))
 
 
-def names_agree(first: str, second: str) -> bool:
-    """Whether these can be one person's name, as `doejane`, `Jane Doe` and `Doe, Jane Mary` can."""
+class Likeness(IntEnum):
+    NONE = 0
+    PARTIAL = 1  # one name lacks some words of the other, or its letters outside ASCII differ
+    SAME = 2
 
-    def spelt_by(name: str, other: str, spell: Callable[[str], str]) -> bool:
-        words = [spell(word) for word in name_words(other)]
-        return bool(spell(name)) and _is_made_of(spell(name), [word for word in words if word])
 
-    return any(
-        spelt_by(first, second, spell) or spelt_by(second, first, spell)
-        for spell in (_without_accents, _ascii_only)
-    )
+def likeness(first: str, second: str) -> Likeness:
+    """`doejane`, `Jane Doe` and `Doe, Jane` are the same name, and `Doe, Jane Mary` is partly like them."""
+    found = Likeness.NONE
+    for name, other in ((first, second), (second, first)):
+        for spell in (_without_accents, _ascii_only):
+            text = spell(name)
+            words = [spell(word) for word in name_words(other) if letters(word)]
+            if not (text and all(words) and _is_made_of(text, words)):
+                continue
+            if spell is _without_accents and len(text) == len("".join(words)):
+                return Likeness.SAME
+            if all(spell(word) for word in name_words(name) if letters(word)):
+                found = Likeness.PARTIAL
+    return found
 
 
 def _without_accents(name: str) -> str:

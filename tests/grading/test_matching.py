@@ -13,7 +13,7 @@ from judge.grading.intake.archives import Member
 from judge.grading.intake.download import find_uploads
 from judge.grading.matching import match_class
 from judge.grading.rubric import Override, Rubric
-from judge.grading.students import StudentWork, names_agree
+from judge.grading.students import Likeness, StudentWork, likeness
 from judge.solvers.plugins import ContestantPlugin
 
 FIRST = ("Ann", "Anna", "Zoë", "Jean-Luc", "Иван", "太郎", "Red")
@@ -97,7 +97,7 @@ def download(layout, senders):
         elif layout == "brightspace":
             files[LAYOUTS[layout][1](person).replace("926 AM", "1205 AM")] = "an earlier attempt"
         elif "gradescope" in layout:
-            entry = f'  - :name: "{person.name}"\n    :sid: "{person.team_id}0"\n'
+            entry = f'  - :name: "{person.name}"\n    :sid: "{13 - person.id}"\n'
             entry += f"    :email: {person.login}@example.org\n"
             submitters.setdefault(LAYOUTS[layout][1](person).split("/")[1], []).append(entry)
     if submitters:
@@ -186,8 +186,6 @@ def test_without_a_sheet_nobody_is_split_or_merged(match, layout):
         owners = [owner(layout, person) for person in people]
         if layout in ("canvas groups", "moodle groups", "moodle anonymous groups"):
             owners = set(owners)
-        if layout == "gradescope groups" or layout == "gradescope":
-            people = [Person(p.id, p.first, f"{p.last} {p.id}", p.login, p.team, p.team_id) for p in people]
         assert sorted(map(graded_program, match(download(layout, people)).works)) == sorted(owners), seed
 
 
@@ -245,15 +243,15 @@ def test_a_name_that_is_not_understood_gives_no_mark(match, files):
 
 
 @pytest.mark.parametrize(
-    ("first", "second", "agree"),
+    ("first", "second", "expected"),
     [
-        ("doejane", "Doe, Jane Mary", True),
-        ("mllerzo", "Müller, Zoë", True),
-        ("Zoe Muller", "Müller, Zoë", True),
-        ("Student 12", "Student 21", False),
-        ("Ann Lee", "Anna Lee", False),
-        ("Иван Петров", "山田 太郎", False),
+        ("doejane", "Doe, Jane Mary", Likeness.PARTIAL),
+        ("mllerzo", "Müller, Zoë", Likeness.PARTIAL),
+        ("Zoe Muller", "Müller, Zoë", Likeness.SAME),
+        ("Student 12", "Student 21", Likeness.NONE),
+        ("Ann Lee", "Anna Lee", Likeness.NONE),
+        ("Ann Петров", "Ann 山田", Likeness.NONE),
     ],
 )
-def test_names_agree_in_any_order_and_spelling(first, second, agree):
-    assert names_agree(first, second) == agree
+def test_names_are_compared_in_any_order_and_spelling(first, second, expected):
+    assert likeness(first, second) is expected

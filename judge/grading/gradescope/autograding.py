@@ -116,8 +116,10 @@ def _receipt(about: Mapping[str, Any], user: Mapping[str, Any]) -> Receipt:
     if not (due or about.get("created_at")):
         return Receipt()
     time = datetime.fromisoformat(about["created_at"])
-    late_by = max(time - datetime.fromisoformat(due), timedelta(0)) if due else None
-    extended = bool(usual) and datetime.fromisoformat(due) != datetime.fromisoformat(usual)
+    if not due:
+        return Receipt(time=time)
+    late_by = max(time - datetime.fromisoformat(due), timedelta(0))
+    extended = datetime.fromisoformat(due) != datetime.fromisoformat(usual or due)
     return Receipt(time=time, late_by=late_by, extended=extended)
 
 
