@@ -8,7 +8,7 @@ import html
 import logging
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import datetime
 from pathlib import Path
 
@@ -40,7 +40,7 @@ class StudentRow:
     aliases: Sequence[str]  # logins and addresses
     team: str = ""
     label: str = ""  # Moodle's `Participant 123`
-    status: moodle.Status = moodle.Status()
+    status: moodle.Status = field(default_factory=moodle.Status)
     time: datetime | None = None  # of the submission
 
 

@@ -3,7 +3,7 @@
 import math
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from statistics import fmean
 
 from judge.grading.lateness import penalty_share
@@ -61,7 +61,7 @@ class Mark:
     score: float | None = None
     speed_bonus: float | None = None
     late_penalty: float | None = None
-    override: Override = Override()
+    override: Override = field(default_factory=Override)
     goes_back: bool = True  # False if the teacher's sheet keeps another mark
 
     @property

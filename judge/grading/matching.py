@@ -1,11 +1,14 @@
 """Deciding whose each upload is. A match counts only if the id, the name and the team all agree with it."""
 
+import logging
+import re
 from collections import Counter, defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 from judge.errors import JudgeError, unknown
 from judge.grading.gradebook import Gradebook, StudentRow
+from judge.grading.moodle import GROUP_HEADING
 from judge.grading.rubric import Rubric
 from judge.grading.students import (
     Likeness,
@@ -20,8 +23,11 @@ from judge.grading.students import (
 )
 from judge.grading.teams import Team, share_work
 
+log = logging.getLogger(__name__)
+
 _SYSTEMS_WITH_SHEETS = {"Canvas", "Moodle"}
 _TEST_STUDENT = ("student", "test")  # Canvas lists its "Test Student" among the real ones
+_GROUP_WORD = re.compile(GROUP_HEADING)
 _NO_SUBMISSION = Note("no submission", review=True)
 
 
@@ -51,6 +57,8 @@ def match_class(uploads: Sequence[StudentWork], rubric: Rubric, book: Gradebook 
         works = _without_repeats(works) + _members_without_upload(rubric, works)
     works = share_work(works, _teams(works, rows, rubric), of_teams)
     works = [_with_status(work, rows.get(work.student.key)) for work in works]
+    if any(map(_is_of_an_undeclared_group, works)):
+        log.warning("this looks like a group assignment; declare [teams], so that every member gets the mark")
     unmatched = tuple(work.student for work in works if book and work.student.key not in rows)
     return Roster(works, rows, unmatched)
 
@@ -74,6 +82,10 @@ def _is_a_teams(upload: StudentWork, team_names: set[str], rows: Sequence[Studen
     if student.system == "Canvas" or letters(student.name) not in team_names:
         return False
     return not any(row.id == student.id and letters(row.name) == letters(student.name) for row in rows)
+
+
+def _is_of_an_undeclared_group(work: StudentWork) -> bool:
+    return not work.team and work.student.system == "Canvas" and bool(_GROUP_WORD.match(work.receipt.sender))
 
 
 def _check_system(book: Gradebook, uploads: Sequence[StudentWork]) -> None:
@@ -150,9 +162,9 @@ class _Matcher:
         by_login = []
         for row in rows:
             aliases = {folded(alias) for alias in row.aliases}
-            if not student.system:  # a teacher may name a folder by the id; another system has its own ids
-                aliases.add(folded(row.id))
-            if labels & (aliases | {alias.partition("@")[0] for alias in aliases}):
+            # A teacher may name a folder by the id, but another system has ids of its own.
+            is_id = not student.system and folded(student.name) == folded(row.id)
+            if is_id or labels & (aliases | {alias.partition("@")[0] for alias in aliases}):
                 by_login.append(row)
         names = {name_words(name) for name in (student.name, *student.aliases)}
         return by_login or [row for row in rows if name_words(row.name) in names]
@@ -185,12 +197,13 @@ class _Matcher:
         # Older Moodles put the group before the name. Canvas has only the group, with one member's id.
         if any(likeness(name, f"{team} {row.name}") is Likeness.SAME for team in ("", *teams)):
             return True
-        if self._system == "Canvas" and letters(name) in map(letters, teams):
+        if student.system == "Canvas" and letters(name) in map(letters, teams):
             return True
         best = max(likeness(name, other.name) for other, _ in self._rows)
         if best is not Likeness.NONE:
             return likeness(name, row.name) is best
-        return self._system == "Canvas" and bool(declared)  # the rubric may call the group something else
+        # The name is no student's, so it may be that of a group which the rubric calls something else.
+        return student.system == "Canvas" and bool(declared or _GROUP_WORD.search(name))
 
 
 def _without_repeats(works: Sequence[StudentWork]) -> list[StudentWork]:

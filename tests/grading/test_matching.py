@@ -205,11 +205,20 @@ def test_a_sheet_with_other_ids_gives_nobody_another_students_work(match, layout
             assert found[id] in (owner(layout, person), None), seed
 
 
-def test_groups_that_nobody_declared_give_no_marks(match):
+def test_a_groups_number_is_never_taken_for_a_students(match):
     people = make_class(random.Random(1))
-    without_groups = by_row(match(download("moodle groups", people), sheet("moodle", people)))
-    undeclared = by_row(match(download("canvas groups", people), sheet("canvas", people)))
-    assert {*without_groups.values(), *undeclared.values()} == {None}
+    assert set(by_row(match(download("moodle groups", people), sheet("moodle", people))).values()) == {None}
+
+
+def test_an_undeclared_canvas_group_marks_at_most_its_sender(match, caplog):
+    rows = [["Student", "ID", "Lab (7)"], ["Ann", 1, ""], ["Bo", 2, ""], ["Cy", 3, ""]]
+    assert by_row(match({"team1_1_10_a.py": "a", "owls_3_11_a.py": "b"}, rows)) == {1: "a", 2: None, 3: None}
+    assert "declare [teams]" in caplog.text
+
+
+def test_the_end_of_a_folders_name_is_not_an_id(match):
+    rows = [["Student", "ID", "Lab (7)"], ["Ann", 1, ""], ["Bo", 2, ""]]
+    assert by_row(match({"seat-1/a.py": "a", "seat-2/a.py": "b"}, rows)) == {1: None, 2: None}
 
 
 def test_teams_without_a_sheet_and_with_rival_uploads(match):

@@ -5,7 +5,7 @@ import posixpath
 import re
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 
 from judge.grading.dates import read_time
 from judge.grading.intake.archives import ARCHIVE, Member
@@ -75,7 +75,7 @@ class Upload:
     members: tuple[Member, ...]  # under the names that the student gave them
     late: bool = False
     notes: tuple[Note, ...] = ()
-    receipt: Receipt = Receipt()
+    receipt: Receipt = field(default_factory=Receipt)
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,6 @@
 
 import csv
 import io
-import os
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
@@ -28,7 +27,7 @@ def with_owners(uploads: Sequence[Upload], members: Sequence[Member], folder: st
         return [_from_gradescope(upload, metadata) for upload in uploads]
     if any(upload.student.system == "Blackboard" for upload in uploads):
         return _from_blackboard(uploads, files)
-    if any(upload.student.system for upload in uploads):
+    if not uploads or any(upload.student.system for upload in uploads):
         return list(uploads)
     return _from_github(uploads, files, folder)
 
@@ -40,17 +39,27 @@ def _text(member: Member) -> str:
         raise JudgeError(f"{member.name}: it cannot be read; download the class again") from None
 
 
+def _shared_start(names: Sequence[str], separator: str) -> str:
+    """The longest start that all the names have and that ends with the separator."""
+    start = ""
+    for word in names[0].split(separator)[:-1]:
+        if not all(name.startswith(start + word + separator) for name in names):
+            break
+        start += word + separator
+    return start
+
+
 def _from_blackboard(uploads: Sequence[Upload], files: Mapping[str, Member]) -> list[Upload]:
     """A key is `ASSIGNMENT_LOGIN`, and both parts may hold underscores. Each attempt has a receipt."""
     keys = [upload.student.key for upload in uploads if upload.student.system == "Blackboard"]
-    assignment = os.path.commonprefix(keys).rpartition("_")[0]
+    assignment = _shared_start(keys, "_")
     named = []
     for upload in uploads:
         student = upload.student
         if student.system != "Blackboard":
             named.append(upload)
             continue
-        name = login = student.key.removeprefix(assignment + "_")
+        name = login = student.key.removeprefix(assignment)
         receipts = re.compile(rf"{re.escape(student.key)}_attempt_[\d-]+\.txt")
         receipt = next((_text(files[file]) for file in files if receipts.fullmatch(file)), "")
         if found := re.match(r"[^:\n]+: *(.+) \((\S+)\)\s*\n", receipt):
@@ -100,12 +109,12 @@ def _from_gradescope(upload: Upload, metadata: Mapping[str, Any]) -> Upload:
 
 
 def _from_github(uploads: Sequence[Upload], files: Mapping[str, Member], folder: str) -> list[Upload]:
-    """GitHub Classroom clones `ASSIGNMENT-LOGIN` into `ASSIGNMENT-submissions`. The login becomes an alias."""
+    """GitHub Classroom clones `ASSIGNMENT-LOGIN` into `ASSIGNMENT-submissions`."""
     keys = [upload.student.key for upload in uploads]
     prefix = folder.removesuffix("submissions")
     if not (prefix.endswith("-") and all(key.startswith(prefix) for key in keys)):
-        prefix = os.path.commonprefix(keys).rpartition("-")[0] + "-"
-        if len(keys) < 2 or prefix == "-":
+        prefix = _shared_start(keys, "-")
+        if len(keys) < 2 or not prefix:
             return list(uploads)
     identifiers = {}
     if GITHUB_ROSTER in files:
