@@ -200,15 +200,16 @@ def _reconciled(grades: Grades, book: Gradebook, roster: Roster) -> Iterator[Mar
 def _warn_about_lateness(work: Sequence[StudentWork], rubric: Rubric, book: Gradebook | None) -> None:
     if not rubric.penalises_lateness:
         return
-    systems = {entry.student.system for entry in work}
-    has_times = any(entry.receipt.time or entry.receipt.late_by is not None for entry in work)
-    if "Canvas" in systems:
-        if any(entry.late for entry in work):
-            log.warning("these marks include late penalties; a late policy in Canvas would deduct again")
-    elif "Moodle" in systems and not book:
+    if any(entry.late and entry.student.system == "Canvas" for entry in work):
+        log.warning("these marks include late penalties; a late policy in Canvas would deduct again")
+    receipts = [entry.receipt for entry in work]
+    has_times = any(receipt.time for receipt in receipts)
+    if not book and any(receipt.system == "Moodle" for receipt in receipts):
         log.warning("only Moodle's grading worksheet says who was late; name it with --gradebook")
     elif rubric.due and not has_times:
-        log.warning("%s: the download has no times to compare with due", rubric.places["due"])
+        log.warning("%s: the uploads have no readable times to compare with due", rubric.places["due"])
+    elif not rubric.due and has_times and all(receipt.late_by is None for receipt in receipts):
+        log.warning("the download does not say who was late; set due in the rubric")
 
 
 def _check_labels(rubric: Rubric, key: str, work: Sequence[StudentWork]) -> None:

@@ -85,7 +85,7 @@ def _is_a_teams(upload: StudentWork, team_names: set[str], rows: Sequence[Studen
 
 
 def _is_of_an_undeclared_group(work: StudentWork) -> bool:
-    return not work.team and work.student.system == "Canvas" and bool(_GROUP_WORD.match(work.receipt.sender))
+    return not work.team and work.receipt.system == "Canvas" and bool(_GROUP_WORD.match(work.receipt.sender))
 
 
 def _check_system(book: Gradebook, uploads: Sequence[StudentWork]) -> None:
@@ -247,6 +247,8 @@ def _with_status(work: StudentWork, row: StudentRow | None) -> StudentWork:
     """Add what Moodle's worksheet says about the upload."""
     if not (row and row.status.text and work.receipt.sender):
         return work
+    if work.receipt.system != "Moodle" and (work.receipt.time or row.status.nothing_submitted):
+        return work  # it was submitted somewhere else
     status, unclear, notes = row.status, "", work.notes
     if status.nothing_submitted:
         unclear = f"there is an upload, but the sheet says {status.text!r}, so the sheet may be too old"

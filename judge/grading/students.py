@@ -50,6 +50,7 @@ class Receipt:
     extended: bool = False  # the system's deadline was an extension
     unclear: str = ""  # why its word on lateness cannot be used
     feedback_name: str = ""  # the name under which the system takes a feedback page back
+    system: str = ""  # empty for plain files and folders
     submitters: tuple[Student, ...] = ()  # all who submitted it together, if the download lists them
 
 

@@ -228,6 +228,21 @@ def test_teams_without_a_sheet_and_with_rival_uploads(match):
     assert found == {"1": "red", "2": "red", "3": None, "4": None}
 
 
+@pytest.mark.parametrize(("folder", "unclear"), [("Ann_1_assignsubmission_file", True), ("ann", False)])
+def test_a_sheet_that_is_older_than_the_download_cannot_say_who_was_late(match, folder, unclear):
+    rows = [
+        ["Identifier", "Name", "Status", "Grade", "Max"],
+        ["Participant 1", "Ann", "No submission", "", 9],
+    ]
+    assert bool(match({f"{folder}/a.py": "a"}, rows).works[0].receipt.unclear) == unclear
+
+
+def test_gradescopes_export_says_when_the_work_arrived(match):
+    people = make_class(random.Random(1))
+    times = {work.receipt.time.isoformat() for work in match(download("gradescope", people)).works}
+    assert times == {"2030-03-01T10:00:00+00:00"}
+
+
 def test_a_lab_group_in_the_sheet_is_not_a_team(match):
     rows = [
         ["Student", "ID", "Group", "Lab (7)"],

@@ -167,7 +167,9 @@ def _upload(student: Student, versions: Sequence[_Version]) -> Upload:
     elif not student.system and _SYSTEM_WORDS.search(student.key):
         notes.append(doubt("the name looks like a course system's, but is not understood; rename it"))
     newest = max(kept, key=lambda version: version.number)
-    receipt = Receipt(student.name, read_time(newest.attempt), feedback_name=newest.feedback_name)
+    receipt = Receipt(
+        student.name, read_time(newest.attempt), feedback_name=newest.feedback_name, system=student.system
+    )
     if newest.attempt and not receipt.time:
         receipt = replace(receipt, unclear=f"the time {newest.attempt!r} is not understood")
     return Upload(student, members, any(version.late for version in kept), tuple(notes), receipt)
