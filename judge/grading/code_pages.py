@@ -1,17 +1,33 @@
 """A student's files as highlighted HTML, for the teacher to read."""
 
-from collections.abc import Mapping
-from contextlib import suppress
+from collections.abc import Iterator, Mapping, Sequence
 from html import escape
 
+from judge.engine.submission import Code
 from judge.grading.cpu_timeout import CpuTimeout
 from judge.text import decode, printable
 
 LONGEST_SHOWN = 200_000  # bytes of all the files of one student
+_BATCH = 25  # students for each child process, which has to load the lexers again
 
 
-def highlighted_files(files: Mapping[str, bytes], main: str, timeout: CpuTimeout) -> dict[str, str]:
-    """Safe HTML by file name, with the main file first."""
+def highlighted(codes: Sequence[Code]) -> Iterator[dict[str, str]]:
+    """For each of these, safe HTML by file name."""
+    with CpuTimeout(__name__, "pygments.lexers") as timeout:
+        for start in range(0, len(codes), _BATCH):
+            batch = [_texts(code) for code in codes[start : start + _BATCH]]
+            try:
+                pages = timeout.call(_highlight, batch)
+            except Exception:  # a lexer can take very long on odd text, which is then shown without colours
+                pages = [
+                    {name: f"<pre>{escape(text)}</pre>" for name, text in texts.items()} for texts in batch
+                ]
+            yield from pages
+
+
+def _texts(code: Code) -> dict[str, str]:
+    """By file name, with the main file first."""
+    files, main = code.files, getattr(code, "main", "")
     texts, room = {}, LONGEST_SHOWN
     for name in sorted(files, key=lambda name: (name != main, name)):
         data = files[name]
@@ -23,9 +39,7 @@ def highlighted_files(files: Mapping[str, bytes], main: str, timeout: CpuTimeout
         if len(data) > room:
             texts[name] += "\n(The rest is not shown.)"
         room = max(room - len(data), 0)
-    with suppress(Exception):  # a lexer can take very long on odd text, which is then shown without colours
-        return timeout.call(_highlight, texts)
-    return {name: f"<pre>{escape(text)}</pre>" for name, text in texts.items()}
+    return texts
 
 
 def highlighting_css() -> str:
@@ -40,14 +54,15 @@ def highlighting_css() -> str:
     )
 
 
-def _highlight(texts: Mapping[str, str]) -> dict[str, str]:
+def _highlight(batch: Sequence[Mapping[str, str]]) -> list[dict[str, str]]:
     from pygments import highlight
     from pygments.formatters import HtmlFormatter
     from pygments.lexers import TextLexer, find_lexer_class_for_filename
 
     formatter = HtmlFormatter(linenos="inline")
-    pages = {}
-    for name, text in texts.items():
+
+    def as_html(name: str, text: str) -> str:
         lexer = find_lexer_class_for_filename(name) or TextLexer
-        pages[name] = highlight(text, lexer(stripnl=False), formatter)
-    return pages
+        return str(highlight(text, lexer(stripnl=False), formatter))
+
+    return [{name: as_html(name, text) for name, text in texts.items()} for texts in batch]

@@ -12,7 +12,6 @@ from pathlib import Path
 
 from judge.digests import digest
 from judge.grading import code_pages
-from judge.grading.cpu_timeout import CpuTimeout
 from judge.grading.feedback import Feedback, feedback_for
 from judge.grading.gradebook import Gradebook, StudentRow
 from judge.grading.grades import Grades
@@ -79,14 +78,12 @@ def _feedback_by_upload(grades: Grades, feedback: Mapping[str, Feedback]) -> dic
 
 def _write_code_pages(grades: Grades, manifest: "Manifest") -> None:
     css = code_pages.highlighting_css()
-    with CpuTimeout(code_pages.__name__, "pygments.lexers") as timeout:
-        for mark in grades.marks:
-            if mark.work.submission:
-                student, code = mark.work.student, mark.work.submission.code
-                files = code_pages.highlighted_files(code.files, getattr(code, "main", ""), timeout)
-                feedback_page = grades.pages[student.key]
-                page = _page("code.html", student=student, files=files, css=css, feedback_page=feedback_page)
-                manifest.write(grades.code_pages[student.key], page)
+    codes = {mark.work.student: mark.work.submission.code for mark in grades.marks if mark.work.submission}
+    for student, files in zip(codes, code_pages.highlighted(list(codes.values())), strict=True):
+        page = _page(
+            "code.html", student=student, files=files, css=css, feedback_page=grades.pages[student.key]
+        )
+        manifest.write(grades.code_pages[student.key], page)
 
 
 class Manifest:

@@ -243,6 +243,13 @@ def test_gradescopes_export_says_when_the_work_arrived(match):
     assert times == {"2030-03-01T10:00:00+00:00"}
 
 
+def test_githubs_roster_goes_before_a_login_that_looks_alike(match):
+    rows = [["Student", "ID", "SIS Login ID", "Lab (7)"], ["Ann", 1, "ann", ""], ["Bo", 2, "bo", ""]]
+    roster = "identifier,github_username\nbo@example.org,x\nbo,ann\nann,cat\n"
+    files = {"lab-ann/a.py": "bo's", "lab-cat/a.py": "ann's", "classroom_roster.csv": roster}
+    assert by_row(match(files, rows)) == {1: "ann's", 2: "bo's"}
+
+
 def test_a_lab_group_in_the_sheet_is_not_a_team(match):
     rows = [
         ["Student", "ID", "Group", "Lab (7)"],

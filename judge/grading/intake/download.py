@@ -12,7 +12,7 @@ from judge.errors import JudgeError
 from judge.grading.intake.archives import ARCHIVE, Member, folder_members, read_start, zip_members
 from judge.grading.intake.course_systems import Upload, unwrapped, uploads_by_student
 from judge.grading.intake.entries import EntryReader
-from judge.grading.intake.rosters import with_owners
+from judge.grading.intake.rosters import GITHUB_ROSTER, GRADESCOPE_METADATA, with_owners
 from judge.grading.students import Student, StudentWork
 
 
@@ -29,7 +29,8 @@ def read_class(path: Path, reader: EntryReader, leave_out: Collection[str] = ())
 def find_uploads(members: Sequence[Member], folder: str, *, zipped: bool) -> list[Upload]:
     """Sort the files of a download, which is called `folder`, by who sent them."""
     members, folder = unwrapped(members, folder, zipped=zipped)
-    return with_owners(uploads_by_student(members), members, folder)
+    sent = [member for member in members if member.name not in (GRADESCOPE_METADATA, GITHUB_ROSTER)]
+    return with_owners(uploads_by_student(sent), members, folder)
 
 
 def read_one(path: Path, reader: EntryReader, student: Student) -> StudentWork:
