@@ -2,6 +2,7 @@
 
 import logging
 import os
+import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager
@@ -10,18 +11,23 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
-from judge.engine.submission import Submission
+from judge.engine.submission import Submission, read_submitted
 from judge.errors import JudgeError, blaming, unknown
+from judge.languages.projects import programs_among
 from judge.languages.reading import SourceFiles, make_program
 from judge.languages.recognition import language_of
 from judge.registry import Registry
 from judge.sandbox import Host
+from judge.solvers.origins import files_beside
 from judge.solvers.plugin_files import is_plugin_file, is_plugin_source, load_plugins
 from judge.solvers.plugins import TrustedPlugin
 from judge.solvers.solver import split_spec
 from judge.text.folders import walk
 
 log = logging.getLogger(__name__)
+
+_TOOL_FOLDERS = ("venv", "node_modules", "site-packages", "CMakeFiles")
+_PRIVATE_MODULE = re.compile(r"_(?!_main__).*\.py")  # a helper, as in a folder of plugins
 
 SubmissionLike = Submission | str | os.PathLike[str] | Callable[..., Any]
 # Lends the sandbox in which a plugin file is asked what it registers.
@@ -118,8 +124,9 @@ def _from_spec(spec: str, registry: Registry, lend_host: LendHost) -> Iterator[_
         raise JudgeError(f"{path} is not a solver; to take the settings from it, write --config {path}")
     _, given = split_spec(path.name.replace(":", "") + suffix)
     is_collection = path.is_dir() and not is_plugin_file(path)
-    for file in _folder_members(path, registry) if is_collection else [path]:
-        read = Submission.from_path(file, parameters=given)
+    members = _folder_members(path, registry) if is_collection else {path: None}
+    for file, helpers in members.items():
+        read = Submission(Path(os.path.abspath(file)).name, read_submitted(file, helpers), parameters=given)
         base_name = f"{read.name}:solver={given['solver']}" if "solver" in given else read.name
         read = replace(read, name=read.name + suffix, spec=f"{file}{suffix}", base_name=base_name)
         for submission in _loaded(read, registry, lend_host):
@@ -137,31 +144,37 @@ def _split_path(spec: str, registry: Registry) -> tuple[Path, str]:
     raise unknown("solver", head, registry.solvers)
 
 
-def _folder_members(folder: Path, registry: Registry) -> list[Path]:
-    """Each program, plugin file and plugin package in the folder, at any depth."""
-    members: list[Path] = []
+def _folder_members(folder: Path, registry: Registry) -> dict[Path, list[Path] | None]:
+    """Each program in the folder with its helpers, and each plugin file and package, at any depth."""
+    order: list[Path] = []
+    members: dict[Path, list[Path] | None] = {}
 
     def is_passed_over(path: Path) -> bool:
-        if path.name.startswith("__"):
+        order.append(path)
+        if path.name.startswith("__") and path.name != "__main__.py":
             return True
         if is_plugin_file(path):
-            members.append(path)
+            members[path] = None
             return True
-        return False
+        return path.name in _TOOL_FOLDERS and path.is_dir()
 
-    skipped = []
-    for file in walk(folder, skip=is_passed_over):
-        is_helper = file.name.startswith("_") and file.suffix == ".py"  # as in a folder of plugins
-        if file.is_file() and not is_helper and language_of(file, registry.languages):
-            members.append(file)
-        else:
-            skipped.append(str(file.relative_to(folder)))
+    files = list(walk(folder, skip=is_passed_over))
+    sources = [
+        file
+        for file in files
+        if file.is_file()
+        and language_of(file, registry.languages)
+        and not _PRIVATE_MODULE.fullmatch(file.name)
+    ]
+    of_plugins = [helper for plugin in members for helper in files_beside(plugin)]
+    members.update(programs_among(folder, sources, registry.languages, of_plugins))
+    skipped = [str(file.relative_to(folder)) for file in files if file not in members]
     if not members:
         raise JudgeError(f"{folder}: no solvers found: no file here is a plugin or in a known language")
     if skipped:
         more = f" and {len(skipped) - 5} more" if len(skipped) > 5 else ""
         log.info("%s: skipped what is not a program: %s%s", folder, ", ".join(skipped[:5]), more)
-    return members
+    return {path: members[path] for path in order if path in members}
 
 
 def _with_distinct_names(candidates: Sequence[_Candidate]) -> list[Submission]:

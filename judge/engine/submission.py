@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from datetime import UTC, datetime
 from pathlib import Path
@@ -48,11 +48,7 @@ class Submission:
     ) -> Self:
         """Read a source file, an executable, a plugin file or package, or a folder that is one program."""
         path = Path(path)
-        if is_plugin_file(path):
-            files = read_plugin_files(path)
-            source = SourceFiles(files, next(iter(files)), str(path))
-        else:
-            source = read_source(path)
+        source = read_submitted(path)
         given = _as_text(parameters, language)
         name = name or Path(os.path.abspath(path)).name
         return cls(name, source, parameters=given, author=author, time=_aware(time), spec=str(path))
@@ -127,6 +123,14 @@ class Submission:
             about["preset"] = self.parameters["preset"]
         time = self.time.isoformat(timespec="seconds")
         return StoredSubmission(self.name, self.digest, compact_json(about), self.author, time)
+
+
+def read_submitted(path: Path, helpers: Sequence[Path] | None = None) -> SourceFiles:
+    """The files of a plugin or a program. Without `helpers`, a file brings those that it uses."""
+    if not is_plugin_file(path):
+        return read_source(path, helpers=helpers)
+    files = read_plugin_files(path, helpers)
+    return SourceFiles(files, next(iter(files)), str(path))
 
 
 def spelt(value: object) -> str:

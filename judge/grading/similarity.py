@@ -12,7 +12,7 @@ from judge.errors import JudgeError
 from judge.grading.cpu_timeout import CpuTimeout
 from judge.grading.intake.archives import folder_members
 from judge.grading.students import Student, StudentWork
-from judge.languages.layout import HEADERS
+from judge.languages.imports import HEADERS
 from judge.languages.recognition import is_machine_code
 from judge.model.program import Language
 from judge.text import decode

@@ -13,6 +13,7 @@ from judge.cache import cache_folder, mark_used
 from judge.digests import digest
 from judge.languages.commands import BINARY, BUILD, job_for
 from judge.languages.layout import is_java
+from judge.languages.project_builds import Command, compile_commands
 from judge.languages.toolchains import MissingToolchain, Tool, tool_for, toolchain_version
 from judge.model.program import Program
 from judge.sandbox import Host, Job, Limits, Outcome
@@ -106,30 +107,46 @@ def build_program(program: Program, host: Host) -> Build:
     # What compiles outside the sandbox may not compile inside it.
     compiler = digest(toolchain_version(language), _stamp(tool), os.uname().machine, _hides_files(host))
 
+    commands = compile_commands(program)
+
     def make() -> Build:
-        job = _compile_job(program, tool, host)
-        if tool and os.path.basename(tool.path) == "go":
-            job = _with_go_library(job, compiler, host)
-        outcome = host.run(job)
-        build = _build_from(outcome, host)
-        if tool and outcome.exit_code in (126, 127):  # no fault of the program's
-            raise MissingToolchain(f"the compiler for {language.title} did not start: {build.error}")
-        if not build.error and (fault := _why_it_cannot_start(program, build)):
+        build = Build()
+        for command in commands:
+            job = _compile_job(program, command, tool, host, build.files)
+            if tool and os.path.basename(tool.path) == "go":
+                job = _with_go_library(_with_plain_go_version(job, program), compiler, host)
+            outcome = host.run(job)
+            build = _build_from(outcome, host)
+            if tool and outcome.exit_code in (126, 127):  # no fault of the program's
+                raise MissingToolchain(f"the compiler for {language.title} did not start: {build.error}")
+            if build.error:
+                return build
+        if fault := _why_it_cannot_start(program, build):
             return Build(error=fault)
         return build
 
-    return _cached_build(digest(program.digest, compiler), make)
+    return _cached_build(digest(program.digest, compiler, repr(commands)), make)
 
 
-def _compile_job(program: Program, tool: Tool | None, host: Host) -> Job:
-    job = job_for(program, tuple(program.language.compile), tool, str(host.scratch), LIMITS, here=True)
+def _compile_job(
+    program: Program, command: Command, tool: Tool | None, host: Host, built: Mapping[str, bytes]
+) -> Job:
+    job = job_for(program, command, tool, str(host.scratch), LIMITS, here=True)
     search_path = os.pathsep.join([os.path.dirname(job.argv[0]), "/usr/local/bin", os.defpath])
     return replace(
         job,
         env={"PATH": search_path, "TMPDIR": f"{host.scratch}/.tmp", **job.env},
-        files={**program.files, f"{BUILD}/": b"", ".tmp/": b""},
+        files={**program.files, **built, f"{BUILD}/": b"", ".tmp/": b""},
         collect=(f"{BUILD}/**/*",),
     )
+
+
+def _with_plain_go_version(job: Job, program: Program) -> Job:
+    """Go before 1.21 cannot read `go 1.22.3` or a `toolchain` line in go.mod."""
+    if "go.mod" not in program.files:
+        return job
+    manifest = re.sub(rb"(?m)^(go \d+\.\d+)\S+|^toolchain .*", rb"\1", program.files["go.mod"])
+    return replace(job, files={**job.files, "go.mod": manifest})
 
 
 def _with_go_library(job: Job, compiler: str, host: Host) -> Job:

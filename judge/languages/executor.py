@@ -2,15 +2,20 @@
 
 import fcntl
 import os
+import posixpath
 import re
 import tempfile
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import NamedTuple
 
 from judge.languages.commands import BUILD, job_for
+from judge.languages.companions import SOURCE_SUFFIXES
 from judge.languages.compiling import build_program
+from judge.languages.imports import suffix_of
+from judge.languages.project_builds import run_command
 from judge.languages.reading import RUN_FILES
 from judge.languages.recognition import shebang
 from judge.languages.toolchains import MissingToolchain, Tool, find_tool, tool_for
@@ -20,6 +25,7 @@ from judge.sandbox import Capture, Host, HostFailed, Job, Limits, Outcome
 
 _STDERR_TAIL = 16384  # V8 prints a native stack trace after its message
 _MAX_JOBS = 16  # for each program
+_MAX_DATA_BYTES = 32 << 20  # copied to the working folder of each run
 
 
 class CompileError(Exception):
@@ -38,6 +44,8 @@ class _Installed:
     folder: Path
     command: tuple[str, ...]
     tool: Tool | None
+    program: Program  # with the variables that its layout needs
+    data: Mapping[str, bytes]  # what it finds in its working folder
     jobs: dict[tuple[int, int | None], Job] = field(default_factory=dict)  # by memory and stack limit
 
 
@@ -65,10 +73,11 @@ class ProgramExecutor:
             if len(installed.jobs) >= _MAX_JOBS:
                 installed.jobs.clear()
             folder = str(installed.folder)
-            bare = job_for(program, installed.command, installed.tool, folder, limits, here=False)
+            bare = job_for(installed.program, installed.command, installed.tool, folder, limits, here=False)
             bare = installed.jobs[sizes] = replace(bare, readable=(folder, *bare.readable))
         env = {**bare.env, **feed.env}
-        return Job(bare.argv + feed.args, limits, feed.stdin, env, bare.readable, feed.files, feed.collect)
+        files = {**_apart_from(feed, installed.data), **feed.files} if installed.data else feed.files
+        return Job(bare.argv + feed.args, limits, feed.stdin, env, bare.readable, files, feed.collect)
 
     def execute(self, program: Program, feed: Feed, limits: Limits) -> Outcome:
         """Build once and run. Raises CompileError or MissingToolchain."""
@@ -90,7 +99,8 @@ class ProgramExecutor:
     def _install(self, program: Program) -> _Installed:
         key = program.digest
         if key not in self._installed and key not in self._errors:
-            command, tool = _run_command(program)
+            command, env = run_command(program)
+            command, tool = _with_tool(command, program)
             if tool is None and os.statvfs(self.host.private).f_flag & getattr(os, "ST_NOEXEC", 0):
                 raise HostFailed(f"{tempfile.gettempdir()} is mounted noexec; set TMPDIR to another folder")
             build = build_program(program, self.host)
@@ -101,7 +111,9 @@ class ProgramExecutor:
                 files = {**program.files, **build.files}
                 folder = self._lay_out(files, program.main)
                 self._bytes += sum(map(len, files.values()))
-                self._installed[key] = _Installed(folder, command, tool)
+                language = replace(program.language, env={**env, **program.language.env})
+                runnable = replace(program, language=language)
+                self._installed[key] = _Installed(folder, command, tool, runnable, _data_files(program))
         if key in self._errors:
             raise CompileError(self._errors[key])
         return self._installed[key]
@@ -122,8 +134,31 @@ class ProgramExecutor:
         return folder
 
 
-def _run_command(program: Program) -> tuple[tuple[str, ...], Tool | None]:
-    command = tuple(program.language.run)
+def _data_files(program: Program) -> dict[str, bytes]:
+    """The files that a program may open by a path from its top folder, or from that of its main file."""
+    names = [name for name in program.files if suffix_of(name) not in (*SOURCE_SUFFIXES, ".jar", ".class")]
+    beside = posixpath.join(posixpath.dirname(program.main), "")
+    data, room = {}, _MAX_DATA_BYTES
+    for name in sorted(names, key=lambda name: len(program.files[name])):
+        room -= len(program.files[name])
+        if room >= 0 and name != program.main:
+            data[name] = program.files[name]
+    nearer = {name.removeprefix(beside): data[name] for name in data if name.startswith(beside)}
+    tops = {name.partition("/")[0] for name in nearer}
+    return {name: data[name] for name in data if name.partition("/")[0] not in tops} | nearer
+
+
+def _apart_from(feed: Feed, data: Mapping[str, bytes]) -> dict[str, bytes]:
+    """A handed-in file must not be in the way of the case's files, or be taken for the run's output."""
+    taken = [name.partition("/")[0] for name in (*feed.files, *feed.collect)]
+    return {
+        name: content
+        for name, content in data.items()
+        if not any(fnmatchcase(name.partition("/")[0], pattern) for pattern in taken)
+    }
+
+
+def _with_tool(command: tuple[str, ...], program: Program) -> tuple[tuple[str, ...], Tool | None]:
     words = shebang(program.files[program.main]) if command[0] == "{main}" else None
     if not words:
         return command, tool_for(command, program.language)

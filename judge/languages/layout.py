@@ -2,24 +2,31 @@
 
 import posixpath
 import re
-import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import PurePosixPath
 
+from judge.languages.imports import (
+    C_AND_CPP,
+    RENAMABLE,
+    files_used_by,
+    folders_above,
+    python_modules,
+    suffix_of,
+)
 from judge.languages.source_text import bare_code
 from judge.model.program import Language
 
-HEADERS = (".h", ".hh", ".hpp", ".hxx", ".h++", ".inc", ".tpp")
-_C_AND_CPP = (".c", ".cpp", ".cc", ".cxx", ".c++")
-_PYTHON = (".py", ".py3", ".pyw", ".pypy")
-_JAVASCRIPT = (".js", ".mjs", ".cjs")
-
 _C_MAIN = re.compile(r"\bmain\s*\([^;{}]{0,300}\{|\bmain\s*\(\s*argc\s*,")
 _ENTRY_POINTS = {
-    **dict.fromkeys(_C_AND_CPP, _C_MAIN),
+    **dict.fromkeys(C_AND_CPP, _C_MAIN),
     ".rs": re.compile(r"\bfn\s+main\s*\("),
     ".go": re.compile(r"\bfunc\s+main\s*\("),
+    ".kt": re.compile(r"\bfun\s+main\s*\("),
+    ".hs": re.compile(r"^main\s*(?:::|=)", re.MULTILINE),
+    # C# may also start with plain statements, which are not indented.
+    ".cs": re.compile(r"\bstatic\b[\w<> ]{0,40}\bMain\s*\(|^(?:var |for|while|[\w.]+\()", re.MULTILINE),
+    **dict.fromkeys((".pas", ".pp"), re.compile(r"(?ims)\A(?!.*^[ \t]*unit\s+[\w.]+\s*;)")),
 }
 # A library's self-test, which is switched off: #ifdef GRID_TEST ... #endif
 _DISABLED_BLOCK = re.compile(
@@ -27,10 +34,13 @@ _DISABLED_BLOCK = re.compile(
     r"(?:\n(?![ \t]*#[ \t]*(?:el|endif)).*)*",
     re.MULTILINE,
 )
-_INCLUDE = re.compile(r'^[ \t]*#[ \t]*include[ \t]*"([^"\n]+)"', re.MULTILINE)
-_IMPORT = re.compile(r"^[ \t]*(?:from[ \t]+([\w.]+)[ \t]+)?import[ \t]+([\w., \t]*)", re.MULTILINE)
-_REQUIRE = re.compile(r"""\b(?:require\s*\(|from|import)\s*["'](\.[^"'\n]+)["']""")
-_MODULE = re.compile(r"\bmod\s+(\w+)\s*;")
+_TEST = re.compile(
+    r"(?i:(?:unit_?)?tests?([_.-].*|\d+)?|.*[_.-](?:tests?|spec)|spec|__tests__|conftest|setup)|Test[A-Z].*|.*[a-z]Tests?"
+)
+_TEST_FRAMEWORK = re.compile(
+    rb"(?:include|import|using)\b.{0,40}\b(?:gtest|gmock|catch2?|doctest|cppunit|criterion|unity|CUnit|boost/test"
+    rb"|junit|kotlin\.test|NUnit|Xunit|TestTools)\b"
+)
 
 
 @dataclass(frozen=True)
@@ -46,6 +56,7 @@ def lay_out(files: Mapping[str, bytes], main: str, language: Language) -> Progra
         placed = {name: data for name, data in files.items() if name not in used and not is_java(name)}
         placed |= {java.place: files[name] for name, java in used.items()}
         return ProgramLayout(placed, used[main].place, tuple(java.place for java in used.values()))
+    files, main = _rooted(files, main)
     placed = _with_names_restored(files, main)
     sources = [main]
     if "{sources}" in language.compile:
@@ -61,57 +72,32 @@ def has_entry_point(name: str, source: bytes) -> bool | None:
     """Whether the source has a main function, or None in a language where any file can be run."""
     if is_java(name):
         return bool(read_java(source).mains)
-    pattern = _ENTRY_POINTS.get(_suffix(name))
+    pattern = _ENTRY_POINTS.get(suffix_of(name))
     if pattern is None:
         return None
     return bool(pattern.search(_DISABLED_BLOCK.sub("", bare_code(source))))
 
 
-def files_used_by(name: str, files: Mapping[str, bytes]) -> Iterator[tuple[str, str]]:
-    """For each of the files that this one includes or imports: the name asked for, and the name it has."""
-    for reference in dict.fromkeys(_references(name, files[name])):
-        wanted = posixpath.normpath(posixpath.join(posixpath.dirname(name), reference))
-        if wanted in files:
-            yield wanted, wanted
-        elif not wanted.startswith(("../", "/")):
-            renamed = _renamings_of(wanted)
-            matches = [other for other in files if other != name and renamed.fullmatch(other)]
-            if len(matches) == 1:
-                yield wanted, matches[0]
+def is_test(place: str) -> bool:
+    """Whether its name, or a folder's, is that of a test."""
+    return any(map(_TEST.fullmatch, PurePosixPath(place).with_suffix("").parts))
 
 
-def _references(name: str, source: bytes) -> list[str]:
-    suffix = _suffix(name)
-    if suffix not in (*_C_AND_CPP, *HEADERS, *_PYTHON, *_JAVASCRIPT, ".rs"):
-        return []
-    text = source.decode(errors="replace")
-    if suffix == ".rs":
-        return [f"{module}.rs" for module in _MODULE.findall(text)]
-    if suffix in _JAVASCRIPT:
-        return [path if _suffix(path) else f"{path}.js" for path in _REQUIRE.findall(text)]
-    if suffix not in _PYTHON:
-        return _INCLUDE.findall(text)
-    modules: list[str] = []
-    for package, listed in _IMPORT.findall(text):
-        names = [part.split()[0] for part in listed.split(",") if part.strip()]
-        if package:
-            names = [package, *(f"{package}.{name}" for name in names)]
-        modules += names
-    local = [module for module in modules if module.partition(".")[0] not in sys.stdlib_module_names]
-    return [module.strip(".").replace(".", "/") + ".py" for module in local]
-
-
-def _renamings_of(wanted: str) -> re.Pattern[str]:
-    """`list.h` may arrive as `List.h`, `list-1.h`, `list (2).h` or, from Canvas, `ada_12_345_list.h`."""
-    folder, name = posixpath.split(wanted)
-    stem, suffix = map(re.escape, posixpath.splitext(name))
-    start = re.escape(posixpath.join(folder, ""))
-    prefix = r"(?:[^/]*_(?:\d+_\d+|assignsubmission_file)_)?"
-    return re.compile(rf"{start}{prefix}{stem}(?:-\d+| ?\(\d+\))?{suffix}", re.IGNORECASE)
+def _rooted(files: Mapping[str, bytes], main: str) -> tuple[Mapping[str, bytes], str]:
+    """Move the files if their tool needs it: Go builds in the module's folder, and Python above a package."""
+    if suffix_of(main) == ".go" and "go.mod" not in files:
+        module = next((f"{folder}/" for folder in folders_above(main) if f"{folder}/go.mod" in files), "")
+        inside = {name.removeprefix(module): data for name, data in files.items() if name.startswith(module)}
+        return inside, main.removeprefix(module)
+    is_top_script = suffix_of(main) == ".py" and "/" not in main and len(files) > 1
+    if is_top_script and any(module.startswith(".") for module in python_modules(files[main])):
+        return {f"program/{name}": data for name, data in files.items()}, f"program/{main}"
+    return files, main
 
 
 def _with_names_restored(files: Mapping[str, bytes], main: str) -> dict[str, bytes]:
-    uses = {use for name in files for use in files_used_by(name, files)}
+    sources = [name for name in files if suffix_of(name) in RENAMABLE]
+    uses = {use for name in sources for use in files_used_by(name, files)}
     placed = dict(files) | {wanted: files[found] for wanted, found in sorted(uses)}
     for stale in {found for _, found in uses} - {wanted for wanted, _ in uses} - {main}:
         del placed[stale]
@@ -124,7 +110,10 @@ def _compiled_beside(main: str, files: Mapping[str, bytes], language: Language) 
     others = [
         name
         for name, source in files.items()
-        if name != main and _suffix(name) in suffixes and not has_entry_point(name, source)
+        if name != main
+        and suffix_of(name) in suffixes
+        and not has_entry_point(name, source)
+        and not _TEST_FRAMEWORK.search(source)
     ]
     if ".go" in language.extensions:  # other folders are other packages, which Go finds by itself
         folder = posixpath.dirname(main)
@@ -141,7 +130,7 @@ def _compiled_beside(main: str, files: Mapping[str, bytes], language: Language) 
 def _name_for_compiler(name: str, language: Language, taken: Mapping[str, bytes]) -> str:
     """An unused name that the tool accepts. All go by the extension, and Go also by the rest of a name."""
     path = PurePosixPath(name)
-    stem, suffix = path.stem, _suffix(name)
+    stem, suffix = path.stem, suffix_of(name)
     if language.extensions and suffix not in language.extensions:
         suffix = language.extensions[0]
     if suffix == ".go":
@@ -149,10 +138,6 @@ def _name_for_compiler(name: str, language: Language, taken: Mapping[str, bytes]
     while (fitting := str(path.with_name(stem + suffix))) != name and fitting in taken:
         stem += "-1"
     return fitting
-
-
-def _suffix(name: str) -> str:
-    return PurePosixPath(name).suffix.lower()
 
 
 _JAVA_PACKAGE = re.compile(r"\bpackage\s+([\w$]+(?:\s*\.\s*[\w$]+)*)\s*;")
@@ -236,4 +221,4 @@ def _java_files_used(main: str, files: Mapping[str, bytes]) -> dict[str, JavaFil
 
 
 def is_java(name: str) -> bool:
-    return _suffix(name) == ".java"
+    return suffix_of(name) == ".java"

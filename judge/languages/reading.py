@@ -3,7 +3,7 @@
 import logging
 import os
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
@@ -11,12 +11,16 @@ from pathlib import Path
 from judge.digests import digest
 from judge.errors import JudgeError, unknown
 from judge.languages.commands import BUILD
-from judge.languages.layout import HEADERS, files_used_by, has_entry_point, lay_out
-from judge.languages.recognition import is_machine_code, language_of, recognise
+from judge.languages.companions import Neighbourhood, is_test_data, package_root
+from judge.languages.entry_points import entry_points, likeliest
+from judge.languages.imports import C_AND_CPP, HEADERS
+from judge.languages.layout import lay_out
+from judge.languages.notebooks import is_notebook, script_of
+from judge.languages.recognition import is_machine_code, recognise
 from judge.languages.source_text import clean_source
 from judge.model.program import EXECUTABLE, Language, Program
 from judge.text import natural_key
-from judge.text.folders import walk
+from judge.text.folders import entries, walk
 
 log = logging.getLogger(__name__)
 
@@ -46,11 +50,19 @@ class SourceFiles:
         return digest(self.main, *(part for item in sorted(self.files.items()) for part in item))
 
 
-def read_source(path: Path, *, root: Path | None = None, helpers: Iterable[Path] = ()) -> SourceFiles:
-    """Read a file with its helpers, each kept at its place under `root`; or a folder that is one program."""
+def read_source(
+    path: Path, *, root: Path | None = None, helpers: Iterable[Path] | None = None
+) -> SourceFiles:
+    """Read a file with its helpers, each kept at its place under `root`; or a folder that is one program.
+
+    Unless `helpers` are given, a file brings the sources that it uses from its own folder and below.
+    """
     if path.is_dir():
-        places = _places(None, [*helpers, *_files_under(path)], root or path)
+        paths = [*(helpers or ()), *_files_under(path)]
+        places = _places(None, paths, root or package_root(Path(os.path.abspath(path)), paths))
         return SourceFiles(_read_all(places), None, str(path))
+    if helpers is None:
+        helpers = Neighbourhood(path.parent).sources_used_by(path)
     places = _places(path, list(helpers), root)
     return SourceFiles(_read_all(places), next(iter(places)), str(path))
 
@@ -61,12 +73,17 @@ def make_program(
     """Find the entry point and the language, unless they are given, and lay the files out."""
     chosen = _language_named(language, languages) if language else None
     main = source.main or _find_main(source, chosen, languages)
-    chosen = chosen or recognise(main, source.files[main], languages)
+    files = dict(source.files)
+    if is_notebook(main):
+        script = script_of(source.label or main, files.pop(main))
+        main = main[: -len(".ipynb")] + ".py"
+        files[main] = script
+    chosen = chosen or recognise(main, files[main], languages)
     if chosen is None:
-        raise _not_a_program(source.label, source.files[main], languages)
+        raise _not_a_program(source.label, files[main], languages)
 
     text_suffixes = {*HEADERS, *(suffix for known in languages.values() for suffix in known.extensions)}
-    files = dict(source.files)
+    text_suffixes.discard(".ipynb")
     for place, data in files.items():
         is_text = place == main or Path(place).suffix.lower() in text_suffixes
         carries_binary_data = chosen.name == EXECUTABLE and data.startswith(b"#!") and b"\0" in data
@@ -83,11 +100,34 @@ def read_program(
     name: str | None = None,
     language: str | None = None,
     root: Path | None = None,
-    helpers: Iterable[Path] = (),
+    helpers: Iterable[Path] | None = None,
 ) -> Program:
     """`read_source`, and then `make_program`."""
     source = read_source(path, root=root, helpers=helpers)
     return make_program(source, languages, name or Path(os.path.abspath(path)).name, language)
+
+
+def read_trusted_program(path: Path, languages: Mapping[str, Language]) -> Program:
+    """Read a checker or the like, as a file with what it uses or as a folder. Links may lead anywhere."""
+    if not path.exists():
+        raise JudgeError(f"{path}: no such file or folder")
+    # The files are part of a checker's digest, so unused headers and litter have to stay among them.
+    if not path.is_dir():
+        helpers = Neighbourhood(path.parent, trusted=True).sources_used_by(path)
+        if path.suffix.lower() in C_AND_CPP:
+            beside = entries(path.parent, keep_litter=True)
+            helpers += [file for file in beside if file.suffix.lower() in HEADERS and file.is_file()]
+        return read_program(path, languages, helpers=helpers)
+
+    def is_left_out(member: Path) -> bool:
+        is_module = member.name in ("__main__.py", "__init__.py") and member.is_file()
+        return member.name.startswith((".", "__")) and not (is_module and member.stat().st_size)
+
+    paths = sorted(filter(Path.is_file, walk(path, keep_litter=True, skip=is_left_out)))
+    files = _read_all(_places(None, paths, package_root(Path(os.path.abspath(path)), paths)))
+    runnable = SourceFiles({name: data for name, data in files.items() if name != "build"}, None, str(path))
+    main = _find_main(runnable, None, languages, expected=("main", "run"))
+    return make_program(SourceFiles(files, main, str(path)), languages, path.name)
 
 
 def for_debugging(program: Program) -> Program:
@@ -99,34 +139,6 @@ def for_debugging(program: Program) -> Program:
     )
 
 
-def entry_points(files: Mapping[str, bytes], languages: Mapping[str, Language]) -> list[str]:
-    """The files that could be the entry point: they define `main`, or no other file imports them.
-
-    Executables and shell scripts count only where there is no such source file.
-    """
-    executables, sources = [], {}
-    for place, data in files.items():
-        language = recognise(place, data, languages)
-        if language and language.name == EXECUTABLE:
-            executables.append(place)
-        elif language:
-            sources[place] = clean_source(data)
-    imported = {used for place in sources for _, used in files_used_by(place, sources) if used != place}
-    has_main = {place: has_entry_point(place, text) for place, text in sources.items()}
-    scripts = [place for place in sources if has_main[place] is None and Path(place).name != "__init__.py"]
-    # Where scripts import each other in a circle, any of them may be the one.
-    unimported = [place for place in scripts if place not in imported] or scripts
-    candidates = [place for place in sources if has_main[place] or place in unimported]
-    return candidates or executables or list(sources)
-
-
-def main_candidates(paths: Iterable[Path], languages: Mapping[str, Language]) -> list[Path]:
-    """`entry_points` for files on disk."""
-    programs = {os.path.abspath(path)[1:]: path for path in paths if language_of(path, languages)}
-    files = {place: _read(path) for place, path in programs.items()}
-    return [programs[place] for place in entry_points(files, languages)]
-
-
 def _language_named(name: str, languages: Mapping[str, Language]) -> Language:
     language = languages.get(name) or languages.get(name.lower())
     if language is None:
@@ -134,18 +146,23 @@ def _language_named(name: str, languages: Mapping[str, Language]) -> Language:
     return language
 
 
-def _find_main(source: SourceFiles, preferred: Language | None, languages: Mapping[str, Language]) -> str:
+def _find_main(
+    source: SourceFiles,
+    preferred: Language | None,
+    languages: Mapping[str, Language],
+    expected: Collection[str] = (),
+) -> str:
     candidates = entry_points(source.files, {preferred.name: preferred}) if preferred else []
     candidates = candidates or entry_points(source.files, languages)
     if not candidates:
         raise JudgeError(f"{source.label}: the folder holds no source file in a known language")
-    likeliest = [place for place in candidates if Path(place).stem.lower().strip("_") == "main"] or candidates
-    if len(likeliest) > 1:
-        listed = ", ".join(candidates[:8])
+    left = likeliest(candidates, source.files, expected)
+    if len(left) > 1:
+        listed = ", ".join(left[:8])
         raise JudgeError(
             f"{source.label}: more than one file could be the program ({listed}); name one of them main"
         )
-    return likeliest[0]
+    return left[0]
 
 
 def _files_under(folder: Path) -> list[Path]:
@@ -154,7 +171,7 @@ def _files_under(folder: Path) -> list[Path]:
         # A link must not hand the program a file that the sandbox would keep from it.
         if not path.resolve().is_relative_to(folder.resolve()):
             log.warning("%s is left out: it links to a file outside the program's folder", path)
-        elif path.is_file():
+        elif path.is_file() and not is_test_data(path):
             paths.append(path)
         if len(paths) > MAX_FILES:
             raise JudgeError(f"{folder}: a program may have at most {MAX_FILES:,} files")
@@ -164,7 +181,9 @@ def _files_under(folder: Path) -> list[Path]:
 def _places(main: Path | None, helpers: list[Path], root: Path | None) -> dict[str, Path]:
     """Each file by its name inside the program, the main one first."""
     paths = {Path(os.path.abspath(path)): path for path in (main, *helpers) if path}
-    top = os.path.abspath(root) if root else os.path.commonpath([path.parent for path in paths])
+    top = os.path.abspath(
+        root or package_root(Path(os.path.commonpath([path.parent for path in paths])), paths)
+    )
     places: dict[str, Path] = {}
     for absolute, path in paths.items():
         if not absolute.is_relative_to(top):
@@ -185,12 +204,12 @@ def safe_place(name: str) -> str:
 def _read_all(paths: Mapping[str, Path]) -> dict[str, bytes]:
     contents, room = {}, MAX_BYTES
     for place, path in paths.items():
-        contents[place] = _read(path, room)
+        contents[place] = read_file(path, room)
         room -= len(contents[place])
     return contents
 
 
-def _read(path: Path, room: int = MAX_BYTES) -> bytes:
+def read_file(path: Path, room: int = MAX_BYTES) -> bytes:
     try:
         if path.stat().st_size > room:
             raise JudgeError(f"{path}: a program's files may hold at most {MAX_BYTES >> 20} MB in all")

@@ -12,6 +12,7 @@ import pluggy
 
 from judge import hookspecs
 from judge.digests import digest
+from judge.errors import unknown
 from judge.text.folders import entries, walk
 
 FOLDER_PLUGIN_PREFIX = "judge_plugin_"
@@ -30,6 +31,8 @@ class Origin:
     def load(self) -> object:
         name, _, attribute = self.module.partition(":")
         if self.path:
+            if name.startswith(FOLDER_PLUGIN_PREFIX):
+                _offer_helpers(self.path, self.helpers())
             _import_path(name.partition(".")[0], self.path)
         plugin: Any = importlib.import_module(name)
         for part in filter(None, attribute.split(".")):
@@ -45,14 +48,31 @@ class Origin:
             return None
         return Path(spec.origin).parent if spec.submodule_search_locations else Path(spec.origin)
 
+    def helpers(self) -> list[Path]:
+        """The files beside a single-file plugin that it uses."""
+        return files_beside(self.path, trusted=True) if self.path else []
+
     def source_files(self) -> list[Path]:
         home = self.home()
         if home is None:
             return []
-        return package_files(home) if home.is_dir() else [home]
+        return package_files(home) if home.is_dir() else [home, *self.helpers()]
 
     def digest(self) -> str:
         return digest(*(path.read_bytes() for path in self.source_files()))
+
+
+def files_beside(path: Path, *, trusted: bool = False) -> list[Path]:
+    """The modules that a plugin file imports, and the data and executables that it finds by `__file__`."""
+    from judge.languages.companions import Neighbourhood
+
+    if not path.is_file():
+        return []
+    neighbourhood = Neighbourhood(path.parent, trusted=trusted)
+    modules = neighbourhood.sources_used_by(path)
+    if not any(b"__file__" in file.read_bytes() for file in (path, *modules)):
+        return modules
+    return sorted({*modules, *neighbourhood.data_named_in([path, *modules])})
 
 
 def package_files(folder: Path) -> list[Path]:
@@ -78,7 +98,12 @@ def hooks_of(plugin: object) -> pluggy.HookRelay:
     manager = pluggy.PluginManager("judge")
     manager.add_hookspecs(hookspecs)
     manager.register(plugin)
-    manager.check_pending()
+    known = [name for name in vars(hookspecs) if name.startswith("register_")]
+    for name in vars(manager.hook):
+        if name not in known and not all(
+            hook.optionalhook for hook in getattr(manager.hook, name).get_hookimpls()
+        ):
+            raise unknown("hook", name, known)
     return manager.hook
 
 
@@ -88,6 +113,19 @@ def explain_failure(error: BaseException, origin: Origin) -> str:
     in_plugin = [frame for frame in frames if origin.path and frame.filename.startswith(str(origin.path))]
     place = f" ({Path(in_plugin[-1].filename).name}, line {in_plugin[-1].lineno})" if in_plugin else ""
     return f"{type(error).__name__}: {error}{place}"
+
+
+def _offer_helpers(path: Path, helpers: list[Path]) -> None:
+    """Let a plugin file import the modules beside it, and not an older copy or another folder's."""
+    names = {
+        file.relative_to(path.parent).parts[0].removesuffix(".py") for file in helpers if file.suffix == ".py"
+    }
+    if not names:
+        return
+    for loaded in [loaded for loaded in sys.modules if loaded.partition(".")[0] in names]:
+        del sys.modules[loaded]
+    if str(path.parent) not in sys.path:
+        sys.path.insert(0, str(path.parent))
 
 
 def _import_path(name: str, path: Path) -> None:

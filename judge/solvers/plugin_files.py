@@ -3,6 +3,7 @@
 import ast
 import inspect
 import json
+import os
 import pickle
 import re
 import warnings
@@ -13,7 +14,7 @@ from typing import Any
 
 from judge.errors import JudgeError
 from judge.sandbox import Host, Limits, Outcome
-from judge.solvers.origins import package_files
+from judge.solvers.origins import files_beside, package_files
 from judge.solvers.plugins import ContestantPlugin, SolverCard
 from judge.solvers.solver import make_solver
 from judge.text import decode, read_text
@@ -21,6 +22,11 @@ from judge.text import decode, read_text
 MAX_SOLVERS_PER_FILE = 100
 PICKLE_FILE = "solver.pickle"
 _HOOK = "register_solvers"
+_MEANT_AS_PLUGIN = re.compile(
+    r"^@(?:judge\.)?hookimpl\b|^def +\w+\( *register *[:)]|^def +solve\( *\w+(?:: *[\w.]+)?, *search\b",
+    re.MULTILINE,
+)
+_MEANT_AS_SCRIPT = re.compile(r"__main__|\bstdin\b|\b(?:input|open)\(|^(?:print|main)\(", re.MULTILINE)
 _LIBRARIES = {
     "numba": rb"\b(numba|kernel|propagate|count_solutions|Board|grid_cost|fill_unit)\b",
     "ortools.sat.python.cp_model": rb"\b(ortools|solve_cp)\b",
@@ -36,12 +42,20 @@ def is_plugin_file(path: Path) -> bool:
 
 
 def is_plugin_source(main: str, data: bytes) -> bool:
-    return main.lower().endswith(".py") and _defines_hook(decode(data))
+    """Whether this main file is a plugin, or is meant as one but has a misspelt hook or none."""
+    if not main.lower().endswith(".py"):
+        return False
+    source = decode(data)
+    return _defines_hook(source) or bool(
+        _MEANT_AS_PLUGIN.search(source) and not _MEANT_AS_SCRIPT.search(source)
+    )
 
 
-def read_plugin_files(path: Path, helpers: Iterable[Path] = ()) -> dict[str, bytes]:
-    """A plugin file or package, the main file first. `helpers` are at or below the file's folder."""
-    path = path.absolute()
+def read_plugin_files(path: Path, helpers: Iterable[Path] | None = None) -> dict[str, bytes]:
+    """A plugin file or package, the main file first. Without `helpers`, a file brings those that it uses."""
+    path = Path(os.path.abspath(path))
+    if helpers is None:
+        helpers = files_beside(path)
     files = [path]
     if path.is_dir():
         # A link to data could hand a contestant any file that the judge can read.
@@ -73,7 +87,10 @@ def load_plugins(
     except (KeyError, RecursionError, TypeError, ValueError, OverflowError):
         return [replace(plugin, failure="its description of its solvers cannot be read")]
     if not cards:
-        return [replace(plugin, failure="it registers no solver; is @judge.hookimpl above register_solvers?")]
+        advice = f"is @judge.hookimpl above {_HOOK}?"
+        if not _defines_hook(decode(files[main])):
+            advice = f"the hook {_HOOK} is missing or misspelt; `judge new` writes a plugin to start from"
+        return [replace(plugin, failure=f"it registers no solver; {advice}")]
     return [replace(plugin, card=card) for card in cards]
 
 

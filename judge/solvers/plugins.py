@@ -83,7 +83,7 @@ def _warm_for(origin: Origin, source_digest: str, rehearsal: str) -> tuple[Warm,
     """The digest is part of the argument, so that an edited plugin gets a new warm process."""
     warm = Warm("judge.solvers.hosted:warm_trusted", pickle.dumps((origin, source_digest, rehearsal)))
     home = origin.home()
-    return warm, (str(home),) if home else ()
+    return warm, tuple(map(str, (home, *origin.helpers()))) if home else ()
 
 
 @dataclass(frozen=True)
@@ -130,3 +130,4 @@ def write_files(folder: Path, files: Mapping[str, bytes]) -> None:
     for name, content in files.items():
         (folder / name).parent.mkdir(parents=True, exist_ok=True)
         (folder / name).write_bytes(content)
+        (folder / name).chmod(0o700)  # any of them may be a tool that the plugin runs

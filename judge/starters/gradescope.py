@@ -11,7 +11,7 @@ from judge.errors import JudgeError
 from judge.grading.course import open_assignment
 from judge.grading.gradescope.autograding import check_for_gradescope
 from judge.grading.rubric import Rubric, read_rubric
-from judge.languages.layout import HEADERS
+from judge.languages.imports import HEADERS
 from judge.problems.standard.folders import package_of
 from judge.starters.wheel import files_under, own_wheel, zipped
 

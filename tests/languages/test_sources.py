@@ -8,8 +8,9 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from judge.errors import JudgeError
+from judge.languages.entry_points import entry_points
 from judge.languages.layout import read_java
-from judge.languages.reading import main_candidates, read_program
+from judge.languages.reading import read_program
 from judge.languages.recognition import language_of
 from judge.languages.source_text import clean_source
 
@@ -120,7 +121,9 @@ def test_odd_names_and_encodings_build_and_run(write, output_of, name, content):
 def test_a_folder_with_helper_files_is_one_program(write, output_of, tmp_path, languages, files):
     main = write(files)
     paths = [tmp_path / name for name in files]
-    assert main_candidates(paths, languages) == [main]
+    assert entry_points({name: (tmp_path / name).read_bytes() for name in files}, languages) == [
+        next(iter(files))
+    ]
     by_parts = read_program(
         main, languages, root=tmp_path, helpers=[path for path in paths if path.suffix != ".bak"]
     )
@@ -181,7 +184,7 @@ def test_java_names_come_from_the_source(source, place, main_class):
         ({"a.exe": "MZ"}, "a.exe", {}, "give its source"),
         ({"a.py": ""}, "a.py", {"language": "pyton"}, "did you mean 'python'"),
         ({"a.txt": ""}, ".", {}, "no source file"),
-        ({"a.c": C, "b.py": ""}, ".", {}, r"could be the program \(a.c, b.py\)"),
+        ({"a.c": C, "b.py": "print(1)"}, ".", {}, r"could be the program \(a.c, b.py\)"),
     ],
 )
 def test_what_is_not_a_program_gets_a_message(write, tmp_path, languages, files, target, options, message):

@@ -69,7 +69,9 @@ class Packer:
             if isinstance(value, Path):
                 self._labels[key] = _Label("data", self._parcel(_files_of(value)), value.name)
             elif isinstance(value, Origin) and home:
-                self._labels[key] = _Label("plugin", self._parcel(_files_of(home)), home.name, value.module)
+                helpers = {str(file.relative_to(home.parent)): file.read_bytes() for file in value.helpers()}
+                parcel = self._parcel({**_files_of(home), **helpers})
+                self._labels[key] = _Label("plugin", parcel, home.name, value.module)
             else:
                 self._labels[key] = _Label("code", self._parcel(value))
         return self._labels[key]

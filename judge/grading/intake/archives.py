@@ -34,10 +34,11 @@ ARCHIVE = re.compile(r"\.(zip|tar|tgz|tar\.(gz|bz2|xz))$", re.IGNORECASE)
 
 _TOOL_FOLDERS = {"node_modules", "venv", "site-packages", "cmakefiles"}
 _NOT_FOR_RUNNING = re.compile(
-    r".*\.(pdf|docx?|odt|rtf|pptx?|xlsx?|png|jpe?g|gif|heic|mp4|mov|html?|ipynb|rar|7z"
-    r"|class|jar|pyc|o|obj|exe|dll|pdb|rlib|rmeta)",
+    r".*\.(pdf|docx?|odt|rtf|pptx?|xlsx?|png|jpe?g|gif|heic|mp4|mov|html?|rar|7z"
+    r"|class|pyc|o|obj|exe|dll|pdb|rlib|rmeta)",
     re.IGNORECASE,
 )
+_SELDOM_NEEDED = (".ipynb", ".jar")  # and often large, so they have a limit of their own
 _DECOMPRESSORS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     b"\x1f\x8b": gzip.open,
     b"BZh": bz2.open,
@@ -170,7 +171,7 @@ class Unpacker:
         self.notes: list[Note] = []
         self._count = 0
         self._room_to_expand = MAX_EXPANDED_MB << 20
-        self._room_to_keep = MAX_KEPT_MB << 20
+        self._room_to_keep = self._room_for_extras = MAX_KEPT_MB << 20
 
     def unpack(self, members: Iterable[Member], under: tuple[str, ...] = (), depth: int = 0) -> None:
         """Raises JudgeError for a submission that cannot be read in full."""
@@ -200,8 +201,15 @@ class Unpacker:
             inner = self._archive_members(self._expand(read))
             self.unpack(inner, (*parts[:-1], ARCHIVE.sub("", parts[-1]).strip(".") or "_"), depth + 1)
             return
-        data = read(self._room_to_keep + 1)
-        self._room_to_keep -= len(data)
+        if parts[-1].lower().endswith(_SELDOM_NEEDED):
+            data = read(self._room_for_extras + 1)
+            if len(data) > self._room_for_extras:
+                self.passed_over.append("/".join(parts))
+                return
+            self._room_for_extras -= len(data)
+        else:
+            data = read(self._room_to_keep + 1)
+            self._room_to_keep -= len(data)
         if self._room_to_keep < 0:
             raise JudgeError(f"a submission's files may hold at most {MAX_KEPT_MB} MB")
         path = self.folder.joinpath(*parts)

@@ -1,7 +1,6 @@
 """Finding the solver among one student's files."""
 
-import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from tempfile import TemporaryDirectory
@@ -15,16 +14,16 @@ from judge.grading.intake.course_systems import Upload
 from judge.grading.intake.imports import outside_imports
 from judge.grading.rubric import Rubric
 from judge.grading.students import Note, Student, StudentWork
-from judge.languages.reading import SourceFiles, main_candidates, read_program
+from judge.languages.entry_points import code_of, entry_points, is_expected, is_timing, likeliest
+from judge.languages.layout import has_entry_point, is_java, is_test
+from judge.languages.notebooks import is_notebook
+from judge.languages.reading import SourceFiles, read_program
 from judge.languages.recognition import language_of
 from judge.model.program import EXECUTABLE, Language, Program
-from judge.solvers.plugin_files import as_utf8, is_plugin_file, read_plugin_files
-from judge.text import read_text, shorten
+from judge.solvers.plugin_files import as_utf8, is_plugin_file, is_plugin_source, read_plugin_files
+from judge.text import shorten
 
 MAX_SOURCE_MB = 1
-
-_TEST = re.compile(r"(?i:tests?([_.-].*)?|.*[_.-]tests?|conftest|setup)|Test[A-Z].*|.*[a-z]Tests?")
-_READS_INPUT = re.compile(r"stdin|input|scanf|getchar|\bcin\b|System\.in|read|open\s*\(", re.IGNORECASE)
 
 
 class EntryReader:
@@ -79,9 +78,9 @@ class _EntryFinder:
     def find(self, student: Student, unpacked: _Unpacked) -> tuple[Program | SourceFiles, list[Note]]:
         """The student's program, or the files of their plugin, and what the teacher should know of it."""
         main, notes = self._main(student, unpacked)
-        helpers = [path for path in unpacked.files if path != main]
+        helpers = [path for path in unpacked.files if path != main and _may_help(path, main)]
         content: Program | SourceFiles
-        if is_plugin_file(main):
+        if is_plugin_source(main.name, main.read_bytes()):
             files = read_plugin_files(main, [path for path in helpers if path.is_relative_to(main.parent)])
             content = SourceFiles(files, main.name)
         else:
@@ -112,7 +111,8 @@ class _EntryFinder:
                 f"no program in a known language among {_listed(others)}" if others else "no files to grade"
             )
         for path, language in sources.items():
-            if language.name != EXECUTABLE and path.stat().st_size > MAX_SOURCE_MB << 20:
+            is_plain_source = language.name != EXECUTABLE and not is_notebook(path.name)
+            if is_plain_source and path.stat().st_size > MAX_SOURCE_MB << 20:
                 raise JudgeError(f"{named(path)}: a source file may hold at most {MAX_SOURCE_MB} MB")
         for label, name in self.rubric.main_of.items():
             if student.answers_to(label):
@@ -122,40 +122,32 @@ class _EntryFinder:
                         f"the rubric names {name}, but there are {_listed([*map(named, sources)])}"
                     )
                 return chosen[0], []
-        candidates = [path for path in sources if is_plugin_file(path)]
-        candidates = candidates or main_candidates(sources, self.languages)
-        left = self._likeliest(candidates, unpacked.folder)
-        if len(left) > 1:
+        files = {named(path): path.read_bytes() for path in sources}
+        candidates = [named(path) for path in sources if is_plugin_file(path)]
+        candidates = candidates or entry_points(files, self.languages)
+        expected = self.rubric.main
+        if not any(is_expected(place, expected) for place in candidates):
+            candidates += [
+                place
+                for place, data in files.items()
+                if is_expected(place, expected) and has_entry_point(place, code_of(place, data)) is not False
+            ]
+        main, *rivals = likeliest(candidates, files, expected)
+        if rivals:
             raise JudgeError(
-                f"ambiguous: more than one file could be the program ({_listed([*map(named, left)])})"
+                f"ambiguous: more than one file could be the program ({_listed([main, *rivals])})"
             )
-        others = [named(path) for path in candidates if path != left[0]]
-        guess = not self._is_expected(left[0]) and any(
-            path.read_bytes() != left[0].read_bytes() and not _is_test(path, unpacked.folder)
-            for path in candidates
+        others = [place for place in candidates if place != main]
+        guess = not is_expected(main, expected) and any(
+            files[place] != files[main] and not is_test(place) and not is_timing(place) for place in others
         )
-        return left[0], [Note(f"ran {named(left[0])}, not {_listed(others)}", guess=guess)] if others else []
-
-    def _is_expected(self, path: Path) -> bool:
-        expected = {name.casefold() for name in self.rubric.main}
-        stem = re.sub(r"-\d+$", "", path.stem)
-        return bool({path.name.casefold(), stem.casefold(), (stem + path.suffix).casefold()} & expected)
-
-    def _likeliest(self, candidates: Sequence[Path], top: Path) -> list[Path]:
-        signs: list[Callable[[Path], object]] = [
-            self._is_expected,
-            lambda path: not _is_test(path, top),
-            lambda path: path.stem.lower().strip("_") == "main",
-            lambda path: _READS_INPUT.search(read_text(path)),
-        ]
-        left = list(candidates)
-        for sign in signs:
-            left = [path for path in left if sign(path)] or left
-        return list({path.read_bytes(): path for path in reversed(left)}.values())[::-1]  # copies are one
+        notes = [Note(f"ran {main}, not {_listed(others)}", guess=guess)] if others else []
+        return unpacked.folder / main, notes
 
 
-def _is_test(path: Path, top: Path) -> bool:
-    return any(map(_TEST.fullmatch, path.relative_to(top).with_suffix("").parts))
+def _may_help(path: Path, main: Path) -> bool:
+    """No program imports a notebook, and only Java uses a jar."""
+    return not is_notebook(path.name) and (path.suffix.lower() != ".jar" or is_java(main.name))
 
 
 def _listed(names: Sequence[str]) -> str:

@@ -13,14 +13,12 @@ from signal import SIGPIPE, Signals
 
 from judge.digests import digest
 from judge.errors import JudgeError
-from judge.languages.layout import HEADERS, files_used_by
-from judge.languages.reading import main_candidates, read_program
+from judge.languages.reading import read_trusted_program
 from judge.model.case import Feed, Judgement, Runner
 from judge.model.program import Language, Program
 from judge.model.run import Verdict
 from judge.sandbox import Capture, Data, Limits, Outcome
 from judge.text import decode
-from judge.text.folders import entries, walk
 
 CHECKER_SECONDS = 10.0
 CHECKER_MEMORY_MB = 2048
@@ -200,38 +198,6 @@ def read_checker(spec: str, protocol: str | None, languages: Mapping[str, Langua
     if protocol == "kattis" or (not protocol and _looks_like_kattis(program)):
         return KattisValidator(program)
     return TestlibChecker(program)
-
-
-def read_trusted_program(path: Path, languages: Mapping[str, Language]) -> Program:
-    """Read a file with the headers and modules beside it, or a folder. Links may lead anywhere."""
-    if not path.exists():
-        raise JudgeError(f"{path}: no such file or folder")
-    if not path.is_dir():
-        return read_program(path, languages, helpers=_helpers_beside(path))
-    # The files and their order are part of the checker's digest, so no other litter may be left out.
-    inside = walk(path, keep_litter=True, skip=lambda member: member.name.startswith((".", "__")))
-    files = sorted(filter(Path.is_file, inside))
-    mains = main_candidates([file for file in files if file.name != "build"], languages)
-    mains = [file for file in mains if file.stem.lower() in ("main", "run")] or mains
-    if not mains:
-        raise JudgeError(f"{path}: no program is in here")
-    if len(mains) > 1:
-        names = ", ".join(file.name for file in mains)
-        raise JudgeError(f"{path}: more than one file could be the program ({names})")
-    return read_program(mains[0], languages, name=path.name, root=path, helpers=files)
-
-
-def _helpers_beside(path: Path) -> list[Path]:
-    beside = {file.name: file for file in sorted(entries(path.parent, keep_litter=True)) if file.is_file()}
-    if path.suffix.lower() in (".c", ".cc", ".cpp", ".cxx", ".c++"):
-        return [file for file in beside.values() if file.suffix.lower() in HEADERS]
-    if path.suffix not in (".py", ".js", ".rs"):
-        return []
-    texts = {name: file.read_bytes() for name, file in beside.items() if file.suffix == path.suffix}
-    used = [path.name]
-    for name in used:
-        used += {found for _, found in files_used_by(name, texts)} - set(used)
-    return [beside[name] for name in used[1:]]
 
 
 def _looks_like_kattis(program: Program) -> bool:

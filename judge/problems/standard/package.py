@@ -11,9 +11,10 @@ from pathlib import Path
 from typing import Any, Self
 
 from judge.errors import JudgeError
+from judge.languages.reading import read_trusted_program
 from judge.languages.recognition import language_of
 from judge.model.program import Language, Program
-from judge.problems.standard.checkers import CHECKER_MEMORY_MB, Checker, KattisValidator, read_trusted_program
+from judge.problems.standard.checkers import CHECKER_MEMORY_MB, Checker, KattisValidator
 from judge.text import read_text
 from judge.text.folders import entries
 
