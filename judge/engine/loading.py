@@ -168,7 +168,9 @@ def _folder_members(folder: Path, registry: Registry) -> dict[Path, list[Path] |
     ]
     of_plugins = [helper for plugin in members for helper in files_beside(plugin)]
     members.update(programs_among(folder, sources, registry.languages, of_plugins))
-    skipped = [str(file.relative_to(folder)) for file in files if file not in members]
+    used = {*of_plugins, *(helper for helpers in members.values() for helper in helpers or ())}
+    unused = [file for file in files if file not in members and Path(os.path.abspath(file)) not in used]
+    skipped = [str(file.relative_to(folder)) for file in unused]
     if not members:
         raise JudgeError(f"{folder}: no solvers found: no file here is a plugin or in a known language")
     if skipped:

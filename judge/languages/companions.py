@@ -1,10 +1,11 @@
-"""The files on disk that a source file brings with it: the sources that it uses, and the data that it names."""
+"""The files on disk that a source file brings: the sources that it uses, and the data that it names."""
 
 import os
 import posixpath
 import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from functools import cache
 from pathlib import Path
 
 from judge.errors import JudgeError
@@ -16,10 +17,11 @@ from judge.languages.imports import (
     PYTHON,
     folders_above,
     imported_by,
+    included_paths,
     python_modules,
     suffix_of,
 )
-from judge.languages.layout import has_entry_point, is_test, read_java
+from judge.languages.layout import has_entry_point, is_java, is_test, read_java
 from judge.languages.source_text import bare_code
 from judge.text.folders import entries, is_litter, walk
 
@@ -29,8 +31,11 @@ _MAX_SOURCE_BYTES = 16 << 20
 _ANSWERS = (".out", ".ans", ".sol", ".expected")
 _TEST_FOLDERS = ("test", "tests", "testcases", "cases", "sample", "samples", "secret")
 _LITERAL = re.compile(r"""["']([^"'\n]{1,200})(?=["'])""")
+_SOURCE_FOLDERS = ("src", "source", "lib", "include", "inc", "headers")
+_IMPORT_BY_NAME = re.compile(rb"\b(?:import_module|__import__|pkgutil)\b")
 _C_FUNCTION = re.compile(
-    r"^[ \t]*(?!return\b|else\b|new\b)[\w:<>,*& ]{1,80}?[ *&:](\w+)[ \t]*\([^;{}()]{0,300}\)[\s\w]{0,30}([;{])",
+    r"^[ \t]*(?!return\b|else\b|new\b)[\w:<>,*& ]{1,80}?[ *&:]"
+    r"(\w+)[ \t]*\([^;{}()]{0,300}\)[\s\w]{0,30}([;{])",
     re.MULTILINE,
 )
 # In these languages, a file uses the other files of its folder without naming them.
@@ -49,7 +54,7 @@ def is_test_data(path: Path) -> bool:
 
 
 def package_root(folder: Path, paths: Iterable[Path]) -> Path:
-    """The folder above this one, if these Python files import this one by its name. Else the folder itself."""
+    """The folder's parent, if these Python files import the folder by its name. Else the folder itself."""
     if (folder / f"{folder.name}.py").exists() or (folder / folder.name).is_dir():
         return folder
     for path in paths:
@@ -57,11 +62,8 @@ def package_root(folder: Path, paths: Iterable[Path]) -> Path:
             for module in python_modules(_code(path)):
                 package, _, rest = module.partition(".")
                 member = folder / rest.partition(".")[0]
-                if (
-                    package == folder.name
-                    and rest
-                    and (os.path.isdir(member) or os.path.isfile(f"{member}.py"))
-                ):
+                is_member = rest and (os.path.isdir(member) or os.path.isfile(f"{member}.py"))
+                if package == folder.name and is_member:
                     return folder.parent
     return folder
 
@@ -72,6 +74,9 @@ class Neighbourhood:
     def __init__(self, folder: Path, *, trusted: bool = False) -> None:
         self._folder = Path(os.path.abspath(folder))
         self._trusted = trusted
+        # Every program of a contest's folder asks about the same files.
+        self._files_at = cache(self._list_files)
+        self._declared_in = cache(_declared_in)
 
     def sources_used_by(self, main: Path) -> list[Path]:
         """The source files that `main` leads to, with the manifests and libraries that build them."""
@@ -83,9 +88,9 @@ class Neighbourhood:
                 if used not in codes and self._is_source(used, place):
                     codes[used] = _code(self._folder / used)
                     waiting.append(used)
-            if not waiting and (declaring := next(self._declaring(codes), None)):
-                codes[declaring] = _code(self._folder / declaring)
-                waiting.append(declaring)
+            if not waiting:
+                waiting = self._java_classes(codes) if main.suffix == ".java" else self._declaring(codes)
+                codes |= {used: _code(self._folder / used) for used in waiting}
         return [self._folder / place for place in [*codes, *self._build_files(codes)][1:]]
 
     def data_named_in(self, sources: Iterable[Path]) -> list[Path]:
@@ -116,7 +121,7 @@ class Neighbourhood:
     def _is_source(self, place: str, user: str) -> bool:
         """An include may name any file, and a link may hide what it is."""
         real = (self._folder / place).resolve()
-        allowed = (*SOURCE_SUFFIXES, suffix_of(user), ".pm", ".pas", ".pp")
+        allowed = (*SOURCE_SUFFIXES, suffix_of(user) or ".py", ".pm", ".pas", ".pp")
         is_json = real.suffix == ".json" and self._is_data(real)
         return self._trusted or suffix_of(real.name) in allowed or is_json
 
@@ -129,12 +134,11 @@ class Neighbourhood:
 
     def _data_at(self, place: str, source_suffix: str) -> Iterator[Path]:
         for path in self._files_at(place, deep=True):
-            if suffix_of(path.resolve().name) not in (*SOURCE_SUFFIXES, source_suffix) and self._is_data(
-                path
-            ):
+            is_source = suffix_of(path.resolve().name) in (*SOURCE_SUFFIXES, source_suffix)
+            if not is_source and self._is_data(path):
                 yield path
 
-    def _files_at(self, place: str, *, deep: bool = False) -> list[Path]:
+    def _list_files(self, place: str, *, deep: bool = False) -> list[Path]:
         path, paths = self._folder / place, []
         if not os.path.isdir(path):
             paths = [path]
@@ -143,14 +147,25 @@ class Neighbourhood:
                 paths = list(walk(path)) if deep else entries(path)
         return [path for path in paths if self._place(path) in self]
 
+    def _project_files(self) -> list[str]:
+        """The files in the subfolders where projects keep their sources."""
+        return [self._place(path) for name in _SOURCE_FOLDERS for path in self._files_at(name, deep=True)]
+
     def _asked_for(self, place: str, code: bytes) -> list[str]:
         suffix = suffix_of(place)
         asked = imported_by(place, code, self)
-        if suffix in PYTHON:  # the files of a package may import it by its folder's name
+        if suffix in C_FAMILY:  # a Makefile may name any folder of the project with -I
+            for wanted in included_paths(code):
+                if not any(f"/{found}".endswith(f"/{wanted}") for found in asked):
+                    asked += [found for found in self._project_files() if found.endswith(f"/{wanted}")][:1]
+        elif suffix in PYTHON:  # the files of a package may import it by its folder's name
             own = f"{self._folder.name}.".encode()
             inside = re.sub(rb"\b(from|import) +" + re.escape(own), rb"\1 ", code)
             inside = re.sub(rb"\bfrom +" + re.escape(own[:-1]) + rb" +import\b", b"import", inside)
             asked += imported_by(place, inside, self)
+            if "/" in place and _IMPORT_BY_NAME.search(code):  # which may be any module of its package
+                members = map(self._place, self._files_at(posixpath.dirname(place), deep=True))
+                asked += [member for member in members if member.endswith(".py") and not is_test(member)]
         elif suffix == ".go":
             for folder, module in self._manifests(place, "go.mod", rb'module\s+"?([^\s"]+)'):
                 for package in re.findall(rb'"' + re.escape(module) + rb'(/[\w./-]+|)"', code):
@@ -187,15 +202,12 @@ class Neighbourhood:
             return []
         return [posixpath.join(folder, name) for folder, _ in self._manifests(main, name, pattern)]
 
-    def _declaring(self, codes: dict[str, bytes]) -> Iterator[str]:
-        """Files that declare something which these use and do not declare, in languages without imports."""
+    def _declaring(self, codes: dict[str, bytes]) -> list[str]:
+        """The first file, if any, that declares something which these use and do not declare."""
         main = next(iter(codes))
         suffix = suffix_of(main)
-        if suffix == ".java":
-            yield from self._java_classes(codes)
-            return
         if suffix not in (*C_AND_CPP, *_DECLARATIONS):
-            return
+            return []
         code = bare_code(b"\n".join(codes.values()))
         if suffix in C_AND_CPP:
             missing = {name for name, end in _C_FUNCTION.findall(code) if end == ";"}
@@ -204,35 +216,42 @@ class Neighbourhood:
         missing -= _declared(suffix, code)
         headers = {Path(place).stem for place in codes if suffix_of(place) not in C_AND_CPP}
         if not missing and not headers:
-            return
-        folders = {*map(posixpath.dirname, codes), "src"}
-        for path in (path for folder in sorted(folders) for path in self._files_at(folder or ".")):
-            place, kinds = self._place(path), C_AND_CPP if suffix in C_AND_CPP else (suffix,)
-            if place in codes or suffix_of(place) not in kinds or is_test(path.name):
+            return []
+        kinds = C_AND_CPP if suffix in C_AND_CPP else (suffix,)
+        folders = sorted(set(map(posixpath.dirname, codes)))
+        places = [self._place(path) for folder in folders for path in self._files_at(folder or ".")]
+        if suffix != ".go":  # where another folder is another package
+            places += self._project_files()
+        for place in places:
+            if place in codes or suffix_of(place) not in kinds or is_test(place):
                 continue
-            other = _code(path)
-            is_needed = path.stem in headers or missing & _declared(suffix, bare_code(other))
-            if is_needed and not has_entry_point(place, other) and self._is_source(place, main):
-                yield place
+            names = self._declared_in(self._folder / place)
+            is_needed = names is not None and (Path(place).stem in headers or missing & names)
+            if is_needed and self._is_source(place, main):
+                return [place]
+        return []
 
-    def _java_classes(self, codes: dict[str, bytes]) -> Iterator[str]:
+    def _java_classes(self, codes: dict[str, bytes]) -> list[str]:
         """As javac does, look for a class in the file of its name, in the folder of its package."""
         files = {place: read_java(code) for place, code in codes.items()}
         declared = {name for java in files.values() for name in java.types}
+        found = []
         for place, java in files.items():
             dotted = re.findall(r"\b((?:[a-z]\w*\.)+)[A-Z*]", bare_code(codes[place]))
-            packages = {package.replace(".", "/") for package in dotted}
-            above = folders_above(place)
-            folders = [
-                above[0],
-                *(posixpath.join(top, package) for top in above for package in sorted(packages)),
-            ]
-            for folder in folders:
-                for path in self._files_at(folder or "."):
-                    other = self._place(path)
-                    is_needed = path.suffix == ".java" and path.stem in java.words - declared
-                    if is_needed and other not in codes and self._is_source(other, place):
-                        yield other
+            packages = sorted({package.replace(".", "/") for package in dotted})
+            above, missing = folders_above(place), java.words - declared
+            for folder in (above[0], *(posixpath.join(top, name) for top in above for name in packages)):
+                paths = self._files_at(folder or ".")
+                found += [self._place(path) for path in paths if is_java(path.name) and path.stem in missing]
+        return [
+            place for place in dict.fromkeys(found) if place not in codes and self._is_source(place, place)
+        ]
+
+
+def _declared_in(path: Path) -> set[str] | None:
+    """The names that a file offers to others, or None if it is a program of its own."""
+    code = _code(path)
+    return None if has_entry_point(path.name, code) else _declared(suffix_of(path.name), bare_code(code))
 
 
 def _declared(suffix: str, code: str) -> set[str]:

@@ -24,12 +24,14 @@ _READS_STDIN = re.compile(
     r"|\b(?:open|readFileSync)\s*\(\s*0",
     re.IGNORECASE,
 )
+_PRINTS = re.compile(r"\b(?:print|puts|echo|console\.log|(?:stdout|io)\.write\()")
 _MAY_READ = re.compile(r"stdin|input|scanf|getchar|\bcin\b|System\.in|read|open\s*\(", re.IGNORECASE)
 # The test by which a script does something only when it is run, and not when it is imported.
 _GUARD = re.compile(r"^(?:if|unless)\b.*(?:__main__|require\.main|module\.parent|__FILE__)", re.MULTILINE)
 _DEFINITION = re.compile(r"(?:(?:export|async|local) +)*(?:def|class|function|module|sub) +([\w.]+)")
 _CALL = re.compile(
-    r"(?!from\b|import\b|require|module\.|exports?\b|use\b)(?:[\w.]+ *\(|(?:if|for|while|try|with|puts|print|echo)\b)"
+    r"(?!from\b|import\b|require|module\.|exports?\b|use\b)"
+    r"(?:[\w.]+ *\(|(?:if|for|while|try|with|puts|print|echo)\b)"
 )
 
 
@@ -46,7 +48,7 @@ def entry_points(files: Mapping[str, bytes], languages: Mapping[str, Language]) 
         elif language:
             sources[place] = code_of(place, data)
     has_main = {place: has_entry_point(place, text) for place, text in sources.items()}
-    scripts = [place for place in sources if has_main[place] is None and _stem(place) != "__init__"]
+    scripts = [place for place in sources if has_main[place] is None and not place.endswith("__init__.py")]
     uses = {place: {used for _, used in files_used_by(place, sources)} - {place} for place in sources}
     side_scripts = {place for place in scripts if _is_side_script(place, sources, uses)}
     imported = {used for place in sources.keys() - side_scripts for used in uses[place]}
@@ -64,7 +66,7 @@ def likeliest(
     signs: list[Callable[[str], object]] = [
         lambda place: is_expected(place, expected),
         lambda place: not is_test(place),
-        lambda place: _stem(place).lower().strip("_") == "main",
+        is_named_main,
         lambda place: not is_timing(place),
         lambda place: does_something(place, texts[place]),
         lambda place: not is_notebook(place),
@@ -85,6 +87,10 @@ def is_expected(place: str, names: Iterable[str]) -> bool:
     return any(name in spellings or f"/{path}".endswith(f"/{name}") for name in map(str.casefold, names))
 
 
+def is_named_main(place: str) -> bool:
+    return PurePosixPath(place).stem.lower().strip("_") == "main"
+
+
 def is_timing(place: str) -> bool:
     """Whether its name, or a folder's, is that of a benchmark or an example."""
     return any(map(_TIMING.fullmatch, PurePosixPath(place).with_suffix("").parts))
@@ -100,8 +106,9 @@ def does_something(place: str, code: bytes) -> bool:
 
 
 def runs_alone(code: bytes) -> bool:
-    """Whether a script that can be imported also reads a case when it is run."""
-    return bool(_GUARD.search(code.decode())) and _reaches_stdin(code, [])
+    """Whether the script reads a case and answers it when it is run."""
+    reached = _reached(code, [])
+    return bool(_READS_STDIN.search(reached) and (_GUARD.search(reached) or _PRINTS.search(reached)))
 
 
 def code_of(place: str, data: bytes) -> bytes:
@@ -115,7 +122,7 @@ def code_of(place: str, data: bytes) -> bytes:
 
 def _is_side_script(place: str, sources: Mapping[str, bytes], uses: Mapping[str, set[str]]) -> bool:
     """Whether the file imports the program only to test it, time it or try it out."""
-    if not uses[place] or _stem(place).lower().strip("_") == "main":
+    if not uses[place] or is_named_main(place):
         return False
     used = list(uses[place])
     for name in used:
@@ -124,13 +131,13 @@ def _is_side_script(place: str, sources: Mapping[str, bytes], uses: Mapping[str,
         return any(does_something(name, sources[name]) for name in used)
     if any(is_test(place) and not is_test(name) for name in used):
         return True
-    if _reaches_stdin(sources[place], [sources[name] for name in used]):
+    if _READS_STDIN.search(_reached(sources[place], [sources[name] for name in used])):
         return is_timing(place) and any(runs_alone(sources[name]) and not is_timing(name) for name in used)
     return any(runs_alone(sources[name]) or (is_timing(place) and not is_timing(name)) for name in used)
 
 
-def _reaches_stdin(script: bytes, modules: Sequence[bytes]) -> bool:
-    """Whether the script reads stdin, in its own statements or in a definition that they lead to."""
+def _reached(script: bytes, modules: Sequence[bytes]) -> str:
+    """The code that may run: the script's own statements, and the definitions that they lead to."""
     parts = _top_level_parts(script)
     parts += [part for module in modules for part in _top_level_parts(module) if not _GUARD.match(part)]
     definitions: dict[str, str] = {}
@@ -143,14 +150,10 @@ def _reaches_stdin(script: bytes, modules: Sequence[bytes]) -> bool:
             reached.append(part)
     for part in reached:
         reached += [definitions.pop(word) for word in set(re.findall(r"\w+", part)) if word in definitions]
-    return any(map(_READS_STDIN.search, reached))
+    return "\n".join(reached)
 
 
 def _top_level_parts(code: bytes) -> list[str]:
     """Each unindented statement with the indented lines that follow it, without lines of comments."""
     text = re.sub(r"(?m)^[ \t]*(?:#|//|--).*", "", code.decode())
     return re.split(r"\n(?=[^\s)}\]])", text)
-
-
-def _stem(place: str) -> str:
-    return PurePosixPath(place).stem

@@ -14,6 +14,7 @@ JAVASCRIPT = (".js", ".mjs", ".cjs")
 RENAMABLE = (*C_FAMILY, *PYTHON, *JAVASCRIPT, ".rs")  # their imports are sure to name a file
 
 _INCLUDE = re.compile(r'^[ \t]*#[ \t]*include[ \t]*"([^"\n]+)"', re.MULTILINE)
+_ANY_INCLUDE = re.compile(r'^[ \t]*#[ \t]*include[ \t]*["<]([\w./+-]+\.\w+)[">]', re.MULTILINE)
 _IMPORT = re.compile(
     r"(?:^|[;:])[ \t]*(?:from[ \t]+([\w.]+)[ \t]+)?import(?:[ \t]*\(([^()]{0,2000})\)|[ \t]+([\w., \t]*))",
     re.MULTILINE,
@@ -59,6 +60,11 @@ def files_used_by(name: str, files: Mapping[str, bytes]) -> Iterator[tuple[str, 
             yield exact, exact
 
 
+def included_paths(source: bytes) -> list[str]:
+    """What a C or C++ file includes, in quotes or in angle brackets."""
+    return _ANY_INCLUDE.findall(source.decode(errors="replace"))
+
+
 def python_modules(source: bytes) -> list[str]:
     """The dotted names that may be the program's own modules. A relative one starts with dots."""
     modules: list[str] = []
@@ -91,8 +97,8 @@ def _references(name: str, source: bytes) -> Iterator[list[str]]:
             yield from _python_references(module, folders)
     elif suffix in JAVASCRIPT:
         for path in _REQUIRE.findall(text):
-            endings = ("", ".js") if suffix_of(path) else (".js", "/index.js", ".json")
-            yield [join(here, path + ending) for ending in endings]
+            implied = ["", ".js"] if suffix_of(path) else [".js", "/index.js", ".json"]
+            yield [join(here, path + ending) for ending in implied]
     elif suffix == ".rs":
         for module in _RUST_MODULE.findall(text):
             searched = [here, name[: -len(suffix)]]
@@ -106,9 +112,9 @@ def _references(name: str, source: bytes) -> Iterator[list[str]]:
             words += re.findall(r"\b([A-Z]\w*)\.", text)
         endings = _OTHER_SUFFIXES.get(suffix, (suffix,))
         for word in dict.fromkeys(words):
-            stem = (
-                word.removesuffix(suffix) if "/" in word else re.sub(r"\.|::", "/", word.removesuffix(suffix))
-            )
+            stem = word.removesuffix(suffix)
+            if "/" not in stem:
+                stem = re.sub(r"\.|::", "/", stem)
             paths = [spelling + ending for spelling in (stem, stem.lower()) for ending in endings]
             yield [join(folder, path) for folder in searched for path in paths]
 

@@ -35,7 +35,8 @@ _DISABLED_BLOCK = re.compile(
     re.MULTILINE,
 )
 _TEST = re.compile(
-    r"(?i:(?:unit_?)?tests?([_.-].*|\d+)?|.*[_.-](?:tests?|spec)|spec|__tests__|conftest|setup)|Test[A-Z].*|.*[a-z]Tests?"
+    r"(?i:(?:unit_?)?test(?:s|er|ing)?(?:[_.-].*|\d+)?|.*[_.-](?:(?:unit)?tests?|spec)|spec|__tests__"
+    r"|conftest|setup)|Test[A-Z].*|.*[a-z]Tests?"
 )
 _TEST_FRAMEWORK = re.compile(
     rb"(?:include|import|using)\b.{0,40}\b(?:gtest|gmock|catch2?|doctest|cppunit|criterion|unity|CUnit|boost/test"

@@ -13,7 +13,8 @@ _MAGICS_AROUND_PYTHON = ("time", "timeit", "capture", "prun")
 _TIMED_STATEMENT = re.compile(r"^([ \t]*(?:[\w, ]+= *)?)%time +", re.MULTILINE)
 # %magic, !command, `name = !command`, a request for help, and `pip install` without its sign
 _LINE_MAGIC = re.compile(
-    r"^([ \t]*)(?:(?:[\w, ]+= *)?(?:%[A-Za-z]|!(?!=))|\?|[\w.]+\?+[ \t]*$|(?:pip|conda) install )(?:.*\\\n)*.*",
+    r"^([ \t]*)(?:(?:[\w, ]+= *)?(?:%[A-Za-z]|!(?!=))|\?|[\w.]+\?+[ \t]*$"
+    r"|(?:pip|conda) install )(?:.*\\\n)*.*",
     re.MULTILINE,
 )
 

@@ -16,6 +16,7 @@ from judge.languages.imports import (
     PYTHON,
     folders_above,
     imported_by,
+    included_paths,
     python_modules,
     suffix_of,
 )
@@ -24,8 +25,10 @@ from judge.model.program import Program
 
 Command = tuple[str, ...]
 
-_ANY_INCLUDE = re.compile(rb'^[ \t]*#[ \t]*include[ \t]*["<]([\w./+-]+\.\w+)[">]', re.MULTILINE)
 _PLAIN_PATH = re.compile(r"[^{}:]*")  # braces would be placeholders, and a colon separates paths
+_RESOURCES = re.compile(r"(?:[^{}:]*/)?resources(?=/)")
+# How a tool is told of the folders that hold modules.
+_MODULE_OPTIONS = {"ghc": "-i", "fpc": "-Fu", "perl": "-I", "ruby": "-I"}
 
 
 def compile_commands(program: Program) -> list[Command]:
@@ -38,7 +41,12 @@ def compile_commands(program: Program) -> list[Command]:
         return [(command[0], "-cp", ":".join(jars), *command[1:])]
     if suffix in C_AND_CPP and "-idirafter" in command:
         return [(*command, *(word for folder in _header_folders(program) for word in ("-idirafter", folder)))]
-    return [command]
+    if tool == "ocamlopt" and "-impl" in command:
+        at = command.index("-impl")
+        modules = [name for name in _reached(program)[:-1] if _PLAIN_PATH.fullmatch(name)]
+        search = [word for name in modules for word in ("-I", posixpath.dirname(f"./{name}"))]
+        return [(*command[:at], *search, *(f"./{name}" for name in modules), *command[at:])]
+    return [_with_module_folders(program, command)]
 
 
 def run_command(program: Program) -> tuple[Command, dict[str, str]]:
@@ -46,14 +54,34 @@ def run_command(program: Program) -> tuple[Command, dict[str, str]]:
     command = tuple(program.language.run)
     if is_java(program.main) and "-cp" in command[:-1]:
         at = command.index("-cp") + 1
-        resources = {
-            name.partition("/resources/")[0] + "/resources" for name in program.files if "/resources/" in name
-        }
-        extra = [*_jars(program), *sorted(filter(_PLAIN_PATH.fullmatch, resources))]
+        resources = {found[0] for name in program.files if (found := _RESOURCES.match(name))}
+        extra = [*_jars(program), *sorted(resources)]
         return (*command[:at], ":".join([command[at], *map(_installed, extra)]), *command[at + 1 :]), {}
     if suffix_of(program.main) in PYTHON and "{main}" in command and _PLAIN_PATH.fullmatch(program.main):
         return _python_command(program, command)
-    return command, {}
+    return _with_module_folders(program, command), {}
+
+
+def _reached(program: Program) -> list[str]:
+    """The files that the main one leads to, each after those that it imports. The main one is last."""
+    order, seen, stack = [], {program.main}, [program.main]
+    while stack:
+        imported = imported_by(stack[-1], program.files[stack[-1]], program.files)
+        if unseen := [name for name in imported if name not in seen]:
+            seen.add(unseen[0])
+            stack.append(unseen[0])
+        else:
+            order.append(stack.pop())
+    return order
+
+
+def _with_module_folders(program: Program, command: Command) -> Command:
+    option = _MODULE_OPTIONS.get(posixpath.basename(command[0]))
+    if not option or len(program.files) == 1:
+        return command
+    folders = {folder for name in _reached(program) for folder in folders_above(name)}
+    options = [option + _installed(folder) for folder in sorted(folders) if _PLAIN_PATH.fullmatch(folder)]
+    return (command[0], *options, *command[1:])
 
 
 def _python_command(program: Program, command: Command) -> tuple[Command, dict[str, str]]:
@@ -62,9 +90,7 @@ def _python_command(program: Program, command: Command) -> tuple[Command, dict[s
     own, *above = folders_above(main)
     if not above:
         return command, {}
-    reached = [main]
-    for name in reached:
-        reached += [used for used in imported_by(name, files[name], files) if used not in reached]
+    reached = _reached(program)
     tops = {module.partition(".")[0] for name in reached for module in python_modules(files[name])} - {""}
     roots = [folder for folder in above if any(_has_module(files, folder, top) for top in tops)]
     if dots := max((len(name) - len(name.lstrip(".")) for name in python_modules(files[main])), default=0):
@@ -96,7 +122,7 @@ def _header_folders(program: Program) -> list[str]:
     sources = {name: data for name, data in program.files.items() if suffix_of(name) in C_FAMILY}
     folders = set()
     for name, data in sources.items():
-        for wanted in map(bytes.decode, _ANY_INCLUDE.findall(data)):
+        for wanted in included_paths(data):
             if posixpath.normpath(posixpath.join(posixpath.dirname(name), wanted)) not in sources:
                 folders |= {other[: -len(wanted) - 1] for other in sources if other.endswith(f"/{wanted}")}
     return [f"./{folder}" for folder in sorted(folders - {"include"}) if _PLAIN_PATH.fullmatch(folder)]
@@ -114,9 +140,7 @@ def _cargo_commands(program: Program, command: Command) -> list[Command]:
     path = posixpath.join(posixpath.dirname(manifest), str(library.get("path", "src/lib.rs")))
     path = posixpath.normpath(path)
     crate = re.sub(r"\W", "_", str(library.get("name") or package.get("name")))
-    sources = b"\n".join(
-        data for name, data in program.files.items() if name.endswith(".rs") and name != path
-    )
+    sources = b"\n".join(program.files[name] for name in _reached(program))
     is_used = re.search(rb"\b(?:NAME\s*::|(?:use|crate)\s+NAME\b)".replace(b"NAME", crate.encode()), sources)
     if path not in program.files or not is_used or not _PLAIN_PATH.fullmatch(path):
         return [command]

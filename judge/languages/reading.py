@@ -14,7 +14,7 @@ from judge.languages.commands import BUILD
 from judge.languages.companions import Neighbourhood, is_test_data, package_root
 from judge.languages.entry_points import entry_points, likeliest
 from judge.languages.imports import C_AND_CPP, HEADERS
-from judge.languages.layout import lay_out
+from judge.languages.layout import has_entry_point, lay_out
 from judge.languages.notebooks import is_notebook, script_of
 from judge.languages.recognition import is_machine_code, recognise
 from judge.languages.source_text import clean_source
@@ -157,6 +157,8 @@ def _find_main(
     if not candidates:
         raise JudgeError(f"{source.label}: the folder holds no source file in a known language")
     left = likeliest(candidates, source.files, expected)
+    if len(left) > 1 and all(has_entry_point(place, source.files[place]) is False for place in left):
+        raise JudgeError(f"{source.label}: no file in the folder has a main function")
     if len(left) > 1:
         listed = ", ".join(left[:8])
         raise JudgeError(

@@ -23,7 +23,8 @@ MAX_SOLVERS_PER_FILE = 100
 PICKLE_FILE = "solver.pickle"
 _HOOK = "register_solvers"
 _MEANT_AS_PLUGIN = re.compile(
-    r"^@(?:judge\.)?hookimpl\b|^def +\w+\( *register *[:)]|^def +solve\( *\w+(?:: *[\w.]+)?, *search\b",
+    r"^@(?:judge\.)?hookimpl\b|^def +\w+\( *register *[:)]"
+    r"|^def +solve\( *\w+(?:: *[\w.]+)?, *search\b",
     re.MULTILINE,
 )
 _MEANT_AS_SCRIPT = re.compile(r"__main__|\bstdin\b|\b(?:input|open)\(|^(?:print|main)\(", re.MULTILINE)
