@@ -107,7 +107,8 @@ def _references(name: str, source: bytes) -> Iterator[list[str]]:
             yield [join(here, path)]
     elif suffix and suffix not in (".java", ".go") and b"\0" not in source:
         searched = [*folders, *(join(folder, usual) for folder in folders for usual in ("lib", "src"))]
-        words = re.findall(r"\w[\w./:-]*|\.\.?/[\w./-]+", " ".join(_LOADING.findall(text)))
+        asked = re.sub(r"\bas +\w+", "", " ".join(_LOADING.findall(text)))
+        words = re.findall(r"\w[\w./:-]*|\.\.?/[\w./-]+", asked)
         if suffix == ".ml":  # OCaml needs no import before Module.name
             words += re.findall(r"\b([A-Z]\w*)\.", text)
         endings = _OTHER_SUFFIXES.get(suffix, (suffix,))

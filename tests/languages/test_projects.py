@@ -106,7 +106,7 @@ def test_the_solver_is_the_entry_point(write, tmp_path, languages, files):
             "Cargo.toml": '[package]\nname = "my-lib"\nedition = "2015"',
         },
         {
-            "m/cmd/a/main.go": 'package main\nimport ("os"; "m/w")\nfunc main() { os.Stdout.WriteString(w.OK) }',
+            "m/cmd/a/main.go": 'package main\nimport ("fmt"; "m/w")\nfunc main() { fmt.Print(w.OK) }',
             "m/w/w.go": 'package w\nconst OK = "ok"',
             "m/go.mod": "module m\ngo 1.16.2\n",
             "README": "",
