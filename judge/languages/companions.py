@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from functools import cache
+from itertools import islice
 from pathlib import Path
 
 from judge.errors import JudgeError
@@ -28,10 +29,12 @@ from judge.text.folders import entries, is_litter, walk
 SOURCE_SUFFIXES = (*C_FAMILY, *PYTHON, *JAVASCRIPT, ".java", ".go", ".rs")
 
 _MAX_SOURCE_BYTES = 16 << 20
+_MAX_LISTED = 2000  # the src beside a file may hold all of its author's work
 _ANSWERS = (".out", ".ans", ".sol", ".expected")
 _TEST_FOLDERS = ("test", "tests", "testcases", "cases", "sample", "samples", "secret")
 _LITERAL = re.compile(r"""["']([^"'\n]{1,200})(?=["'])""")
-_SOURCE_FOLDERS = ("src", "source", "lib", "include", "inc", "headers")
+_HEADER_FOLDERS = ("include", "inc", "headers")
+_SOURCE_FOLDERS = ("src", "source", "lib", *_HEADER_FOLDERS)
 _IMPORT_BY_NAME = re.compile(rb"\b(?:import_module|__import__|pkgutil)\b")
 _C_FUNCTION = re.compile(
     r"^[ \t]*(?!return\b|else\b|new\b)[\w:<>,*& ]{1,80}?[ *&:]"
@@ -53,19 +56,33 @@ def is_test_data(path: Path) -> bool:
     return path.suffix.lower() in _ANSWERS and path.with_suffix(".in").exists()
 
 
-def package_root(folder: Path, paths: Iterable[Path]) -> Path:
-    """The folder's parent, if these Python files import the folder by its name. Else the folder itself."""
-    if (folder / f"{folder.name}.py").exists() or (folder / folder.name).is_dir():
-        return folder
+def import_root(folder: Path, paths: Iterable[Path]) -> Path:
+    """The folder that these files' imports start from. It is above theirs if they use that one's name."""
     for path in paths:
-        if path.suffix == ".py":
-            for module in python_modules(_code(path)):
-                package, _, rest = module.partition(".")
-                member = folder / rest.partition(".")[0]
-                is_member = rest and (os.path.isdir(member) or os.path.isfile(f"{member}.py"))
-                if package == folder.name and is_member:
-                    return folder.parent
+        if path.suffix == ".py" and any(_is_inside(name, folder) for name in python_modules(_code(path))):
+            return folder.parent
+        if suffix_of(path.name) in C_FAMILY:
+            for wanted in included_paths(_code(path)):
+                if "/" not in wanted or ".." in wanted or os.path.exists(folder / wanted):
+                    continue
+                for above in folder.parents:
+                    if (above / wanted).is_relative_to(folder) and os.path.isfile(above / wanted):
+                        return above
     return folder
+
+
+def _is_inside(module: str, folder: Path) -> bool:
+    """Whether `package.member` is a member of this very folder."""
+    package, _, rest = module.partition(".")
+    if (
+        package != folder.name
+        or not rest
+        or (folder / package).is_dir()
+        or (folder / f"{package}.py").exists()
+    ):
+        return False
+    member = folder / rest.partition(".")[0]
+    return os.path.isdir(member) or os.path.isfile(f"{member}.py")
 
 
 class Neighbourhood:
@@ -144,12 +161,11 @@ class Neighbourhood:
             paths = [path]
         else:
             with suppress(JudgeError):  # a folder that cannot be listed offers nothing
-                paths = list(walk(path)) if deep else entries(path)
+                paths = list(islice(walk(path), _MAX_LISTED)) if deep else entries(path)
         return [path for path in paths if self._place(path) in self]
 
-    def _project_files(self) -> list[str]:
-        """The files in the subfolders where projects keep their sources."""
-        return [self._place(path) for name in _SOURCE_FOLDERS for path in self._files_at(name, deep=True)]
+    def _files_in(self, folders: Iterable[str]) -> list[str]:
+        return [self._place(path) for folder in folders for path in self._files_at(folder, deep=True)]
 
     def _asked_for(self, place: str, code: bytes) -> list[str]:
         suffix = suffix_of(place)
@@ -157,7 +173,8 @@ class Neighbourhood:
         if suffix in C_FAMILY:  # a Makefile may name any folder of the project with -I
             for wanted in included_paths(code):
                 if not any(f"/{found}".endswith(f"/{wanted}") for found in asked):
-                    asked += [found for found in self._project_files() if found.endswith(f"/{wanted}")][:1]
+                    folders = _SOURCE_FOLDERS if f'"{wanted}"'.encode() in code else _HEADER_FOLDERS
+                    asked += [found for found in self._files_in(folders) if found.endswith(f"/{wanted}")][:1]
         elif suffix in PYTHON:  # the files of a package may import it by its folder's name
             own = f"{self._folder.name}.".encode()
             inside = re.sub(rb"\b(from|import) +" + re.escape(own), rb"\1 ", code)
@@ -221,7 +238,7 @@ class Neighbourhood:
         folders = sorted(set(map(posixpath.dirname, codes)))
         places = [self._place(path) for folder in folders for path in self._files_at(folder or ".")]
         if suffix != ".go":  # where another folder is another package
-            places += self._project_files()
+            places += self._files_in(_SOURCE_FOLDERS)
         for place in places:
             if place in codes or suffix_of(place) not in kinds or is_test(place):
                 continue

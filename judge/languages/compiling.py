@@ -114,7 +114,7 @@ def build_program(program: Program, host: Host) -> Build:
         for command in commands:
             job = _compile_job(program, command, tool, host, build.files)
             if tool and os.path.basename(tool.path) == "go":
-                job = _with_go_library(_with_plain_go_version(job, program), compiler, host)
+                job = _with_go_library(_with_offline_go_module(job, program), compiler, host)
             outcome = host.run(job)
             build = _build_from(outcome, host)
             if tool and outcome.exit_code in (126, 127):  # no fault of the program's
@@ -141,11 +141,13 @@ def _compile_job(
     )
 
 
-def _with_plain_go_version(job: Job, program: Program) -> Job:
-    """Go before 1.21 cannot read `go 1.22.3` or a `toolchain` line in go.mod."""
+def _with_offline_go_module(job: Job, program: Program) -> Job:
+    """Take out of go.mod what an offline or older Go would refuse, though the program may not need it."""
     if "go.mod" not in program.files:
         return job
-    manifest = re.sub(rb"(?m)^(go \d+\.\d+)\S+|^toolchain .*", rb"\1", program.files["go.mod"])
+    manifest = re.sub(rb"(?m)^(go \d+\.\d+)\S*|^toolchain .*", rb"\1", program.files["go.mod"])
+    if b"=>" not in manifest and "vendor/modules.txt" not in program.files:
+        manifest = re.sub(rb"(?m)^require\s*(?:\([^)]*\)|.*)", b"", manifest)  # often only for the tests
     return replace(job, files={**job.files, "go.mod": manifest})
 
 

@@ -11,7 +11,7 @@ from pathlib import Path
 from judge.digests import digest
 from judge.errors import JudgeError, unknown
 from judge.languages.commands import BUILD
-from judge.languages.companions import Neighbourhood, is_test_data, package_root
+from judge.languages.companions import Neighbourhood, import_root, is_test_data
 from judge.languages.entry_points import entry_points, likeliest
 from judge.languages.imports import C_AND_CPP, HEADERS
 from judge.languages.layout import has_entry_point, lay_out
@@ -59,7 +59,7 @@ def read_source(
     """
     if path.is_dir():
         paths = [*(helpers or ()), *_files_under(path)]
-        places = _places(None, paths, root or package_root(Path(os.path.abspath(path)), paths))
+        places = _places(None, paths, root or import_root(Path(os.path.abspath(path)), paths))
         return SourceFiles(_read_all(places), None, str(path))
     if helpers is None:
         helpers = Neighbourhood(path.parent).sources_used_by(path)
@@ -124,7 +124,7 @@ def read_trusted_program(path: Path, languages: Mapping[str, Language]) -> Progr
         return member.name.startswith((".", "__")) and not (is_module and member.stat().st_size)
 
     paths = sorted(filter(Path.is_file, walk(path, keep_litter=True, skip=is_left_out)))
-    files = _read_all(_places(None, paths, package_root(Path(os.path.abspath(path)), paths)))
+    files = _read_all(_places(None, paths, import_root(Path(os.path.abspath(path)), paths)))
     runnable = SourceFiles({name: data for name, data in files.items() if name != "build"}, None, str(path))
     main = _find_main(runnable, None, languages, expected=("main", "run"))
     return make_program(SourceFiles(files, main, str(path)), languages, path.name)
@@ -184,7 +184,7 @@ def _places(main: Path | None, helpers: list[Path], root: Path | None) -> dict[s
     """Each file by its name inside the program, the main one first."""
     paths = {Path(os.path.abspath(path)): path for path in (main, *helpers) if path}
     top = os.path.abspath(
-        root or package_root(Path(os.path.commonpath([path.parent for path in paths])), paths)
+        root or import_root(Path(os.path.commonpath([path.parent for path in paths])), paths)
     )
     places: dict[str, Path] = {}
     for absolute, path in paths.items():

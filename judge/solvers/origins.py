@@ -4,6 +4,8 @@ import importlib
 import importlib.util
 import sys
 import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -31,9 +33,10 @@ class Origin:
     def load(self) -> object:
         name, _, attribute = self.module.partition(":")
         if self.path:
-            if name.startswith(FOLDER_PLUGIN_PREFIX):
-                _offer_helpers(self.path, self.helpers())
-            _import_path(name.partition(".")[0], self.path)
+            with _importable(
+                self.path.parent, self.helpers() if name.startswith(FOLDER_PLUGIN_PREFIX) else []
+            ):
+                _import_path(name.partition(".")[0], self.path)
         plugin: Any = importlib.import_module(name)
         for part in filter(None, attribute.split(".")):
             plugin = getattr(plugin, part)
@@ -69,7 +72,9 @@ def files_beside(path: Path, *, trusted: bool = False) -> list[Path]:
     if not path.is_file():
         return []
     neighbourhood = Neighbourhood(path.parent, trusted=trusted)
-    modules = neighbourhood.sources_used_by(path)
+    used = neighbourhood.sources_used_by(path)
+    checkout = path.parent.absolute() / "judge"  # `import judge` always means the running one
+    modules = [file for file in used if not file.is_relative_to(checkout)]
     if not any(b"__file__" in file.read_bytes() for file in (path, *modules)):
         return modules
     return sorted({*modules, *neighbourhood.data_named_in([path, *modules])})
@@ -115,17 +120,25 @@ def explain_failure(error: BaseException, origin: Origin) -> str:
     return f"{type(error).__name__}: {error}{place}"
 
 
-def _offer_helpers(path: Path, helpers: list[Path]) -> None:
+@contextmanager
+def _importable(folder: Path, helpers: list[Path]) -> Iterator[None]:
     """Let a plugin file import the modules beside it, and not an older copy or another folder's."""
     names = {
-        file.relative_to(path.parent).parts[0].removesuffix(".py") for file in helpers if file.suffix == ".py"
+        file.relative_to(folder).parts[0].removesuffix(".py") for file in helpers if file.suffix == ".py"
     }
     if not names:
+        yield
         return
     for loaded in [loaded for loaded in sys.modules if loaded.partition(".")[0] in names]:
         del sys.modules[loaded]
-    if str(path.parent) not in sys.path:
-        sys.path.insert(0, str(path.parent))
+    sys.path.insert(0, str(folder))
+    setting, sys.dont_write_bytecode = sys.dont_write_bytecode, True  # see _import_path
+    try:
+        yield
+    finally:
+        sys.dont_write_bytecode = setting
+        # It stays for imports inside functions, but last, where it cannot hide the judge's own.
+        sys.path[:] = [*(entry for entry in sys.path if entry != str(folder)), str(folder)]
 
 
 def _import_path(name: str, path: Path) -> None:

@@ -108,7 +108,7 @@ def test_the_solver_is_the_entry_point(write, tmp_path, languages, files):
         {
             "m/cmd/a/main.go": 'package main\nimport ("fmt"; "m/w")\nfunc main() { fmt.Print(w.OK) }',
             "m/w/w.go": 'package w\nconst OK = "ok"',
-            "m/go.mod": "module m\ngo 1.16.2\n",
+            "m/go.mod": "module m\ngo 1.16.2\nrequire example.com/testing v1.0.0\n",
             "README": "",
         },
     ],
@@ -117,6 +117,11 @@ def test_the_solver_is_the_entry_point(write, tmp_path, languages, files):
 def test_a_project_builds_and_runs(write, output_of, tmp_path, files):
     write(files)
     assert output_of(tmp_path) == "ok"
+
+
+def test_an_include_may_start_above_the_sources(write, languages):
+    main = write({"src/c/a.c": '#include "src/c/a.h"', "src/c/a.h": ""})
+    assert read_program(main, languages, helpers=[main.with_suffix(".h")]).main == "src/c/a.c"
 
 
 def test_a_package_may_be_named_from_inside(write, output_of):
