@@ -10,7 +10,7 @@ import click
 
 from judge.config.merge import CONFIG_NAME, Layer
 from judge.config.options import Option
-from judge.config.settings import CORE_OPTIONS, Settings, as_flags, flag_of
+from judge.config.settings import CORE_OPTIONS, INTERFACE, Settings, as_flags, flag_of
 from judge.discovery import configure, preview
 from judge.registry import Registry
 
@@ -27,6 +27,7 @@ LIMITS = (
 _SECTIONS = {
     "Cases": CHOICE_OF_CASES,
     "Limits": LIMITS,
+    "How a program is called": INTERFACE,
     "Running": ("repeats", "seed", "jobs", "cluster", "plugins"),
     "Results": ("rank", "out", "resume"),
 }

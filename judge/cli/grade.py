@@ -9,7 +9,7 @@ import click
 from judge import flags
 from judge.cli.progress import Progress
 from judge.config.merge import peek
-from judge.config.settings import Settings
+from judge.config.settings import INTERFACE, Settings
 from judge.discovery import preview
 from judge.errors import JudgeError
 from judge.grading import exports
@@ -46,6 +46,7 @@ _ABOUT_THE_MACHINE = ("jobs", "cluster", "plugins", "languages", "dialects")
             "sandbox",
             "require: stop if a protection is missing (default); auto: warn; off: keep only the limits.",
         ),
+        *INTERFACE,
         "repeats",
         "seed",
         "jobs",

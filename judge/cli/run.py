@@ -11,6 +11,7 @@ import click
 from judge import flags
 from judge.cli.progress import Progress, clock
 from judge.config.merge import NOT_INHERITED
+from judge.config.settings import INTERFACE
 from judge.contest import Estimate, check_resumable, estimate, plan_contest, store_contest
 from judge.discovery import configure
 from judge.engine.judge import Judge
@@ -34,6 +35,7 @@ log = logging.getLogger(__name__)
     settings=(
         *flags.CHOICE_OF_CASES,
         *flags.LIMITS,
+        *INTERFACE,
         "repeats",
         "seed",
         "jobs",

@@ -6,6 +6,7 @@ from typing import Any
 import click
 
 from judge import flags
+from judge.config.settings import INTERFACE
 from judge.problems.finding import Finding
 from judge.problems.standard.kind import OPTIONS as CHECKER_OPTIONS
 from judge.problems.sudoku.kind import DIALECTS, FORMAT, RULE_OPTIONS, STRICT
@@ -20,7 +21,17 @@ INPUT_SHOWN = 6000
 @flags.command(
     "judge stress solution.cpp",
     "judge stress solution.cpp --generator gen.py --reference brute.py",
-    settings=("seed", *flags.LIMITS, "plugins", *RULE_OPTIONS, FORMAT, STRICT, DIALECTS, *CHECKER_OPTIONS),
+    settings=(
+        "seed",
+        *flags.LIMITS,
+        *INTERFACE,
+        "plugins",
+        *RULE_OPTIONS,
+        FORMAT,
+        STRICT,
+        DIALECTS,
+        *CHECKER_OPTIONS,
+    ),
 )
 @click.argument("program")
 @click.option(

@@ -10,7 +10,7 @@ from pathlib import Path
 import click
 
 from judge import flags
-from judge.config.settings import CORE_OPTIONS, Settings
+from judge.config.settings import CORE_OPTIONS, INTERFACE, Settings
 from judge.engine.judge import Judge
 from judge.engine.plan import Plan
 from judge.errors import JudgeError
@@ -29,7 +29,7 @@ _CHOICE_OF_CASES = ("puzzles", "only", "limit", "sample")
 @flags.command(
     "judge test solution.cpp tests/",
     "judge test solution.py -p easy --watch",
-    settings=(*flags.CHOICE_OF_CASES, *flags.LIMITS, "repeats", "seed", "jobs", "plugins", "out"),
+    settings=(*flags.CHOICE_OF_CASES, *flags.LIMITS, *INTERFACE, "repeats", "seed", "jobs", "plugins", "out"),
     of_kinds=True,
 )
 @click.argument("program")

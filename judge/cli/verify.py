@@ -8,13 +8,15 @@ import click
 
 from judge import flags
 from judge.cli.progress import Progress
+from judge.config.settings import INTERFACE
 from judge.problems.standard.verify import Verification, verify_package
 from judge.reports.console import Column, make_console, print_table, print_text
 from judge.reports.figures import seconds
 
 
 @flags.command(
-    "judge verify examples/pair-sum", settings=(*flags.LIMITS, "seed", "jobs", "cluster", "plugins", "out")
+    "judge verify examples/pair-sum",
+    settings=(*flags.LIMITS, *INTERFACE, "seed", "jobs", "cluster", "plugins", "out"),
 )
 @click.argument("package", type=Path, default=".")
 @flags.json_option

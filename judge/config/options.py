@@ -6,6 +6,7 @@ A check returns the value in its proper type, or raises ValueError with the end 
 import math
 import os
 import re
+import shlex
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import KW_ONLY, dataclass
 from itertools import product
@@ -121,6 +122,45 @@ def texts(value: Any) -> tuple[str, ...]:
         return tuple(map(text, value if isinstance(value, list | tuple) else [value]))
     except ValueError:
         raise ValueError("a list of names or paths") from None
+
+
+def or_empty(parse: Parse) -> Parse:
+    """For a setting that "" switches off again, as a group of a rubric may need to."""
+    return lambda value: "" if value == "" else parse(value)
+
+
+def words(value: Any) -> tuple[str, ...]:
+    """Text is split as a shell would split it."""
+    return tuple(map(str, value) if isinstance(value, list | tuple) else shlex.split(str(value)))
+
+
+def arguments(value: Any) -> str:
+    try:
+        line = shlex.join(words(value)) if isinstance(value, list | tuple) else str(value)
+        words(line)
+    except ValueError:
+        raise ValueError("words whose quotes are closed") from None
+    if "\0" in line or set(re.findall(r"\{(\w+)\}", line)) - {"input", "text", "output", "seed"}:
+        raise ValueError("words with no placeholders but {input}, {text}, {output} and {seed}")
+    return line
+
+
+def is_inner_path(name: str) -> bool:
+    """Whether the name is that of a file in the working folder, or below it."""
+    parts = name.removeprefix("./").split("/")
+    return not re.search(r"[\0\\:]|^~", name) and all(part not in ("", ".", "..") for part in parts)
+
+
+def file_name(value: Any) -> str:
+    if not is_inner_path(text(value)):
+        raise ValueError("the name of a file in the program's working folder, such as data.in")
+    return text(value).removeprefix("./")
+
+
+def function_name(value: Any) -> str:
+    if not re.fullmatch(r"(?:[^\W\d]\w*\.)?[^\W\d]\w*", str(value)):
+        raise ValueError("the name of a function, such as solve or Solver.solve")
+    return str(value)
 
 
 def named_tables(value: Any) -> dict[str, Mapping[str, Any]]:

@@ -15,6 +15,9 @@ DEFAULT_TIME_LIMIT = 2.0
 DEFAULT_MEMORY_LIMIT = 512
 DEFAULT_OUTPUT_LIMIT = 64
 
+# The settings that say how a program is called.
+INTERFACE = ("args", "input_file", "output_file", "call", "driver", "provide")
+
 _seconds = check.number(0.001, 1e6)
 _megabytes = check.whole(1, 2**24)
 _count = check.whole(1, 10**9)
@@ -30,7 +33,7 @@ def _each_beside(entries: tuple[str, ...], folder: Path) -> tuple[str, ...]:
 
 
 def _under(path: str, folder: Path) -> str:
-    return str(folder / os.path.expanduser(path))
+    return path and str(folder / os.path.expanduser(path))
 
 
 def _each_under(paths: tuple[str, ...], folder: Path) -> tuple[str, ...]:
@@ -91,6 +94,29 @@ class Settings:
         "require: stop if a protection is missing; auto: warn (default); off: keep only the limits.",
     )
     allow_processes: bool = _setting(False, check.switch, "", "Let a submission start a few processes.")
+
+    args: str | None = _setting(
+        None, check.arguments, "WORDS", "A program's arguments, with {input}, {text}, {output} and {seed}."
+    )
+    input_file: str | None = _setting(
+        None, check.or_empty(check.file_name), "NAME", "Put the input in a file of this name."
+    )
+    output_file: str | None = _setting(
+        None, check.or_empty(check.file_name), "NAME", "Take the answer from a file of this name."
+    )
+    call: str | None = _setting(
+        None, check.or_empty(check.function_name), "FUNCTION", "Call this function of a Python program."
+    )
+    driver: str | None = _setting(
+        None, check.or_empty(check.text), "FILE", "Your own main, built with the program.", anchor=_under
+    )
+    provide: tuple[str, ...] = _setting(
+        (),
+        check.texts,
+        "PATH",
+        "A file or folder that is added to each program, and replaces its copy. May be repeated.",
+        anchor=_each_under,
+    )
 
     repeats: int = _setting(1, _count, "N", "Runs per submission and case, each with its own seed.")
     seed: int = _setting(0, check.whole(-1, 2**63 - 1), "N", "All seeds derive from this; -1 picks one.")

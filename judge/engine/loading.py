@@ -3,7 +3,7 @@
 import logging
 import os
 from collections import Counter
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import AbstractContextManager
 from dataclasses import dataclass, replace
 from itertools import count
@@ -82,11 +82,8 @@ def _loaded(submission: Submission, registry: Registry, lend_host: LendHost) -> 
         return [submission]
     label = submission.spec or submission.name
     if not (source.main and is_plugin_source(source.main, source.files[source.main])):
-        stray = given.keys() - {"language"}
-        if stray:
-            raise JudgeError(f"{label}: a program has no parameter {min(stray)}; it takes only language=NAME")
         program = make_program(source, registry.languages, submission.name, given.get("language"))
-        return [replace(submission, content=program)]
+        return [replace(submission, content=replace(program, parameters=_program_parameters(given, label)))]
 
     with lend_host() as host, blaming(label):
         plugins = load_plugins(source.main, source.files, given, host)
@@ -101,6 +98,14 @@ def _loaded(submission: Submission, registry: Registry, lend_host: LendHost) -> 
         name = submission.name + separator + choice
         loaded.append(replace(submission, name=name, content=plugin, spec=spec, base_name=base_name))
     return loaded
+
+
+def _program_parameters(given: Mapping[str, str], label: str) -> dict[str, str]:
+    parameters = {name: value for name, value in given.items() if name != "language"}
+    for name, value in parameters.items():
+        if not (name.isascii() and name.isidentifier()) or "\0" in value:
+            raise JudgeError(f"{label}: {name!r} cannot be a parameter; use letters, digits and _")
+    return parameters
 
 
 def _from_spec(spec: str, registry: Registry, lend_host: LendHost) -> Iterator[_Candidate]:

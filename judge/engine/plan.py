@@ -6,8 +6,10 @@ from functools import cache
 
 from judge.config.settings import DEFAULT_MEMORY_LIMIT, DEFAULT_OUTPUT_LIMIT, DEFAULT_TIME_LIMIT, Settings
 from judge.digests import derive_seed, digest
+from judge.engine.interfaces import stated_interface
 from judge.engine.submission import Submission
 from judge.model.case import Case
+from judge.model.interface import PLAIN, Interface
 from judge.sandbox import Limits
 
 ALLOWED_PROCESSES = 16
@@ -20,6 +22,7 @@ class PlannedCase:
     case: Case
     limits: Limits
     repeats: int = 1
+    interface: Interface = PLAIN
 
 
 @dataclass(frozen=True, slots=True)
@@ -30,6 +33,7 @@ class PlannedRun:
     repeat: int
     seed: int
     limits: Limits
+    interface: Interface = PLAIN
 
     @property
     def key(self) -> str:
@@ -38,7 +42,8 @@ class PlannedRun:
         identity = submission.name, submission.digest, case.name, case.digest, self.repeat, self.seed
         seconds = float(limits.cpu_s), float(limits.wall_s)
         sizes = limits.memory_mb, float(limits.output_mb), limits.stack_mb, limits.processes
-        return digest(*identity, *seconds, *sizes)
+        interface = [self.interface.digest] if self.interface else []
+        return digest(*identity, *seconds, *sizes, *interface)
 
 
 @dataclass(frozen=True)
@@ -62,7 +67,9 @@ class Plan:
                     factor = self.time_factors.get(submission.name)
                     if factor:
                         limits = replace(limits, cpu_s=limits.cpu_s * factor, wall_s=limits.wall_s * factor)
-                    yield PlannedRun(position, submission, planned.case, repeat, seed, limits)
+                    yield PlannedRun(
+                        position, submission, planned.case, repeat, seed, limits, planned.interface
+                    )
                     position += 1
 
 
@@ -72,7 +79,13 @@ def run_seed(seed: int, case: Case, repeat: int) -> int:
 
 def plan_cases(cases: Iterable[Case], settings: Settings) -> list[PlannedCase]:
     shared = cache(lambda limits: limits)  # one object for equal limits, however many cases there are
-    return [PlannedCase(case, shared(limits_for(settings, case)), settings.repeats) for case in cases]
+    interface_for = cache(stated_interface(settings).over)
+    return [
+        PlannedCase(
+            case, shared(limits_for(settings, case)), settings.repeats, interface_for(case.default_interface)
+        )
+        for case in cases
+    ]
 
 
 def limits_for(settings: Settings, case: Case) -> Limits:

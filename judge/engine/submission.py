@@ -118,6 +118,8 @@ class Submission:
         about: dict[str, Any]
         if isinstance(code, Program):
             about = {"kind": "program", "language": code.language.name}
+            if code.parameters:
+                about["parameters"] = {name: _value_of(text) for name, text in code.parameters.items()}
         else:
             about = {"kind": "plugin", "solver": code.card.name, "parameters": code.card.parameters}
         about["base"] = self.base_name or self.name
@@ -132,6 +134,13 @@ class Submission:
 def spelt(value: object) -> str:
     """A parameter's value as it is written in a spec."""
     return str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def _value_of(text: str) -> int | float | str:
+    """A program's parameter is stored as a number if it is one, so that a sweep is shown in order."""
+    if re.fullmatch(r"-?[0-9]{1,18}", text):
+        return int(text)
+    return float(text) if re.fullmatch(r"-?[0-9]{0,18}\.?[0-9]{1,18}(?:[eE][-+]?[0-9]{1,2})?", text) else text
 
 
 def _as_text(parameters: Mapping[str, Any] | None, language: str | None = None) -> dict[str, str]:

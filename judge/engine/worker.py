@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Any
 
+from judge.engine.causes import with_cause
 from judge.engine.containment import Containment
 from judge.engine.machine import this_machine
 from judge.engine.outcomes import (
@@ -16,9 +17,11 @@ from judge.engine.outcomes import (
 )
 from judge.engine.plan import PlannedRun
 from judge.errors import JudgeError
+from judge.languages.driving import assembled, is_python
 from judge.languages.executor import CompileError, ProgramExecutor
+from judge.languages.interface import feed_through, output_of
 from judge.languages.toolchains import MissingToolchain
-from judge.model.case import Feed, Interactor, Judgement, Output, Reply, Unsupported
+from judge.model.case import Feed, Interactor, Judgement, Reply, Unsupported
 from judge.model.program import Program
 from judge.model.run import Run, Verdict, compact_json
 from judge.sandbox import Dialogue, HostFailed, Limits, Outcome, WarmUpFailed
@@ -96,19 +99,28 @@ class Worker:
 
     def _program(self, program: Program, planned: PlannedRun, notes: _Notes) -> Judgement:
         case, limits = planned.case, planned.limits
-        notes.dialect = case.dialect_for(program, self.executor, limits)
-        feed = case.feed(notes.dialect)
+        calling = case.calling(program, planned.interface, self.executor, limits)
+        notes.dialect, interface = calling.dialect, calling.interface
+        if (
+            (interface.call or interface.driver)
+            and is_python(program)
+            and not interface.provides(program.main)
+        ):
+            self.executor.build(program)  # a syntax error is CE, though the driver only imports the file
+        program = assembled(program, interface)
+        feed = feed_through(interface, case.feed(notes.dialect), planned.seed)
         feed = Feed(feed.stdin, feed.args, {**_environment(planned), **feed.env}, feed.files, feed.collect)
         interactor = case.interactor(limits)
         if interactor:
             return self._dialogue(program, feed, interactor, planned, notes)
         outcome, notes.attempts = run_fairly(partial(self.executor.execute, program, feed), limits)
         notes.outcome = outcome
+        output = output_of(outcome, interface, notes.dialect)
         failure = failure_of(outcome, limits)
         if failure:
-            return failure
+            return with_cause(case.explain_failure(failure, output, outcome), outcome, calling)
         try:
-            return case.judge(Output(outcome.stdout, outcome.files, notes.dialect), self.executor)
+            return with_cause(case.judge(output, self.executor), outcome, calling)
         except CompileError as error:
             raise JudgeError(f"the checker did not compile:\n{error}") from None
 

@@ -43,8 +43,11 @@ class Assignment:
 
     @contextmanager
     def reader(self) -> Iterator[EntryReader]:
+        provided = {name for planned in self.plan.cases for name in planned.interface.provided}
+        modules = (Path(name).parts[0].removesuffix(".py") for name in provided if name.endswith(".py"))
+        rubric = replace(self.plan.rubric, allowed_imports=(*self.plan.rubric.allowed_imports, *modules))
         with CpuTimeout(EntryReader.__module__) as timeout:
-            yield EntryReader(self.plan.rubric, self.judge, timeout)
+            yield EntryReader(rubric, self.judge, timeout)
 
     def run(self, submissions: Sequence[Submission], observer: Observer | None = None) -> Results:
         """Make the runs that the folder of marks does not hold yet."""

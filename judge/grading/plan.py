@@ -124,11 +124,11 @@ def _factors(rubric: Rubric, registry: Registry) -> dict[str, float]:
 
 def _distinct(planned: PlannedCase, taken: dict[str, PlannedCase]) -> PlannedCase:
     """Groups share a case that is the same in all respects. Any other of the same name gains a number."""
-    wanted = planned.case.digest, planned.limits, planned.repeats
+    wanted = planned.case.digest, planned.limits, planned.repeats, planned.interface
     for number in count(1):
         case = planned.case if number == 1 else renamed(planned.case, f"{planned.case.name} ({number})")
         other = taken.setdefault(case.name, replace(planned, case=case))
-        if (other.case.digest, other.limits, other.repeats) == wanted:
+        if (other.case.digest, other.limits, other.repeats, other.interface) == wanted:
             break
     return other
 

@@ -10,7 +10,7 @@ from typing import Any
 from judge.config import options as check
 from judge.config.merge import Layer, peek
 from judge.config.options import Option
-from judge.config.settings import CORE_OPTIONS, Settings, setting_name
+from judge.config.settings import CORE_OPTIONS, INTERFACE, Settings, setting_name
 from judge.config.toml_files import place_of, read_toml
 from judge.discovery import discover
 from judge.errors import JudgeError, blaming, unknown
@@ -65,7 +65,7 @@ class Rubric:
 # A rubric also takes the options of the problem kinds.
 _CASE_SETTINGS = (
     "time_limit", "wall_limit", "memory_limit", "stack_limit", "output_limit", "allow_processes", "repeats",
-    "shuffle", "limit", "sample",
+    "shuffle", "limit", "sample", *INTERFACE,
 )  # fmt: skip
 _CLASS_SETTINGS = (*_CASE_SETTINGS, "seed", "sandbox", "plugins", "languages")
 _GROUP_SETTINGS = (*_CASE_SETTINGS, "puzzles", "only", "generate")

@@ -67,7 +67,7 @@ class ProgramExecutor:
             folder = str(installed.folder)
             bare = job_for(program, installed.command, installed.tool, folder, limits, here=False)
             bare = installed.jobs[sizes] = replace(bare, readable=(folder, *bare.readable))
-        env = {**bare.env, **feed.env}
+        env = {**bare.env, **program.environment, **feed.env}
         return Job(bare.argv + feed.args, limits, feed.stdin, env, bare.readable, feed.files, feed.collect)
 
     def execute(self, program: Program, feed: Feed, limits: Limits) -> Outcome:
@@ -93,7 +93,7 @@ class ProgramExecutor:
             command, tool = _run_command(program)
             if tool is None and os.statvfs(self.host.private).f_flag & getattr(os, "ST_NOEXEC", 0):
                 raise HostFailed(f"{tempfile.gettempdir()} is mounted noexec; set TMPDIR to another folder")
-            build = build_program(program, self.host)
+            build = build_program(replace(program, parameters={}), self.host)  # a sweep shares one build
             if build.error:
                 self._errors[key] = build.error
                 self._bytes += len(build.error.encode(errors="replace"))

@@ -5,9 +5,10 @@ import json
 import math
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Any, ClassVar, Literal, Protocol
 
+from judge.model.interface import PLAIN, Calling, Interface
 from judge.model.program import Program
 from judge.model.run import Verdict
 from judge.sandbox import Capture, Data, Dialogue, Limits, Outcome
@@ -89,6 +90,11 @@ class Judgement:
     detail: Mapping[str, Any] = field(default_factory=dict)  # small JSON, stored for the reports
     points: float | None = None  # None: 1 for AC, else 0
 
+    def led_by(self, words: str) -> "Judgement":
+        """The same judgement, with these words before its message and before a crash's cause."""
+        cause = {"cause": words + self.detail["cause"]} if "cause" in self.detail else {}
+        return replace(self, message=words + self.message, detail={**self.detail, **cause})
+
 
 @dataclass(frozen=True)
 class Interactor:
@@ -118,6 +124,7 @@ class Case(ABC):
     time_limit: float | None = None  # the problem's own limits; settings win over them
     memory_limit: int | None = None
     output_limit: float | None = None
+    default_interface: Interface = PLAIN  # such as the problem's own file names; settings win over it
 
     # "module:function". A plugin's process calls it once, and tries a run on the argument that it returns,
     # so that no timed run pays for imports and tables.
@@ -136,6 +143,10 @@ class Case(ABC):
         """The name of the form in which this program takes its input. Asked before each run."""
         return ""
 
+    def calling(self, program: Program, interface: Interface, runner: Runner, limits: Limits) -> Calling:
+        """The dialect and the interface for this program. A kind may fill in what `interface` leaves open."""
+        return Calling(self.dialect_for(program, runner, limits), interface)
+
     def feed(self, dialect: str) -> Feed:
         """The input for a program. May raise Unsupported."""
         raise Unsupported("this problem is for plugins, not programs")
@@ -143,6 +154,10 @@ class Case(ABC):
     def judge(self, output: Output, runner: Runner) -> Judgement:
         """Judge a program that kept to its limits and exited with status 0."""
         return Judgement(Verdict.JE, f"{type(self).__name__} cannot judge a program")
+
+    def explain_failure(self, failure: Judgement, output: Output, outcome: Outcome) -> Judgement:
+        """A chance to say more about a crash or a broken limit. The verdict must stay."""
+        return failure
 
     def interactor(self, limits: Limits) -> Interactor | None:
         """Who talks to a program that has these limits, if the problem is interactive."""

@@ -63,6 +63,12 @@ class Program:
     main: str
     files: Mapping[str, bytes] = field(repr=False, hash=False)  # by relative path, with / between folders
     sources: tuple[str, ...] = ()  # the files handed to the compiler; none means the main one
+    parameters: Mapping[str, str] = field(default_factory=dict, hash=False)  # as text, like those of a spec
+
+    @property
+    def environment(self) -> dict[str, str]:
+        """The parameters as the program sees them."""
+        return {f"JUDGE_PARAM_{name.upper()}": value for name, value in self.parameters.items()}
 
     @cached_property
     def digest(self) -> str:
@@ -71,6 +77,7 @@ class Program:
             repr((language.compile, language.run, sorted(language.env.items()), language.readable)),
             repr((language.out_of_memory, self.main, self.sources)),
             *(part for name in sorted(self.files) for part in (name, self.files[name])),
+            *(f"{name}={value}" for name, value in sorted(self.parameters.items())),
         )
 
 

@@ -47,8 +47,8 @@ def _named_by(rubric: Rubric) -> Iterator[Path]:
     """Without the bundled sets and registered solvers, which are in the wheel."""
     names = [rubric.speed_bonus.reference] if rubric.speed_bonus else []
     for settings in (rubric.settings, *(group.settings for group in rubric.groups)):
-        names += [*settings.get("puzzles", ()), *settings.get("plugins", ())]
-        names += [settings[key] for key in ("checker", "interactor") if key in settings]
+        names += [*settings.get("puzzles", ()), *settings.get("plugins", ()), *settings.get("provide", ())]
+        names += [settings[key] for key in ("checker", "interactor", "driver") if settings.get(key)]
     for name in names:
         spellings = (name, name.partition(":")[0], *sorted(glob.glob(f"{glob.escape(name)}.*")))
         if found := next(filter(os.path.exists, spellings), None):

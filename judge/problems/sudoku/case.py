@@ -1,6 +1,7 @@
 """A puzzle as a case of a contest, and the verdict for an answer to it."""
 
 import logging
+import re
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
@@ -15,24 +16,33 @@ from judge.config.settings import Settings
 from judge.digests import derive_seed, digest
 from judge.errors import JudgeError, unknown
 from judge.model.case import Case, Feed, Judgement, Output, Reply, Runner
+from judge.model.interface import PLAIN, Calling, Interface
 from judge.model.program import Program
 from judge.model.run import Verdict
 from judge.problems.sudoku.answers.reading import Answer, read_output
 from judge.problems.sudoku.answers.strict import format_fault
-from judge.problems.sudoku.dialects import AUTO, BUILT_IN, DEFAULT, Dialect, configured_dialects
+from judge.problems.sudoku.dialects import (
+    AUTO,
+    BUILT_IN,
+    DEFAULT,
+    Dialect,
+    configured_dialects,
+    further_dialects,
+)
 from judge.problems.sudoku.feeding import Conventions, feed_for
-from judge.problems.sudoku.probing import dialect_of
+from judge.problems.sudoku.probing import Subject, calling_of
 from judge.problems.sudoku.puzzle import Puzzle, puzzle_on
 from judge.problems.sudoku.rules import Violation, as_grid, check, clashing_givens, summarise
 from judge.problems.sudoku.sources import UniqueNames, stream_puzzles
 from judge.problems.sudoku.symmetry import shuffled
 from judge.registry import Registry
-from judge.sandbox import Limits
+from judge.sandbox import Limits, Outcome
 from judge.text import counted
 
 log = logging.getLogger(__name__)
 
 _FOR_TEST_CASES = ("checker", "interactor", "compare", "tolerance")
+_END_OF_INPUT = re.compile(rb"EOFError|NoSuchElementException|end of file|ReadKey|\bpause: ")
 # Several solvers may reach one puzzle at once. The reference holds the GIL, so queueing loses nothing.
 _reference_lock = Lock()
 
@@ -68,9 +78,12 @@ class SudokuCase(Case):
         }
 
     def dialect_for(self, program: Program, runner: Runner, limits: Limits) -> str:
-        if len(self.conventions.dialects) == 1:
-            return self.conventions.dialects[0].name
-        return dialect_of(program, self.puzzle.geometry, self.conventions, runner, limits)
+        return self.calling(program, PLAIN, runner, limits).dialect
+
+    def calling(self, program: Program, interface: Interface, runner: Runner, limits: Limits) -> Calling:
+        if len(self.conventions.dialects) == 1 and not interface.call:
+            return Calling(self.conventions.dialects[0].name, interface)
+        return calling_of(Subject(program, interface, self.puzzle.geometry, self.conventions), runner, limits)
 
     def feed(self, dialect: str) -> Feed:
         return feed_for(self.puzzle, self.conventions.dialect(dialect))
@@ -81,6 +94,14 @@ class SudokuCase(Case):
         if self.conventions.strict and (fault := format_fault(source, answer, self.puzzle.size, dialect)):
             return Judgement(Verdict.PE, fault)
         return judge_answer(self.puzzle, answer)
+
+    def explain_failure(self, failure: Judgement, output: Output, outcome: Outcome) -> Judgement:
+        if failure.verdict not in (Verdict.RE, Verdict.TLE):
+            return failure
+        answer, _ = read_output(output, self.puzzle, self.conventions.dialect(output.dialect))
+        if answer.status != "grid" or answer.cells is None or check(self.puzzle, answer.cells):
+            return failure
+        return failure.led_by(f"the grid was right, but {_what_followed(outcome)}: ")
 
     def argument(self) -> Puzzle:
         return self.puzzle
@@ -98,6 +119,17 @@ class SudokuCase(Case):
         if reply.status == "gave_up":
             return judge_answer(self.puzzle, Answer("gave_up", cells))
         return judge_answer(self.puzzle, Answer("unreadable" if problem else "grid", cells, problem))
+
+
+def _what_followed(outcome: Outcome) -> str:
+    """What went wrong after a program had printed the right grid."""
+    if outcome.exceeded or outcome.exit_code == 0:
+        return "the program did not end in time"
+    if _END_OF_INPUT.search(outcome.stderr.tail(1000)):
+        return "then the program waited for a key or for more input, and there is none"
+    if outcome.exit_code > 0 and not outcome.stderr.size:
+        return "then the program exited with an error (main must return 0)"
+    return "then the program exited with an error"
 
 
 def case_maker(settings: Settings, registry: Registry) -> Callable[[str, Puzzle], SudokuCase]:
@@ -153,6 +185,8 @@ def _conventions(settings: Settings, registry: Registry) -> Conventions:
     name = settings.format if settings.format in known else settings.format.lower()
     if name in known:
         return Conventions((known[name],), settings.strict)
+    if name != AUTO and settings.format in further_dialects():
+        return Conventions((further_dialects()[settings.format],), settings.strict)
     if name != AUTO:
         raise unknown("dialect", settings.format, [AUTO, *known])
     # Someone defined the user's own dialects for these very programs, so they come early.

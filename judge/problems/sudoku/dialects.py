@@ -3,7 +3,8 @@
 import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import product
 from typing import Any
 
 from judge.errors import JudgeError, unknown
@@ -13,6 +14,7 @@ from judge.problems.sudoku.cells import FROM_ONE, FROM_ZERO
 from judge.problems.sudoku.geometry import MAX_SIZE, MIN_SIZE, Box
 
 AUTO, DEFAULT = "auto", "dash"
+VIA = " via "  # in a run's dialect, it comes before the way in which the puzzle reached the program
 _LAYOUTS = ("rows", "line", "json")
 _RANGE = re.compile("[0-9]-[0-9A-Za-z]|[A-Z]-[A-Z]|[a-z]-[a-z]")
 
@@ -153,3 +155,44 @@ BUILT_IN = (
     Dialect("uva1309", "-", "", "A-P", sizes=(16,), description="16 rows of A-P, - for blank"),
     Dialect("spoj", "-", "", "A-P", header="1", sizes=(16,), description="a case count, then uva1309"),
 )
+
+# The dialects below are not registered, because the digest of a case covers those that are.
+FUNCTION = Dialect("function")  # between the judge and the driver of --call
+
+# Each part has a number, which is greater the rarer it is.
+_SHAPES = (
+    ("spaced", " ", "rows", 0),
+    ("packed", "", "rows", 0),
+    ("line", "", "line", 0),
+    ("commas", ",", "rows", 2),
+    ("cells", "\n", "line", 2),
+    ("spaced-line", " ", "line", 2),
+    ("comma-line", ",", "line", 3),
+    ("semicolons", ";", "rows", 5),
+    ("tabs", "\t", "rows", 5),
+)
+_HEADERS = (
+    ("", "", 0),
+    ("count+", "1", 2),
+    ("size+", "{size}", 2),
+    ("sizes+", "{size} {size}", 4),
+    ("box+", "{box_rows} {box_columns}", 5),
+)
+_BLANKS = {"0": 0, ".": 1, **dict.fromkeys(("-", "_", "*", "x", "X", "?", "#", "-1", " "), 2)}
+_RAREST = 6
+
+
+@cache
+def further_dialects() -> dict[str, Dialect]:
+    """The other ordinary forms, the likeliest first, by names such as `size+spaced(0)`."""
+    ranked = []
+    for shape, head, blank in product(_SHAPES, _HEADERS, _BLANKS):
+        (name, separator, layout, shape_rarity), (prefix, header, header_rarity) = shape, head
+        rarity = shape_rarity + header_rarity + _BLANKS[blank]
+        is_writable = blank != " " if separator else len(blank) == 1
+        # Without a separator, X is the value 33.
+        alphabet = "1-9A-W" if blank == "X" and not separator else ""
+        if is_writable and rarity <= _RAREST:
+            dialect = Dialect(f"{prefix}{name}({blank})", blank, separator, alphabet, header, layout=layout)
+            ranked.append((rarity, dialect))
+    return {dialect.name: dialect for _, dialect in sorted(ranked, key=lambda pair: pair[0])}

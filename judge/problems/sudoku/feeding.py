@@ -5,12 +5,10 @@ from functools import cached_property, lru_cache
 from typing import Any
 
 from judge.digests import digest
+from judge.languages.interface import INPUT_FILE, OUTPUT_FILE
 from judge.model.case import Feed
-from judge.problems.sudoku.answers.reading import OUTPUT_FILE
-from judge.problems.sudoku.dialects import Dialect
+from judge.problems.sudoku.dialects import FUNCTION, VIA, Dialect, further_dialects
 from judge.problems.sudoku.puzzle import Puzzle
-
-INPUT_FILE = "input.txt"
 
 
 @dataclass(frozen=True)
@@ -32,10 +30,12 @@ class Conventions:
         return digest(self.strict, repr(self.dialects))
 
     def dialect(self, name: str) -> Dialect:
-        for dialect in self.dialects:
-            if dialect.name == name:
+        """The dialect of a run, by the name that is stored with it."""
+        bare_name = name.partition(VIA)[0]
+        for dialect in (*self.dialects, FUNCTION):
+            if dialect.name in (name, bare_name):
                 return dialect
-        return self.dialects[0]
+        return further_dialects().get(bare_name, self.dialects[0])
 
 
 @lru_cache(maxsize=16)

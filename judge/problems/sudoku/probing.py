@@ -1,4 +1,4 @@
-"""`--format auto`: finding the dialect that a program reads by trying each on tiny puzzles.
+"""`--format auto`: finding how a program takes a puzzle by trying each way on tiny puzzles.
 
 Probing takes a few seconds at most, even if the program hangs. Workers share what they find, and a success
 is kept on disk.
@@ -9,7 +9,7 @@ from __future__ import annotations
 import logging
 import random
 from collections import OrderedDict
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import lru_cache
@@ -21,10 +21,14 @@ import numpy as np
 
 from judge.cache import cache_folder
 from judge.digests import digest
-from judge.model.case import Output, Runner
+from judge.languages.driving import assembled
+from judge.languages.executor import CompileError
+from judge.languages.interface import feed_through, output_of
+from judge.model.case import Feed, Runner
+from judge.model.interface import Calling, Interface
 from judge.problems.sudoku.answers.reading import read_output
 from judge.problems.sudoku.answers.strict import format_fault
-from judge.problems.sudoku.dialects import Dialect
+from judge.problems.sudoku.candidates import Candidates, candidates_for
 from judge.problems.sudoku.feeding import Conventions, feed_for
 from judge.problems.sudoku.geometry import Geometry, Grid
 from judge.problems.sudoku.puzzle import Puzzle, puzzle_on
@@ -38,6 +42,7 @@ log = logging.getLogger(__name__)
 
 # Seconds. Each dialect gets SHORTEST; probes that run out of time share SPARE on top of that.
 SHORTEST, SPARE = 0.4, 2.6
+USUAL_DIALECTS = 8  # the built-in ones at 9x9
 RETRIES_UNDER_LOAD = 3
 WORST_SLOWDOWN = 30
 MOST_BLANKS = 10
@@ -45,6 +50,7 @@ SEARCH_BUDGET = 20_000
 METHOD = 1  # raise it when a change to the probes could change what they find
 
 MOST_REMEMBERED = 4096
+IGNORES_INPUT = "it ignores its input: it prints the same grid whatever the input"
 
 Value = TypeVar("Value")
 
@@ -80,121 +86,185 @@ _locks: WeakValueDictionary[Hashable, Lock] = WeakValueDictionary()
 _locks_guard = Lock()
 
 
-def dialect_of(
-    program: Program, geometry: Geometry, conventions: Conventions, runner: Runner, limits: Limits
-) -> str:
-    """The name of the dialect that the program reads, or of the likeliest one, with a warning."""
-    key = (program.digest, geometry, conventions.digest, limits)  # a failure may be due to the limits
+@dataclass(frozen=True)
+class Subject:
+    """All that a detection depends on, apart from the limits."""
+
+    program: Program
+    stated: Interface
+    geometry: Geometry
+    conventions: Conventions
+
+    @property
+    def key(self) -> tuple[str, Geometry, str, str]:
+        return self.program.digest, self.geometry, self.conventions.digest, self.stated.digest
+
+
+def calling_of(subject: Subject, runner: Runner, limits: Limits) -> Calling:
+    """How the program takes a puzzle, or else the likeliest way, with a warning."""
+    key = (*subject.key, limits)  # a failure may be due to the limits
     detection = _found.get(key)
     if detection is None:
         with _locks_guard:
             lock = _locks.setdefault(key, Lock())
         with lock:
-            detection = _found.get(key) or _recall_or_detect(program, geometry, conventions, runner, limits)
+            detection = _found.get(key) or _recall_or_detect(subject, runner, limits)
             if detection.passed or detection.conclusive:
                 _found.add(key, detection)
-    if not detection.passed and _warned.add((program.digest, program.name), True):
-        reason = "" if detection.dialect == conventions.dialects[0].name else ", which it seems to read"
-        log.warning(
-            "%s solved the %s probe puzzles in no dialect; judging it in %s%s (--format sets another)",
-            program.name,
-            f"{geometry.size}x{geometry.size}",
-            detection.dialect,
-            reason,
-        )
-    return detection.dialect
+    if not detection.passed and _warned.add((subject.program.digest, subject.program.name), True):
+        log.warning("%s", _warning(subject, detection))
+    return detection.calling
 
 
-def _recall_or_detect(
-    program: Program, geometry: Geometry, conventions: Conventions, runner: Runner, limits: Limits
-) -> Detection:
-    entry = digest(METHOD, program.digest, repr(geometry), conventions.digest)
+def _warning(subject: Subject, detection: Detection) -> str:
+    name, size, calling = subject.program.name, subject.geometry.size, detection.calling
+    if calling.remark:
+        return f"{name}: {calling.remark}"
+    failed = f"{name} solved the {size}x{size} probe puzzles in no dialect; judging it in {calling.dialect}"
+    if calling.interface.call or detection.understood:
+        return failed + (", which it seems to read" if detection.understood else "")
+    return f"{failed} (if it is correct, see --args, --input-file, --call and --format)"
+
+
+def _recall_or_detect(subject: Subject, runner: Runner, limits: Limits) -> Detection:
+    candidates = candidates_for(subject.program, subject.conventions, subject.stated)
+    entry = digest(METHOD, *map(repr, subject.key))
     # Without a cache, probing is only repeated. The line end shows that an entry was written in full.
     with suppress(OSError, ValueError):
         kept = (cache_folder("dialects") / entry).read_text(encoding="utf-8")
-        if kept in [f"{dialect.name}\n" for dialect in conventions.dialects]:
-            return Detection(kept[:-1], passed=True)
-    detection = detect(program, geometry, conventions, runner, limits)
+        for calling in (*candidates.usual, *candidates.further):
+            if kept == f"{calling.dialect}\n":
+                return Detection(calling, passed=True)
+    detection = _Prober(subject, runner, limits).detect(candidates)
     if detection.passed and detection.conclusive:
         with suppress(OSError):
-            (cache_folder("dialects") / entry).write_text(f"{detection.dialect}\n", encoding="utf-8")
+            (cache_folder("dialects") / entry).write_text(f"{detection.calling.dialect}\n", encoding="utf-8")
     return detection
 
 
 @dataclass(frozen=True)
 class Detection:
-    dialect: str
-    passed: bool  # False: this is the likeliest dialect, or the default
+    calling: Calling
+    passed: bool  # False: this is the likeliest way, or the default
     conclusive: bool = True  # False: a busy machine may have hidden a better one
+    understood: bool = False  # it printed a grid that is mostly right
 
 
 class Evidence(NamedTuple):
     """How well a program understood a dialect. Greater is better."""
 
-    passed: bool = False
+    passed: bool = False  # it printed the right grid, whether or not it then ended well
+    ended_well: bool = False
     exact: bool = False  # its output suits --strict too
     right_cells: int = 0  # in a grid that is mostly right
     filled: int = 0
     claimed: bool = False  # it got as far as saying that it has no grid
-
-
-def detect(
-    program: Program, geometry: Geometry, conventions: Conventions, runner: Runner, limits: Limits
-) -> Detection:
-    probes = probes_for(geometry)
-    best, most = conventions.dialects[0], Evidence()
-    prober = _Prober(program, runner, limits, conventions.strict)
-    for dialect in conventions.dialects:
-        if not probes or dialect.cannot_write(geometry.box):
-            continue
-        evidence = prober.weigh(dialect, probes)
-        if evidence > most:
-            best, most = dialect, evidence
-        if evidence.exact:
-            break
-    return Detection(best.name, most.passed, most.exact or not prober.starved)
+    no_crash: bool = False  # only of a function, which mostly crashes on a form that is not its own
 
 
 class _Prober:
-    def __init__(self, program: Program, runner: Runner, limits: Limits, strict: bool) -> None:
-        self.program, self.runner, self.limits, self.strict = program, runner, limits, strict
+    def __init__(self, subject: Subject, runner: Runner, limits: Limits) -> None:
+        self.subject, self.runner, self.limits = subject, runner, limits
+        self.probes = probes_for(subject.geometry)
         self.spare = SPARE
         self.usual = SHORTEST  # grows once the program is seen to start slowly
+        self.spent = 0.0
         self.slowdown = 1.0  # clock seconds per second that the program gets, once that has cost a probe
         self.starved = False
+        self.outputs: set[tuple[int, ...]] = set()  # the grids that it has printed; () stands for none
 
-    def weigh(self, dialect: Dialect, probes: tuple[Probe, ...]) -> Evidence:
-        first = self._try(dialect, probes[0], self.usual + self.spare)
+    def detect(self, candidates: Candidates) -> Detection:
+        best, most = self._best_of_usual(candidates.usual)
+        is_constant = not most.passed and len(self.outputs) == 1 and self._ignores_the_puzzle(best)
+        # A program that filled the grid, and mostly rightly, has read the puzzle.
+        has_read = most.ended_well or most.filled == self.subject.geometry.size**2
+        for calling, evidence in self._while_there_is_time([] if has_read else candidates.further):
+            # Among so many forms, one may draw a "no solution" by chance. Only a grid is evidence.
+            if evidence > most and evidence.right_cells:
+                best, most, is_constant = calling, evidence, False
+            if most.exact:
+                break
+        if is_constant:
+            best = replace(best, remark=IGNORES_INPUT)
+        for calling, evidence in self._while_there_is_time([] if most.passed else candidates.remedies):
+            if evidence.ended_well:
+                remedy = f"its function solves easy puzzles with --call {calling.interface.call}"
+                best = replace(best, remark=f"{best.remark or 'it reads no puzzle'}, but {remedy}")
+                break
+        return Detection(best, most.passed, most.exact or not self.starved, most.right_cells > 0)
+
+    def _while_there_is_time(self, callings: list[Calling]) -> Iterator[tuple[Calling, Evidence]]:
+        """They share what is left of the time that a program that always hangs would have used."""
+        for calling in filter(self._can_try, callings):
+            if self.spent + self.usual > SPARE + SHORTEST * USUAL_DIALECTS:
+                return
+            try:
+                yield calling, self._weigh(calling, self.usual)
+            except CompileError:  # it can be built only with the driver that was tried first
+                return
+
+    def _ignores_the_puzzle(self, calling: Calling) -> bool:
+        """For a program whose answer was the same in every dialect."""
+        if () in self.outputs:
+            return False
+        self._try(calling, self.probes[1], self.usual)
+        return len(self.outputs) == 1
+
+    def _best_of_usual(self, callings: list[Calling]) -> tuple[Calling, Evidence]:
+        """Raises CompileError if the program can be built for none of them."""
+        weighed, errors = [], []
+        for calling in filter(self._can_try, callings):
+            try:
+                weighed.append((calling, self._weigh(calling, self.usual + self.spare)))
+            except CompileError as error:
+                errors.append(error)
+                continue
+            if weighed[-1][1].exact:
+                break
+        if errors and not weighed:
+            raise errors[0]
+        return max(weighed, key=lambda pair: pair[1], default=(callings[0], Evidence()))
+
+    def _can_try(self, calling: Calling) -> bool:
+        dialect = self.subject.conventions.dialect(calling.dialect)
+        return bool(self.probes) and not dialect.cannot_write(self.subject.geometry.box)
+
+    def _weigh(self, calling: Calling, seconds: float) -> Evidence:
+        first = self._try(calling, self.probes[0], seconds)
         if not first.passed:
             return first
-        second = self._try(dialect, probes[1], self.usual + SPARE)
+        second = self._try(calling, self.probes[1], self.usual + SPARE)
         if second.passed:
             return min(first, second)
-        return first._replace(passed=False, exact=False, right_cells=first.right_cells + second.right_cells)
+        return Evidence(right_cells=first.right_cells + second.right_cells)
 
-    def _try(self, dialect: Dialect, probe: Probe, seconds: float) -> Evidence:
-        outcome = self._run(dialect, probe, seconds)
-        puzzle = probe.puzzle
-        answer, source = read_output(Output(outcome.stdout, outcome.files), puzzle, dialect)
+    def _try(self, calling: Calling, probe: Probe, seconds: float) -> Evidence:
+        puzzle, conventions = probe.puzzle, self.subject.conventions
+        dialect = conventions.dialect(calling.dialect)
+        program = assembled(self.subject.program, calling.interface)
+        outcome = self._run(program, feed_through(calling.interface, feed_for(puzzle, dialect), 1), seconds)
+        answer, source = read_output(output_of(outcome, calling.interface, dialect.name), puzzle, dialect)
         ended_well = outcome.exit_code == 0 and outcome.exceeded is None
-        if ended_well and answer.status == "grid" and answer.cells == probe.solution:
-            return Evidence(True, not (self.strict and format_fault(source, answer, puzzle.size, dialect)))
         cells = answer.cells or []
+        self.outputs.add(tuple(cells))
         right = sum(value == wanted for value, wanted in zip(cells, probe.solution, strict=False))
+        if answer.status == "grid" and cells == probe.solution:
+            is_exact = not (conventions.strict and format_fault(source, answer, puzzle.size, dialect))
+            return Evidence(True, ended_well, ended_well and is_exact, right)
         if 2 * right > len(probe.solution):
             return Evidence(right_cells=right, filled=sum(0 < value <= puzzle.size for value in cells))
-        return Evidence(claimed=ended_well and answer.status in ("unsolvable", "gave_up"))
+        claimed = ended_well and answer.status in ("unsolvable", "gave_up")
+        return Evidence(claimed=claimed, no_crash=ended_well and bool(calling.interface.call))
 
-    def _run(self, dialect: Dialect, probe: Probe, seconds: float) -> Outcome:
+    def _run(self, program: Program, feed: Feed, seconds: float) -> Outcome:
         # Far beyond the contest's own limits, a right answer would come too late anyway.
         cpu = min(seconds, 1.5 * self.limits.cpu_s + 0.1)
         needed = min(seconds, self.limits.wall_s) + 0.05
-        feed = feed_for(probe.puzzle, dialect)
         told = {"JUDGE_SEED": "1", "JUDGE_TIME_LIMIT": f"{min(0.8 * cpu, self.limits.cpu_s):.3f}"}
         feed = replace(feed, env={**feed.env, **told})
         for _ in range(1 + RETRIES_UNDER_LOAD):
             limits = replace(self.limits, cpu_s=cpu, wall_s=needed * self.slowdown)
-            outcome = self.runner.execute(self.program, feed, limits)
+            outcome = self.runner.execute(program, feed, limits)
             unloaded_s = max(outcome.wall_s - outcome.waited_s, outcome.cpu_s)  # as on an idle machine
             if outcome.exceeded != "wall" or unloaded_s >= 0.8 * needed:
                 break
@@ -202,8 +272,10 @@ class _Prober:
         else:
             self.starved = True
         if outcome.exceeded in ("cpu", "wall"):
+            self.spent += cpu
             self.spare = max(0.0, self.spare - max(0.0, unloaded_s - self.usual))
         else:
+            self.spent += unloaded_s
             self.usual = min(max(self.usual, 1.5 * unloaded_s), SHORTEST + SPARE)
         return outcome
 

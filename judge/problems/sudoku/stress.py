@@ -14,7 +14,7 @@ from judge.engine.submission import Submission
 from judge.errors import JudgeError
 from judge.model.run import Run, Verdict
 from judge.problems.finding import Finding, judge_once, unused_path
-from judge.problems.sudoku.case import SudokuCase, case_maker, known_dialects
+from judge.problems.sudoku.case import SudokuCase, case_maker
 from judge.problems.sudoku.dialects import DEFAULT
 from judge.problems.sudoku.files import write_stream
 from judge.problems.sudoku.generation import geometry_for
@@ -67,7 +67,7 @@ class _Trial:
         """Saved at once, so that an interrupted search leaves its smallest failure."""
         with replacing(self._path) as file:
             write_stream([puzzle], "dash", self._judge.registry, file)
-        dialect = known_dialects(self._judge.settings, self._judge.registry)[run.dialect or DEFAULT]
+        dialect = self._case(puzzle).conventions.dialect(run.dialect or DEFAULT)
         text = dialect.write_puzzle(puzzle.cells.ravel().tolist(), puzzle.box)
         return replace(finding, run=run, input=text, path=self._path, case=self._case(puzzle))
 

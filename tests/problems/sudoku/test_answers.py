@@ -272,6 +272,7 @@ CLAIMS = [
         "No solution\nTime: 3 ms",
         "No solution...",
     ),
+    *("Backtracking found no solution", "Not a valid Sudoku", "There is no way to solve this"),
     *("Sudoku is invalid or has no solution", "There is no solution, check your input", "No solution 0.002"),
 ]
 

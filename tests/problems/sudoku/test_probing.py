@@ -12,6 +12,7 @@ import pytest
 from judge.languages.executor import ProgramExecutor
 from judge.languages.reading import read_program
 from judge.model.case import Output
+from judge.model.interface import PLAIN, Calling
 from judge.problems.sudoku import probing
 from judge.problems.sudoku.dialects import BUILT_IN
 from judge.problems.sudoku.feeding import Conventions
@@ -206,8 +207,12 @@ def test_a_wrong_program_is_judged_in_its_likeliest_dialect(
     case_of(easy()).dialect_for(wrong, runner, LIMITS)
     assert len(runner.runs) == probes
     [warning] = caplog.messages
-    assert warning.startswith("main.py solved the 9x9 probe puzzles in no dialect")
-    assert f"judging it in {dialect}" in warning
+    if text.startswith(("answer([[0]", "answer(rows(")):
+        assert warning == "main.py: it ignores its input: it prints the same grid whatever the input"
+    else:
+        assert warning.startswith(
+            f"main.py solved the 9x9 probe puzzles in no dialect; judging it in {dialect}"
+        )
 
 
 def test_a_hang_gets_a_fixed_allowance_and_is_not_kept(program, runner, case_of, easy, monkeypatch):
@@ -286,14 +291,16 @@ def test_probes_exist_for_every_shape(size, box, variant):
 def test_what_is_remembered_stays_bounded_and_threads_share_it(monkeypatch, caplog):
     probed = []
 
-    def fail_to_detect(program, *_):
-        probed.append(program.digest)
+    def fail_to_detect(subject, *_):
+        probed.append(subject.program.digest)
         time.sleep(0.001)  # lets the other threads ask for the same program meanwhile
-        return probing.Detection("dash", passed=False)
+        return probing.Detection(Calling("dash"), passed=False)
 
     def ask(number):
         program = SimpleNamespace(digest=str(number), name="main.py")
-        return probing.dialect_of(program, geometry_of(9), conventions, None, LIMITS)
+        return probing.calling_of(
+            probing.Subject(program, PLAIN, geometry_of(9), conventions), None, LIMITS
+        ).dialect
 
     conventions = Conventions(BUILT_IN)
     monkeypatch.setattr(probing, "_recall_or_detect", fail_to_detect)

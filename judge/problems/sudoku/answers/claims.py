@@ -23,9 +23,15 @@ _UNSOLVABLE = _any_of(
     "(?:solutions?|answer) (?:(?:does not|do not|doesnt) exists?|(?:was )?not found)",
     "solutions(?: found)? 0|solvable (?:false|no)",
     f"(?:invalid|inconsistent) {_PUZZLE}|{_PUZZLE} is (?:invalid|not valid|inconsistent)",
+    "(?:there (?:is|are)|has|have|found) (?:not (?:a|any) |no )(?:way to solve|solutions?)|no way to (?:solve|complete)",
+    f"not an? (?:valid|legal|solvable) {_PUZZLE}|(?:illegal|bad|incorrect) {_PUZZLE}|solving failed|no sol",
     "keine lösung|(?:pas de|aucune) solution|(?:sin|no hay|no tiene) soluci[oó]n|sem solução",
     "nessuna soluzione",
     "нет решени[яй]|решени[яй] нет|\\w*[无無]解",
+)
+# These may be about the form of the input, so they count only for a puzzle whose givens clash.
+_INVALID = _any_of(
+    "invalid|not valid|illegal|inconsistent|(?:bad|wrong|incorrect) input|conflict(?:s|ing)?|duplicates?|clash(?:es)?"
 )
 _GAVE_UP = _any_of("(?:gave|give|gives|giving|given) ?up")
 _OUT_OF_BUDGET = _any_of("generations?|within|limit|timeout|timed out|out of time")
@@ -33,7 +39,8 @@ _CONDITION = _any_of("if|whether|when|unless|otherwise|may|might|maybe|usage|exa
 _NOT_FINAL = _any_of(
     "yet|so far|branch(?:es)?|depth|here|(?:not|isnt|never) (?:impossible|unsolvable|giv(?:e|ing) up)",
     "(?<!after )(?<!by )(?<!with )(?<!using )"
-    "(?:(?:solv|check|try|search|retry|restart|continu|switch|fall|guess)ing|backtrack(?:ing)?)",
+    "(?:(?:solv|check|try|search|retry|restart|continu|switch|fall|guess)ing|backtrack(?:ing)?)"
+    "(?! (?:has |have )?(?:found|finds|failed|gave|could|did|returned|yielded|produced))",
 )
 _DENIAL = re.compile(r" (?:0(?![.]| [mµn]?s)|false|no$)\b")  # "unsolvable: 0", but not "impossible (0 ms)"
 _COUNT = re.compile(r" [0-9]+\b(?![.]| [mµn]?s)")
@@ -56,6 +63,7 @@ _FILLER = _any_of(
 class Claim:
     status: Literal["unsolvable", "gave_up"]
     plain: bool  # the line says nothing else, so it cannot be a remark on a grid that came before
+    needs_clash: bool = False
 
 
 def claim_in(line: str) -> Claim | None:
@@ -67,6 +75,8 @@ def claim_in(line: str) -> Claim | None:
     clauses = [_words(clause) for clause in _CLAUSE_END.split(line)]
     sentence = " ".join(filter(None, clauses))
     found = _GAVE_UP.search(sentence) or _UNSOLVABLE.search(sentence)
+    if not found and _says_invalid(clauses) and not line.endswith(("?", "...", "…")):
+        return Claim("unsolvable", plain=False, needs_clash=True)
     if not found or line.endswith("?") or _DENIAL.match(sentence, found.end()):
         return None
     # Of a prompt and a sentence on one line, or of "Solving... impossible", the end is what counts.
@@ -83,6 +93,18 @@ def claim_in(line: str) -> Claim | None:
     return Claim(
         "gave_up" if found.re is _GAVE_UP or _OUT_OF_BUDGET.search(sentence) else "unsolvable", plain
     )
+
+
+def _says_invalid(clauses: list[str]) -> bool:
+    for clause in clauses:
+        found = _INVALID.search(clause)
+        if (
+            found
+            and not _CONDITION.search(clause)
+            and not re.search(r"\b(?:no|0|not) ", clause[: found.start()])
+        ):
+            return not _DENIAL.match(" ".join(clauses), " ".join(clauses).index(found[0]) + len(found[0]))
+    return False
 
 
 def _is_plain(sentence: str) -> bool:

@@ -10,13 +10,14 @@ from typing import Literal
 
 import numpy as np
 
+from judge.languages.interface import OUTPUT_FILE
 from judge.model.case import Output
 from judge.problems.sudoku.answers.claims import Claim, claim_in
 from judge.problems.sudoku.answers.grids import Finding, Found, Misshapen, findings
 from judge.problems.sudoku.answers.rows import RowReader, row_reader
 from judge.problems.sudoku.dialects import Dialect
 from judge.problems.sudoku.puzzle import Puzzle
-from judge.problems.sudoku.rules import check
+from judge.problems.sudoku.rules import check, clashing_givens
 from judge.sandbox import Capture
 from judge.text import counted, printable, shorten
 
@@ -25,7 +26,6 @@ WINDOW_LINES = 10_000
 LINE_END = 12_000  # room for two 36x36 grids
 UNREAD = "(unread)"  # a line of text, so that no grid is put together across it
 LINES_EXAMINED = 300
-OUTPUT_FILE = "output.txt"
 CAPTION_LINES = 3  # how far above its grid "gave up" may stand
 
 _ESCAPE = re.compile(r"\x1b(?:\[[0-?]*[ -/]*[@-~]|[()][0-9A-B])")
@@ -68,6 +68,8 @@ def answer_in(lines: Sequence[str], puzzle: Puzzle, dialect: Dialect) -> Answer:
     found = findings(lines, puzzle, dialect)
     for _, finding in found:
         if isinstance(finding, Claim):
+            if finding.needs_clash and not clashing_givens(puzzle):
+                continue
             if finding.plain:  # an unfinished grid after it only shows how far the program got
                 if finding.status == "gave_up" and not unfinished:
                     return Answer("gave_up", _best_grid(found, puzzle))
@@ -131,7 +133,7 @@ def answers_in(lines: Sequence[str], puzzles: Sequence[Puzzle], dialect: Dialect
     for turn, puzzle in enumerate({puzzle.size: puzzle for puzzle in puzzles}.values()):
         for line, finding in findings(lines, puzzle.with_cells(np.zeros_like(puzzle.cells)), dialect):
             if isinstance(finding, Claim):
-                if turn == 0:
+                if turn == 0 and (not finding.needs_clash or any(map(clashing_givens, puzzles))):
                     placed.append((line, Answer(finding.status)))
             elif not isinstance(finding, Found):
                 placed.append((line, Answer("unreadable", problem=finding.problem)))

@@ -21,6 +21,7 @@ from judge.problems.sudoku.formats.model import (
     Unreadable,
 )
 from judge.problems.sudoku.formats.opensudoku import is_xml, scan_opensudoku
+from judge.problems.sudoku.formats.spaces import with_blanks_marked
 from judge.problems.sudoku.formats.symbols import parse_alphabet
 from judge.problems.sudoku.formats.tables import scan_table
 from judge.problems.sudoku.puzzle import Puzzle, square_grid
@@ -61,7 +62,7 @@ def _entries(source: Source, registry: Registry) -> Iterator[PuzzleEntry]:
     start = source.start
     chosen = registry.formats[source.flags.layout] if source.flags.layout else _recognised(source, registry)
     if isinstance(chosen, BuiltInFormat) and chosen.scan:
-        return chosen.scan(source)
+        return chosen.scan(with_blanks_marked(source))
     if chosen:
         return _read_by_plugin(chosen, source)
     if _ARCHIVE.match(start):
@@ -70,7 +71,7 @@ def _entries(source: Source, registry: Registry) -> Iterator[PuzzleEntry]:
         raise NoPuzzles("it is not text")
     if is_xml(start):
         return scan_opensudoku(source)
-    return scan_document(source) if is_document(start) else scan_table(source)
+    return scan_document(source) if is_document(start) else scan_table(with_blanks_marked(source))
 
 
 def _with_doubtful_names(

@@ -1,0 +1,46 @@
+"""The interface that the settings state, with the files that they name read once."""
+
+from pathlib import Path
+
+from judge.config.options import words
+from judge.config.settings import Settings
+from judge.errors import JudgeError
+from judge.languages.reading import MAX_BYTES
+from judge.model.interface import Interface
+from judge.text.folders import walk
+
+
+def stated_interface(settings: Settings) -> Interface:
+    if settings.call and settings.driver:
+        raise JudgeError('call and driver cannot go together; in a group, call = "" or driver = "" drops one')
+    paths: dict[str, Path] = {}
+    for entry in settings.provide:
+        paths |= _provided_by(Path(entry))
+    driver = Path(settings.driver).name if settings.driver else ""
+    if settings.driver:
+        paths[driver] = Path(settings.driver)
+    return Interface(
+        args=words(settings.args or ""),
+        input_file=settings.input_file or "",
+        output_file=settings.output_file or "",
+        call=settings.call or "",
+        driver=driver,
+        provided=_read(paths),
+    )
+
+
+def _provided_by(path: Path) -> dict[str, Path]:
+    """A folder stands for the files in it, unless it is a Python package."""
+    if not path.is_dir():
+        return {path.name: path}
+    prefix = f"{path.resolve().name}/" if (path / "__init__.py").exists() else ""
+    return {prefix + file.relative_to(path).as_posix(): file for file in walk(path) if file.is_file()}
+
+
+def _read(paths: dict[str, Path]) -> dict[str, bytes]:
+    try:
+        if sum(path.stat().st_size for path in paths.values()) > MAX_BYTES:
+            raise JudgeError(f"the provided files may hold at most {MAX_BYTES >> 20} MB in all")
+        return {name: path.read_bytes() for name, path in paths.items()}
+    except OSError as error:
+        raise JudgeError(f"{error.filename}: {error.strerror}") from None

@@ -1,0 +1,129 @@
+"""Putting a program together with provided files, a teacher's driver, or the driver of `--call`."""
+
+import posixpath
+import re
+import site
+import sys
+from dataclasses import replace
+from functools import lru_cache
+from importlib.machinery import PathFinder
+from pathlib import Path
+
+from judge.errors import JudgeError
+from judge.languages.executor import CompileError
+from judge.languages.reading import SourceFiles, make_program
+from judge.model.interface import Interface, is_copy
+from judge.model.program import Program
+
+_DRIVERS = Path(__file__).parent / "drivers"
+_CALL_DRIVER = "judge_call.py"
+_C_MAIN = re.compile(rb"\b(int|void|signed|int32_t)(\s+)main(?=\s*\()")
+# How a driver names a source file that it needs, by the driver's extension.
+_NEEDED = {
+    ".py": r"(?m)^[ \t]*(?:from|import)[ \t]+(\w+)",
+    ".js": r"""(?:require\s*\(|from)\s*["']\./([\w-]+)(?:\.js)?["']""",
+    ".rs": r"\bmod\s+(\w+)\s*;",
+    ".c": r'#\s*include\s*"([\w-]+)\.c"',
+    ".cpp": r'#\s*include\s*"([\w-]+)\.cpp"',
+}
+
+
+def assembled(program: Program, interface: Interface) -> Program:
+    """The program that is run under this interface. Raises CompileError if the two do not fit."""
+    if not (interface.provided or interface.call):
+        return program
+    try:
+        return _assembled(program, interface)
+    except JudgeError as error:
+        raise CompileError(str(error)) from None
+
+
+def is_python(program: Program) -> bool:
+    return not {".py", ".pypy"}.isdisjoint(program.language.extensions)
+
+
+@lru_cache(maxsize=64)
+def _assembled(program: Program, interface: Interface) -> Program:
+    files = _with_provided(program, interface)
+    if interface.call:
+        main = _beside_main(program, _CALL_DRIVER)
+        files[main] = _call_driver(program, files, interface).encode()
+        return _remade(program, files, main)
+    if interface.driver:
+        return _with_driver(program, files, interface)
+    return _remade(program, files, program.main)
+
+
+def _with_provided(program: Program, interface: Interface) -> dict[str, bytes]:
+    """A provided file replaces each of the program's copies, or else goes beside the main file."""
+    files = dict(program.files)
+    for name, data in interface.provided.items():
+        copies = [place for place in program.files if is_copy(place, name)]
+        files |= dict.fromkeys(copies or [_beside_main(program, name)], data)
+    return files
+
+
+def _with_driver(program: Program, files: dict[str, bytes], interface: Interface) -> Program:
+    language, suffix = program.language, Path(interface.driver).suffix.lower()
+    if suffix not in language.extensions:
+        raise CompileError(
+            f"a program in {language.title} cannot be built with the driver {interface.driver}"
+        )
+    main, own_main = _beside_main(program, interface.driver), program.main
+    files[main] = interface.provided[interface.driver]
+    sources = [place for place in program.files if Path(place).suffix.lower() in language.extensions]
+    if sources == [main]:  # the student's only file is no copy of the driver, though it has its name
+        own_main = _beside_main(program, f"submitted_{interface.driver}")
+        files[own_main] = program.files[main]
+    if len(sources) == 1 and {".c", ".cpp"} & set(language.extensions):
+        files[own_main] = _C_MAIN.sub(rb"\1\2submitted_main", files[own_main])
+    driven = _remade(program, files, main)
+    missing = _missing_source(driven, suffix)
+    if missing and not interface.provides(own_main):
+        files[missing] = files.pop(own_main)
+        return _remade(program, files, main)
+    return driven
+
+
+def _missing_source(driven: Program, suffix: str) -> str | None:
+    """The first source file that the driver asks for and does not have."""
+    if suffix not in _NEEDED:
+        return None
+    for stem in re.findall(_NEEDED[suffix], driven.files[driven.main].decode(errors="replace")):
+        if suffix == ".py" and _is_library(stem):
+            continue
+        place = _beside_main(driven, stem)
+        if not any(other == place + suffix or other.startswith(f"{place}/") for other in driven.files):
+            return place + suffix
+    return None
+
+
+def _is_library(module: str) -> bool:
+    return module in sys.stdlib_module_names or bool(PathFinder.find_spec(module, site.getsitepackages()))
+
+
+def _call_driver(program: Program, files: dict[str, bytes], interface: Interface) -> str:
+    if not is_python(program):
+        raise CompileError(
+            f"{interface.call} must be a Python function, but this is {program.language.title}"
+        )
+    name = re.escape(interface.call.rpartition(".")[2])
+    binds = re.compile(rf"\bdef\s+{name}\s*\(|^{name}\s*[:=]|^from\s.*\b{name}\b".encode(), re.MULTILINE)
+    # The main file is also the last resort, since it may get the function from `import *`.
+    places = [program.main, *(place for place in files if place.endswith(".py"))]
+    place = next((place for place in places if binds.search(files[place])), program.main)
+    file = posixpath.relpath(place, posixpath.dirname(program.main) or ".")
+    loader = (_DRIVERS / "load_function.py.txt").read_text(encoding="utf-8")
+    caller = interface.caller or (_DRIVERS / "call_on_text.py.txt").read_text(encoding="utf-8")
+    return f"{loader}\n\n{caller}\n\nrun({file!r}, {interface.call!r})\n"
+
+
+def _beside_main(program: Program, name: str) -> str:
+    return posixpath.join(posixpath.dirname(program.main), name)
+
+
+def _remade(program: Program, files: dict[str, bytes], main: str) -> Program:
+    language = program.language
+    source = SourceFiles(files, main, program.name)
+    made = make_program(source, {language.name: language}, program.name, language.name)
+    return replace(made, parameters=program.parameters)

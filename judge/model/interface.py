@@ -1,0 +1,60 @@
+"""How a program is called: its arguments, its files, and any code that is built with it."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, fields, replace
+from functools import cached_property
+
+from judge.digests import digest
+
+
+@dataclass(frozen=True)
+class Interface:
+    """With nothing set, a program is run as it is, reads stdin and writes stdout."""
+
+    args: tuple[str, ...] = ()  # with the placeholders {input}, {text}, {output} and {seed}
+    input_file: str = ""
+    output_file: str = ""
+    call: str = ""  # the name of a Python function
+    driver: str = ""  # the one of the provided files that is the entry point
+    provided: Mapping[str, bytes] = field(default_factory=dict, repr=False, hash=False)  # by relative path
+
+    # Only problem kinds set these.
+    stdin: str = ""  # given in place of the input, such as the answer to "Which file?"
+    caller: str = field(default="", repr=False)  # takes the place of languages/drivers/call_on_text.py.txt
+
+    def __bool__(self) -> bool:
+        return self != PLAIN
+
+    @cached_property
+    def digest(self) -> str:
+        files = (part for item in sorted(self.provided.items()) for part in item)
+        names = self.input_file, self.output_file, self.call, self.driver
+        return digest(repr(self.args), *names, self.stdin, self.caller, *files)
+
+    def provides(self, place: str) -> bool:
+        """Whether a provided file replaces the program's file at this relative path."""
+        return any(is_copy(place, name) for name in self.provided)
+
+    def over(self, default: "Interface") -> "Interface":
+        """This interface, with what it leaves open taken from `default`."""
+        if not default:
+            return self
+        stated = {key.name: getattr(self, key.name) for key in fields(self) if getattr(self, key.name)}
+        return replace(default, **{**stated, "provided": {**default.provided, **self.provided}})
+
+
+PLAIN = Interface()
+
+
+def is_copy(place: str, provided_name: str) -> bool:
+    """A student may keep a handed-out file in any folder, and their system may ignore case."""
+    return f"/{place}".lower().endswith(f"/{provided_name}".lower())
+
+
+@dataclass(frozen=True)
+class Calling:
+    """How a case is put to one program."""
+
+    dialect: str
+    interface: Interface = PLAIN
+    remark: str = ""  # what was learnt about the program; it is added to the message of a failed run

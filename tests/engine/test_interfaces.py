@@ -1,0 +1,137 @@
+"""Stating how a program is called, for any kind of problem."""
+
+import pickle
+import shutil
+
+import pytest
+
+import judge
+from judge.config.settings import Settings
+from judge.engine.plan import Plan, plan_cases
+from judge.errors import JudgeError
+from judge.model.case import Case
+from judge.model.interface import Interface
+
+
+@pytest.fixture(scope="module")
+def twice(tmp_path_factory):
+    """Judges a source text on one case, in which 21 must become 42."""
+    folder = tmp_path_factory.mktemp("twice")
+    (folder / "1.in").write_text("21\n")
+    (folder / "1.out").write_text("42\n")
+    with judge.Judge(jobs=1, time_limit=10) as shared:
+
+        def run(source, name="a.py", parameters=None, **settings):
+            submission = judge.Submission.from_source(source, name, parameters=parameters)
+            return shared.submit(submission, folder, **settings).result()[0]
+
+        run.folder = folder
+        yield run
+
+
+@pytest.mark.parametrize(
+    ("source", "settings"),
+    [
+        ("print(2 * int(sys.argv[2]))", {"args": "-n {text}"}),
+        (
+            "print(2 * int(open(sys.argv[1]).read()), file=open(sys.argv[2], 'w'))",
+            {"args": "{input} {output}"},
+        ),
+        ("print(42 * (sys.argv[1] == 's=' + os.environ['JUDGE_SEED']))", {"args": ["s={seed}"]}),
+        (
+            "print('hello')\nprint(2 * int(open('d/a.in').read()), file=open('e/a[1].out', 'w'))",
+            {"input_file": "d/a.in", "output_file": "e/a[1].out"},
+        ),
+        ("def f(n: int):\n    print('hi')\n    return K * n\nK = 2\nprint(f(int(input())))", {"call": "f"}),
+        ("class A:\n    def f(self, text): return text.replace('21', '42')\nsys.exit(1)", {"call": "A.f"}),
+    ],
+)
+def test_stated_interfaces(source, settings, twice):
+    run = twice(f"import os, sys\n{source}", **settings)
+    assert run.verdict == "AC", run.message
+
+
+@pytest.mark.parametrize(
+    ("source", "settings", "verdict", "message"),
+    [
+        ("print(42)", {"output_file": "a.out"}, "WA", "it did not write a.out; what it prints is not"),
+        ("open('a.in')", {}, "RE", "it opened a.in, which is not there (if that is its input, use --input-f"),
+        ("open('C:/a.in')", {}, "RE", "it opened C:/a.in, which is not there (a program can open only"),
+        ("print(42)", {"call": "f"}, "RE", "a.py has no function f"),
+        ("def f(text): print(42)", {"call": "f"}, "WA", "None"),
+        ("def f(:", {"call": "f"}, "CE", "SyntaxError"),
+    ],
+)
+def test_failures_are_explained(source, settings, verdict, message, twice):
+    run = twice(source, **settings)
+    assert run.verdict == verdict
+    assert message in run.message
+
+
+@pytest.mark.parametrize(
+    ("tool", "name", "driver", "source"),
+    [
+        ("sh", "main.py", "from solution import f\nprint(f(int(input())))", "def f(n): return 2 * n"),
+        (
+            "gcc",
+            "main.c",
+            '#include <stdio.h>\nint f(int);\nint main() { int n; scanf("%d", &n); printf("%d", f(n)); }',
+            "int f(int n) { return 2 * n; }\nint main() { return 1; }",
+        ),
+    ],
+)
+def test_a_driver_is_built_with_the_program(tool, name, driver, source, twice, tmp_path):
+    if not shutil.which(tool):
+        pytest.skip(f"no {tool}")
+    (tmp_path / name).write_text(driver)
+    assert twice(source, name, driver=tmp_path / name).verdict == "AC"
+    assert "cannot be built with the driver" in twice("", "a.js", driver=tmp_path / name).message
+
+
+def test_groups_have_their_own_interfaces_and_handouts_replace_copies(twice, tmp_path):
+    student = tmp_path / "class" / "ada"
+    student.mkdir(parents=True)
+    (student / "main.py").write_text("import sys, given\nprint(given.K * int(sys.argv[1]))")
+    (student / "given.py").write_text("K = 3")
+    (tmp_path / "given.py").write_text("K = 2")
+    group = f'[[group]]\ncases = "{twice.folder}"\n'
+    (tmp_path / "rubric.toml").write_text(
+        f'provide = "given.py"\nargs = "{{text}}"\n{group}points = 3\n{group}points = 4\nargs = ""\n'
+    )
+    marks = judge.grade(student.parent, tmp_path / "rubric.toml", sandbox="auto", time_limit=10, jobs=1)
+    assert marks["students"][0]["score"] == 3
+
+
+def test_an_interface_is_in_the_key_only_when_set():
+    class Plain(Case):
+        name, digest = "a", "b"
+
+    class WithFiles(Plain):
+        default_interface = Interface(input_file="a.in", output_file="a.out")
+
+    def planned(case, **settings):
+        submission = judge.Submission.from_source("", "a.py")
+        return next(Plan([submission], plan_cases([case], Settings().updated(settings))).runs())
+
+    assert planned(Plain()).key == planned(Plain(), args="").key != planned(Plain(), args="x").key
+    interface = planned(WithFiles(), input_file="b.in").interface
+    assert pickle.loads(pickle.dumps(interface)) == Interface(input_file="b.in", output_file="a.out")
+
+
+@pytest.mark.parametrize(
+    "settings",
+    [{"args": "{file}"}, {"args": "'"}, {"input_file": "../a"}, {"call": "f()"}, {"provide": "no-such-file"}],
+)
+def test_bad_interfaces_are_refused(settings, twice):
+    with pytest.raises(JudgeError):
+        twice("", **settings)
+
+
+def test_programs_take_parameters(twice, tmp_path):
+    path = tmp_path / "a.py"
+    path.write_text("import os\nprint(int(os.environ['JUDGE_PARAM_K']) * int(input()))")
+    results = judge.run([], twice.folder, sweep={"solver": str(path), "k": [2, 3]}, time_limit=10, jobs=1)
+    assert [run.verdict for run in results.runs] == ["AC", "WA"]
+    stored = list(results.submissions.values())
+    assert [submission.about["parameters"] for submission in stored] == [{"k": 2}, {"k": 3}]
+    assert stored[0].digest != stored[1].digest

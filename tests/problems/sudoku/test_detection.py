@@ -1,0 +1,155 @@
+"""Solvers that do not read a listed dialect on stdin, and what is said of those that fail."""
+
+import shutil
+
+import pytest
+
+import judge
+
+PUZZLE = ".23456789456.8912378912345.234567891567.91234891234567345678912678912.45912345678"
+CLASH = "11" + "." * 79
+# Enough for a puzzle in which each blank is decided by its row and its column.
+FILL = """
+def fill(g):
+    for k in range(81):
+        r, c = divmod(k, 9)
+        g[k] = g[k] or min(set(range(1, 10)) - {*g[r * 9 : r * 9 + 9], *g[c::9]})
+    return g
+def cells(text): return [int(c) for c in text.replace(".", "0") if c.isdigit()]
+"""
+
+
+@pytest.fixture(scope="module")
+def judged_source(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("puzzles")
+    with judge.Judge(jobs=1, time_limit=10) as shared:
+
+        def run(source, name="a.py", puzzle=PUZZLE, **settings):
+            (folder / "p.txt").write_text(puzzle)
+            submission = judge.Submission.from_source(FILL + source if name == "a.py" else source, name)
+            return shared.submit(submission, folder / "p.txt", **settings).result()[0]
+
+        yield run
+
+
+@pytest.mark.parametrize(
+    ("dialect", "source"),
+    [
+        ("line(0)", "print(fill([int(c) for c in input()]))"),
+        ("cells(0)", "print(fill([int(input()) for _ in range(81)]))"),
+        ("spaced via a file argument", "import sys\nprint(fill(cells(open(sys.argv[1]).read())))"),
+        ("line(0) via an argument", "import sys\nprint(fill(cells(sys.argv[1])))"),
+        (
+            "spaced via in/p.txt and solved.txt",
+            "g = fill(cells(open('in/p.txt').read()))\nprint(g, file=open('solved.txt', 'w'))",
+        ),
+        ("spaced via a file name on stdin", "print(fill(cells(open(input('File: ')).read())))"),
+    ],
+)
+def test_other_ways_are_detected(dialect, source, judged_source):
+    run = judged_source(source)
+    assert (run.verdict, run.dialect) == ("AC", dialect)
+
+
+@pytest.mark.parametrize(
+    ("form", "body"),
+    [
+        ("rows of numbers", "g[:] = [fill(sum(g, []))[r * 9 : r * 9 + 9] for r in range(9)]"),
+        ("a string with dots", "return ''.join(map(str, fill(cells(g))))"),
+        ("a numpy array", "g.flat = fill(g.ravel().tolist())"),
+    ],
+)
+def test_the_form_of_a_function_is_found(form, body, judged_source):
+    run = judged_source(f"def solve(g):\n    {body}\nprint(solve(input()))", call="solve")
+    assert (run.verdict, run.dialect) == ("AC", f"function via {form}")
+
+
+@pytest.mark.parametrize(("body", "verdict"), [("return False", "AC"), ("pass", "WA")])
+def test_a_function_claims_no_solution_only_by_saying_so(body, verdict, judged_source):
+    assert judged_source(f"def solve(g): {body}", puzzle=CLASH, call="solve").verdict == verdict
+
+
+LOOPS = """
+for (INT r = 0; r < 9; r++) for (INT c = 0; c < 9; c++) for (INT v = 49; v < 58 && b[r][c] == '.'; v++) {
+    INT seen = 0;
+    for (INT k = 0; k < 9; k++) if (b[r][k] == DIGIT || b[k][c] == DIGIT) seen++;
+    if (seen == 0) b[r][c] = DIGIT;
+}"""
+TYPED_LOOPS = LOOPS.replace("INT", "int").replace("DIGIT", "(char) v")
+PYTHON_CLASS = """
+class Solution:
+    def solveSudoku(self, board: List[List[str]]) -> None:
+        for k, value in enumerate(fill(cells("".join(sum(board, []))))):
+            board[k // 9][k % 9] = str(value)
+"""
+
+
+@pytest.mark.parametrize(
+    ("tool", "name", "source"),
+    [
+        ("sh", "a.py", PYTHON_CLASS),
+        ("g++", "a.cpp", "class Solution { public: void solveSudoku(vector<vector<char>>& b) { @ } };"),
+        ("javac", "a.java", "class Solution { List<String> unused; void solveSudoku(char[][] b) { @ } }"),
+        (
+            "node",
+            "a.js",
+            "var solveSudoku = function(b) {"
+            + LOOPS.replace("INT", "let").replace("DIGIT", "String.fromCharCode(v)")
+            + "};",
+        ),
+    ],
+)
+def test_leetcode_solutions(tool, name, source, judged_source):
+    if not shutil.which(tool):
+        pytest.skip(f"no {tool}")
+    run = judged_source(source.replace("@", TYPED_LOOPS), name)
+    assert run.verdict == "AC", run.message
+
+
+def test_a_right_function_does_not_hide_a_wrong_main(judged_source):
+    source = f"from typing import List\n{PYTHON_CLASS}\nprint([v or 1 for v in cells(open(0).read())])"
+    assert judged_source(source).verdict == "WA"
+
+
+@pytest.mark.parametrize(
+    ("source", "verdict", "message"),
+    [
+        ("print([1] * 81)", "WA", "it ignores its input: it prints the same grid whatever the input; "),
+        ("def solve(s): return fill(cells(s))", "PE", "it reads no puzzle, but its function solves easy"),
+        (
+            "print(fill(cells(open(0).read())))\nraise EOFError",
+            "RE",
+            "the grid was right, but then the program w",
+        ),
+    ],
+)
+def test_failures_in_the_authors_terms(source, verdict, message, judged_source):
+    run = judged_source(source, **({"format": "spaced"} if verdict == "RE" else {}))
+    assert run.verdict == verdict
+    assert run.message.startswith(message)
+
+
+@pytest.mark.parametrize("text", ["Invalid input", "Checking... invalid!", "Error: duplicate in row 1"])
+def test_invalid_is_a_claim_only_where_givens_clash(text, judged, tmp_path):
+    (tmp_path / "p.txt").write_text(f"{CLASH}\n{PUZZLE}\n")
+    clashing, solvable = judge.read_puzzles(tmp_path / "p.txt")
+    assert (judged(clashing, text).verdict, judged(solvable, text).verdict) == ("AC", "PE")
+
+
+@pytest.mark.parametrize(
+    "draw",
+    [
+        lambda row: row,
+        lambda row: row.rstrip(),
+        " ".join,
+        lambda row: f"|{row[:3]}|{row[3:6]}|{row[6:]}|",
+        lambda row: "│ " + " │ ".join(" ".join(row[at : at + 3]) for at in (0, 3, 6)) + " │",
+        lambda row: "| " + " | ".join(row) + " |",
+    ],
+)
+def test_spaces_for_blanks(draw, tmp_path):
+    (easy,) = judge.read_puzzles("easy", limit=1)
+    rows = ["".join(map(str, row)).replace("0", " ") for row in easy.cells]
+    (tmp_path / "p.txt").write_text("Monday\n" + "\n".join(map(draw, rows)), encoding="utf-8")
+    (puzzle,) = judge.read_puzzles(tmp_path / "p.txt")
+    assert puzzle.cells.tolist() == easy.cells.tolist()
