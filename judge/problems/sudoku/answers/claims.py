@@ -23,7 +23,7 @@ _UNSOLVABLE = _any_of(
     "(?:solutions?|answer) (?:(?:does not|do not|doesnt) exists?|(?:was )?not found)",
     "solutions(?: found)? 0|solvable (?:false|no)",
     f"(?:invalid|inconsistent) {_PUZZLE}|{_PUZZLE} is (?:invalid|not valid|inconsistent)",
-    "(?:there (?:is|are)|has|have|found) (?:not (?:a|any) |no )(?:way to solve|solutions?)|no way to (?:solve|complete)",
+    "(?:there (?:is|are)|found) not (?:a|any) solutions?|no way to (?:solve|complete)",
     f"not an? (?:valid|legal|solvable) {_PUZZLE}|(?:illegal|bad|incorrect) {_PUZZLE}|solving failed|no sol",
     "keine lösung|(?:pas de|aucune) solution|(?:sin|no hay|no tiene) soluci[oó]n|sem solução",
     "nessuna soluzione",
@@ -31,7 +31,8 @@ _UNSOLVABLE = _any_of(
 )
 # These may be about the form of the input, so they count only for a puzzle whose givens clash.
 _INVALID = _any_of(
-    "invalid|not valid|illegal|inconsistent|(?:bad|wrong|incorrect) input|conflict(?:s|ing)?|duplicates?|clash(?:es)?"
+    "invalid|not valid|illegal|inconsistent|(?:bad|wrong|incorrect) input",
+    "conflict(?:s|ing)?|duplicates?|clash(?:es)?",
 )
 _GAVE_UP = _any_of("(?:gave|give|gives|giving|given) ?up")
 _OUT_OF_BUDGET = _any_of("generations?|within|limit|timeout|timed out|out of time")
