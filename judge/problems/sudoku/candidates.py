@@ -22,7 +22,7 @@ _PYTHON_COMMENT = re.compile(r'''#[^\n]*|""".*?"""|\'\'\'.*?\'\'\'|("[^"\n]*"|'[
 _C_COMMENT = re.compile(r"""//[^\n]*|/\*.*?\*/|("[^"\n]*"|'[^'\n]*')""", re.DOTALL)
 _READS_STDIN = re.compile(
     r"(?i:stdin)|\b(?:raw_)?input\s*\(|fileinput|\bscanf|\bcin\b|System\.(?:in|console)\b|getchar|\bgets\b"
-    r"|\bfmt\.Scan|(?i:\bread_?(?:line|ln)\b)|\bread\s*\(|getLine|getContents|\binteract\b|io\.read|<>"
+    r"|\bfmt\.Scan|(?i:\bread_?(?:line|ln)\b)|(?<!\.)\bread\s*\(|getLine|getContents|\binteract\b|io\.read|<>"
     r"|(?:open|readFileSync)\s*\(\s*0"
 )
 _READS_ARGUMENTS = re.compile(

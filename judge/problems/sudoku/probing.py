@@ -11,7 +11,7 @@ import random
 from collections import OrderedDict
 from collections.abc import Hashable, Iterator
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from threading import Lock
 from typing import TYPE_CHECKING, Generic, NamedTuple, TypeVar
@@ -111,7 +111,9 @@ def calling_of(subject: Subject, runner: Runner, limits: Limits) -> Calling:
             detection = _found.get(key) or _recall_or_detect(subject, runner, limits)
             if detection.passed or detection.conclusive:
                 _found.add(key, detection)
-    if not detection.passed and _warned.add((subject.program.digest, subject.program.name), True):
+    # A program that failed only after printing the right grid is told so by each run.
+    is_known = detection.passed or detection.evidence.answered
+    if not is_known and _warned.add((subject.program.digest, subject.program.name), True):
         log.warning("%s", _warning(subject, detection))
     return detection.calling
 
@@ -121,8 +123,8 @@ def _warning(subject: Subject, detection: Detection) -> str:
     if calling.remark:
         return f"{name}: {calling.remark}"
     failed = f"{name} solved the {size}x{size} probe puzzles in no dialect; judging it in {calling.dialect}"
-    if calling.interface.call or detection.understood:
-        return failed + (", which it seems to read" if detection.understood else "")
+    if calling.interface.call or detection.evidence.right_cells:
+        return failed + (", which it seems to read" if detection.evidence.right_cells else "")
     return f"{failed} (if it is correct, see --args, --input-file, --call and --format)"
 
 
@@ -142,24 +144,24 @@ def _recall_or_detect(subject: Subject, runner: Runner, limits: Limits) -> Detec
     return detection
 
 
-@dataclass(frozen=True)
-class Detection:
-    calling: Calling
-    passed: bool  # False: this is the likeliest way, or the default
-    conclusive: bool = True  # False: a busy machine may have hidden a better one
-    understood: bool = False  # it printed a grid that is mostly right
-
-
 class Evidence(NamedTuple):
     """How well a program understood a dialect. Greater is better."""
 
-    passed: bool = False  # it printed the right grid, whether or not it then ended well
-    ended_well: bool = False
+    answered: bool = False  # it printed the right grid
+    passed: bool = False  # and then it ended well
     exact: bool = False  # its output suits --strict too
     right_cells: int = 0  # in a grid that is mostly right
     filled: int = 0
     claimed: bool = False  # it got as far as saying that it has no grid
     no_crash: bool = False  # only of a function, which mostly crashes on a form that is not its own
+
+
+@dataclass(frozen=True)
+class Detection:
+    calling: Calling
+    passed: bool  # False: this is the likeliest way, or the default
+    conclusive: bool = True  # False: a busy machine may have hidden a better one
+    evidence: Evidence = field(default_factory=Evidence)
 
 
 class _Prober:
@@ -175,9 +177,9 @@ class _Prober:
 
     def detect(self, candidates: Candidates) -> Detection:
         best, most = self._best_of_usual(candidates.usual)
-        is_constant = not most.passed and len(self.outputs) == 1 and self._ignores_the_puzzle(best)
+        is_constant = not most.answered and len(self.outputs) == 1 and self._ignores_the_puzzle(best)
         # A program that filled the grid, and mostly rightly, has read the puzzle.
-        has_read = most.ended_well or most.filled == self.subject.geometry.size**2
+        has_read = most.passed or most.filled == self.subject.geometry.size**2
         for calling, evidence in self._while_there_is_time([] if has_read else candidates.further):
             # Among so many forms, one may draw a "no solution" by chance. Only a grid is evidence.
             if evidence > most and evidence.right_cells:
@@ -186,12 +188,12 @@ class _Prober:
                 break
         if is_constant:
             best = replace(best, remark=IGNORES_INPUT)
-        for calling, evidence in self._while_there_is_time([] if most.passed else candidates.remedies):
-            if evidence.ended_well:
+        for calling, evidence in self._while_there_is_time([] if most.answered else candidates.remedies):
+            if evidence.passed:
                 remedy = f"its function solves easy puzzles with --call {calling.interface.call}"
                 best = replace(best, remark=f"{best.remark or 'it reads no puzzle'}, but {remedy}")
                 break
-        return Detection(best, most.passed, most.exact or not self.starved, most.right_cells > 0)
+        return Detection(best, most.passed, most.exact or not self.starved, most)
 
     def _while_there_is_time(self, callings: list[Calling]) -> Iterator[tuple[Calling, Evidence]]:
         """They share what is left of the time that a program that always hangs would have used."""
@@ -272,7 +274,7 @@ class _Prober:
         else:
             self.starved = True
         if outcome.exceeded in ("cpu", "wall"):
-            self.spent += cpu
+            self.spent += max(cpu, unloaded_s)
             self.spare = max(0.0, self.spare - max(0.0, unloaded_s - self.usual))
         else:
             self.spent += unloaded_s
