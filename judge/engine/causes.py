@@ -5,8 +5,9 @@ from dataclasses import replace
 
 from judge.config.options import is_inner_path
 from judge.languages.interface import answer_file
-from judge.model.case import Judgement
+from judge.model.case import Feed, Judgement
 from judge.model.interface import Calling
+from judge.model.program import Program
 from judge.model.run import Verdict
 from judge.sandbox import Outcome
 from judge.text import decode, shorten
@@ -21,11 +22,22 @@ _MISSING_FILE = re.compile(
 )
 
 
-def with_cause(judgement: Judgement, outcome: Outcome, calling: Calling) -> Judgement:
+# Code for the author's own machine is often under #ifdef, so such a source is not searched.
+_CONDITIONAL_CODE = re.compile(rb"#\s*if")
+_OPENED_IN_C = re.compile(
+    rb"""^(?:(?!//).)*?(?:\bf(?:re)?open\s*\(\s*"([^"]+)"\s*,\s*"r|\bifstream\s+\w+\s*\(\s*"([^"]+)")""",
+    re.MULTILINE,
+)
+
+
+def with_cause(
+    judgement: Judgement, outcome: Outcome, calling: Calling, program: Program, feed: Feed
+) -> Judgement:
     """The judgement of a failed run, with a known cause put before its message."""
     if judgement.verdict not in (Verdict.WA, Verdict.PE, Verdict.RE):
         return judgement
-    cause = _missing_file(outcome, calling) or calling.remark
+    missing = _missing_file(outcome, program, feed)
+    cause = _about_missing_file(missing, calling) if missing else calling.remark
     wanted = answer_file(calling.interface)
     if not cause and wanted and wanted not in outcome.files and judgement.verdict is not Verdict.RE:
         printed = "; what it prints is not the answer" if outcome.stdout.size else ""
@@ -33,11 +45,23 @@ def with_cause(judgement: Judgement, outcome: Outcome, calling: Calling) -> Judg
     return judgement.led_by(f"{cause}; ") if cause else judgement
 
 
-def _missing_file(outcome: Outcome, calling: Calling) -> str:
+def _missing_file(outcome: Outcome, program: Program, feed: Feed) -> str:
+    """The name of a file that the program failed to open, or ""."""
     found = _MISSING_FILE.search(decode(outcome.stderr.tail(STDERR_EXAMINED)))
-    if not found:
+    if found:
+        return shorten(next(filter(None, found.groups())).strip(), 200)
+    # C and C++ fail without a word, so only the source can tell.
+    source = program.files[program.main]
+    if outcome.stdout.size or _CONDITIONAL_CODE.search(source):
         return ""
-    name = shorten(next(filter(None, found.groups())).strip(), 200)
+    names = (decode(first or second).removeprefix("./") for first, second in _OPENED_IN_C.findall(source))
+    absent = (
+        name for name in names if name not in {**program.files, **feed.files} and not name.startswith("/dev/")
+    )
+    return shorten(next(absent, ""), 200)
+
+
+def _about_missing_file(name: str, calling: Calling) -> str:
     cause = f"it opened {name}, which is not there"
     if calling.interface.input_file:
         return f"{cause} (the input is in {calling.interface.input_file})"

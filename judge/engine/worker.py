@@ -117,12 +117,14 @@ class Worker:
         notes.outcome = outcome
         output = output_of(outcome, interface, notes.dialect)
         failure = failure_of(outcome, limits)
-        if failure:
-            return with_cause(case.explain_failure(failure, output, outcome), outcome, calling)
         try:
-            return with_cause(case.judge(output, self.executor), outcome, calling)
+            if failure:
+                judgement = case.explain_failure(failure, output, outcome)
+            else:
+                judgement = case.judge(output, self.executor)
         except CompileError as error:
             raise JudgeError(f"the checker did not compile:\n{error}") from None
+        return with_cause(judgement, outcome, calling, program, feed)
 
     def _dialogue(
         self, program: Program, feed: Feed, interactor: Interactor, planned: PlannedRun, notes: _Notes

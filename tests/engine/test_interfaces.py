@@ -88,6 +88,13 @@ def test_a_driver_is_built_with_the_program(tool, name, driver, source, twice, t
     assert "cannot be built with the driver" in twice("", "a.js", driver=tmp_path / name).message
 
 
+@pytest.mark.skipif(not shutil.which("gcc"), reason="no C compiler")
+def test_a_file_that_c_fails_to_open_is_named(twice):
+    source = '#include <stdio.h>\nint main() {\n// fopen("old.in", "r");\nfreopen("a.in", "r", stdin); }'
+    assert twice(source, "a.c").message.startswith("it opened a.in, which is not there")
+    assert "opened" not in twice(source, "a.c", input_file="a.in").message
+
+
 def test_groups_have_their_own_interfaces_and_handouts_replace_copies(twice, tmp_path):
     student = tmp_path / "class" / "ada"
     student.mkdir(parents=True)
