@@ -17,6 +17,8 @@ from .model.case import Output as Output
 from .model.case import Reply as Reply
 from .model.case import Runner as Runner
 from .model.case import Unsupported as Unsupported
+from .model.interface import Calling as Calling
+from .model.interface import Interface as Interface
 from .model.kind import Breakdown as Breakdown
 from .model.kind import Picture as Picture
 from .model.kind import ProblemKind as ProblemKind
