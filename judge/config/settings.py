@@ -16,6 +16,9 @@ DEFAULT_MEMORY_LIMIT = 512
 DEFAULT_OUTPUT_LIMIT = 64
 MAX_REPEATS = 1_000_000
 
+# The settings that say how a program is called.
+INTERFACE = ("args", "input_file", "output_file", "call", "driver", "provide")
+
 _seconds = check.number(0.001, 1e6)
 _megabytes = check.whole(1, 2**24)
 _count = check.whole(1, 10**9)
@@ -31,7 +34,7 @@ def _each_beside(entries: tuple[str, ...], folder: Path) -> tuple[str, ...]:
 
 
 def _under(path: str, folder: Path) -> str:
-    return str(folder / os.path.expanduser(path))
+    return path and str(folder / os.path.expanduser(path))
 
 
 def _each_under(paths: tuple[str, ...], folder: Path) -> tuple[str, ...]:
@@ -92,6 +95,29 @@ class Settings:
         "require: stop if a protection is missing; auto: warn (default); off: keep only the limits.",
     )
     allow_processes: bool = _setting(False, check.switch, "", "Let a submission start a few processes.")
+
+    args: str | None = _setting(
+        None, check.arguments, "WORDS", "A program's arguments, with {input}, {text}, {output} and {seed}."
+    )
+    input_file: str | None = _setting(
+        None, check.or_empty(check.file_name), "NAME", "Put the input in a file of this name."
+    )
+    output_file: str | None = _setting(
+        None, check.or_empty(check.file_name), "NAME", "Take the answer from a file of this name."
+    )
+    call: str | None = _setting(
+        None, check.or_empty(check.function_name), "FUNCTION", "Call this function of a Python program."
+    )
+    driver: str | None = _setting(
+        None, check.or_empty(check.text), "FILE", "Your own main, built with the program.", anchor=_under
+    )
+    provide: tuple[str, ...] = _setting(
+        (),
+        check.texts,
+        "PATH",
+        "A file or folder that is added to each program, and replaces its copy. May be repeated.",
+        anchor=_each_under,
+    )
 
     repeats: int = _setting(
         1, check.whole(1, MAX_REPEATS), "N", "Runs per submission and case, each with its own seed."
