@@ -13,14 +13,17 @@ from judge.text import printable
 
 
 @flags.command("judge doctor", settings=("plugins", "sandbox"))
+@click.option("--all", "slow_too", is_flag=True, help="Also prove the languages that build slowly.")
 @flags.json_option
-def command(given: flags.Given, as_json: bool) -> None:
+def command(given: flags.Given, slow_too: bool, as_json: bool) -> None:
     """Show which languages and protections work here.
 
     Each language builds and runs a small program in the sandbox.
     """
     settings, registry = given.configure()
-    checkup = check_machine(registry, cores=usable_cores(), confined=settings.sandbox != "off")
+    checkup = check_machine(
+        registry, cores=usable_cores(), confined=settings.sandbox != "off", slow_too=slow_too
+    )
     if as_json:
         flags.print_json(asdict(checkup))
     else:

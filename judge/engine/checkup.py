@@ -41,19 +41,25 @@ class Checkup:
     cache_problem: str
 
 
-def check_machine(registry: Registry, *, cores: int, confined: bool = True) -> Checkup:
+def check_machine(
+    registry: Registry, *, cores: int, confined: bool = True, slow_too: bool = False
+) -> Checkup:
     with Host(confined=confined) as host:
         executor = ProgramExecutor(host)
-        languages = tuple(check_language(language, executor) for language in registry.languages.values())
+        languages = tuple(
+            check_language(language, executor, slow_too) for language in registry.languages.values()
+        )
     return Checkup(languages, probe_protections(), dict(registry.broken), cores, *_check_cache())
 
 
-def check_language(language: Language, executor: ProgramExecutor) -> LanguageCheck:
+def check_language(language: Language, executor: ProgramExecutor, slow_too: bool) -> LanguageCheck:
     status: Status
     version = ""
     try:
         version = toolchain_version(language)
-        if language.echo:
+        if language.slow and not slow_too:
+            status, message = "untested", "it builds slowly; prove it with judge doctor --all"
+        elif language.echo:
             message = _fault_in(executor.execute(_echo_program(language), Feed(_LINE + b"\n"), _LIMITS))
             status = "broken" if message else "ok"
         else:

@@ -118,7 +118,7 @@ def build_program(program: Program, host: Host) -> Build:
             return Build(error=fault)
         return build
 
-    return _cached_build(digest(program.digest, compiler), make)
+    return _cached_build(digest(program.digest, compiler, *language.compile), make)
 
 
 def _compile_job(program: Program, tool: Tool | None, host: Host) -> Job:

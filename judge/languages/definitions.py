@@ -3,6 +3,7 @@
 import tomllib
 from collections.abc import Mapping
 from dataclasses import fields, replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -10,11 +11,20 @@ from judge.errors import JudgeError, unknown
 from judge.hookspecs import Register, hookimpl
 from judge.model.program import Language
 
+# Built in since version 0.1.0. Any other name was free then, so users' tables may define it from nothing.
+_FIRST_LANGUAGES = ("python", "pypy", "c", "cpp", "java", "rust", "go", "javascript", "executable")
+
 
 @hookimpl
 def register_languages(register: Register) -> None:
-    for name, table in tomllib.loads(Path(__file__).with_name("languages.toml").read_text("utf-8")).items():
-        register(Language(name, **table))
+    for language in _built_in().values():
+        register(language)
+
+
+@cache
+def _built_in() -> dict[str, Language]:
+    tables = tomllib.loads(Path(__file__).with_name("languages.toml").read_text("utf-8"))
+    return {name: Language(name, **table) for name, table in tables.items()}
 
 
 def configured_languages(
@@ -26,7 +36,7 @@ def configured_languages(
         name = spelt if spelt in known else spelt.lower()
         try:
             given = _fields_of(table)
-            language = replace(known[name], **given) if name in known else Language(name, **given)
+            language = _changed(known[name], given) if name in known else Language(name, **given)
         except JudgeError as error:
             raise JudgeError(f"[languages.{spelt}]: {error}") from None
         languages[name] = language
@@ -36,6 +46,19 @@ def configured_languages(
                 kept = [suffix for suffix in later.extensions if suffix not in language.extensions]
                 languages[later.name] = replace(later, extensions=kept)
     return {name: language for name, language in languages.items() if language != known.get(name)}
+
+
+def _changed(known: Language, given: Mapping[str, Any]) -> Language:
+    """A known language with the fields of a table, and without those that do not fit them."""
+    fitting: dict[str, Any] = {"extensions": known.extensions, "looks_like": known.looks_like}
+    if "extensions" in given:
+        fitting["looks_like"] = ""  # the table claims every file that has them
+    if "compile" in given:
+        fitting["openmp"] = ()  # another compiler may not know these flags
+    is_newer_built_in = known.name not in _FIRST_LANGUAGES and known == _built_in().get(known.name)
+    if is_newer_built_in and ("run" in given or "compile" in given):
+        return Language(known.name, **{**fitting, **given})
+    return replace(known, **{**fitting, **given})
 
 
 def _fields_of(table: Mapping[str, Any]) -> dict[str, Any]:

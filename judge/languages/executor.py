@@ -84,7 +84,8 @@ class ProgramExecutor:
         installed = self._installed.get(program.digest)
         if installed and outcome.stderr.size <= _STDERR_TAIL:
             # A traceback should name the user's file, not our copy of it.
-            return replace(outcome, stderr=Capture(stderr_tail.replace(bytes(installed.folder) + b"/", b"")))
+            said = os.fsdecode(stderr_tail).replace(f"{installed.folder}/", "")
+            return replace(outcome, stderr=Capture(os.fsencode(program.language.with_hint(said))))
         return outcome
 
     def _install(self, program: Program) -> _Installed:
@@ -95,7 +96,7 @@ class ProgramExecutor:
                 raise HostFailed(f"{tempfile.gettempdir()} is mounted noexec; set TMPDIR to another folder")
             build = build_program(program, self.host)
             if build.error:
-                self._errors[key] = build.error
+                self._errors[key] = program.language.with_hint(build.error)
                 self._bytes += len(build.error.encode(errors="replace"))
             else:
                 files = {**program.files, **build.files}

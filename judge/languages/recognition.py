@@ -1,4 +1,4 @@
-"""Telling a file's language from its extension, its `#!` line or its magic number."""
+"""Telling a file's language from its extension, its text, its `#!` line or its magic number."""
 
 import re
 from collections.abc import Mapping
@@ -8,18 +8,26 @@ from judge.languages.source_text import clean_source
 from judge.model.program import EXECUTABLE, Language
 
 _HEAD_BYTES = 4096
+_TEXT_BYTES = 32768  # enough to get past a licence
 _MACH_O = (b"\xcf\xfa\xed\xfe", b"\xce\xfa\xed\xfe")
 _LIBRARY = re.compile(r"\.(so(\.\d+)*|dylib)$")
 _ONLY_CPP = re.compile(rb"#\s*include\s*<(\w+|bits/stdc\+\+\.h)>|\busing\s+namespace\b|\bstd::")
 
 
 def language_of(path: Path, languages: Mapping[str, Language]) -> Language | None:
-    """`recognise` for a file on disk."""
-    return None if path.is_dir() else recognise(path.name, _head(path), languages)
+    """`recognise` for a file found on disk, which may be data that only has a language's extension."""
+    if path.is_dir():
+        return None
+    data = _head(path)
+    language = recognise(path.name, data, languages)
+    return language if language and (data.startswith(b"#!") or _looks_like(language, data)) else None
 
 
 def recognise(name: str, data: bytes, languages: Mapping[str, Language]) -> Language | None:
-    """None for a file that is not a program. Of two languages with one extension, the later wins."""
+    """None for a file that is not a program.
+
+    Of the languages with one extension, the last that the text looks like wins, or else the first.
+    """
     path = PurePosixPath(name)
     head, suffix = data[:_HEAD_BYTES], path.suffix.lower()
     if is_machine_code(head):
@@ -27,13 +35,17 @@ def recognise(name: str, data: bytes, languages: Mapping[str, Language]) -> Lang
     if path.suffix == ".C" and _ONLY_CPP.search(head):  # C++ on Unix, C from a system without lower case
         suffix = ".cpp"
     latest_first = list(languages.values())[::-1]
-    by_extension = next((language for language in latest_first if suffix in language.extensions), None)
+    claiming = [language for language in latest_first if suffix in language.extensions]
+    likely = [language for language in claiming if _looks_like(language, data)] or claiming[-1:]
+    by_extension = likely[0] if likely else None
     if not (words := shebang(clean_source(head) if b"#" in head[:8] else b"")):
         return by_extension
     tool = _family(words[0])
     named = [language for language in latest_first if _family(language.run[0]) == tool]
     interpreted = next((language for language in named if "{main}" in language.run), None)
-    if interpreted and suffix not in interpreted.extensions:
+    # A language that takes every file of its extension, as PyPy may take `.py`, keeps this one too.
+    is_settled = interpreted in claiming and by_extension is not None and not by_extension.looks_like
+    if interpreted and not is_settled:
         return interpreted
     return by_extension or languages.get(EXECUTABLE)
 
@@ -58,6 +70,13 @@ def is_machine_code(head: bytes) -> bool:
     return head.startswith(_MACH_O) and head[12:16] == b"\2\0\0\0"
 
 
+def _looks_like(language: Language, data: bytes) -> bool:
+    if not language.looks_like:
+        return True
+    text = clean_source(data[:_TEXT_BYTES]).decode()
+    return re.search(language.looks_like, text, re.MULTILINE) is not None
+
+
 def _family(command: str) -> str:
     """`python` for /usr/bin/python3.11 and for `{python}`."""
     return re.sub(r"[\d.]+$", "", PurePosixPath(command).name.strip("{}")).replace("nodejs", "node")
@@ -68,6 +87,6 @@ def _head(path: Path) -> bytes:
         if not path.is_file():  # opening a pipe would block
             return b""
         with path.open("rb") as file:
-            return file.read(_HEAD_BYTES)
+            return file.read(_TEXT_BYTES)
     except OSError:
         return b""

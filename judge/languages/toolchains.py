@@ -18,8 +18,22 @@ from pathlib import Path
 
 from judge.model.program import Language
 
-_ALTERNATIVES = {"gcc": ("clang", "cc"), "g++": ("clang++", "c++"), "pypy3": ("pypy",), "node": ("nodejs",)}
-_VERSION_FLAGS = {"go": "version", "java": "-version", "javac": "-version"}
+_ALTERNATIVES = {
+    "gcc": ("clang", "cc"),
+    "g++": ("clang++", "c++"),
+    "pypy3": ("pypy",),
+    "node": ("nodejs",),
+    "lua": ("lua5.4", "lua5.3"),
+    "luac": ("luac5.4", "luac5.3"),
+}
+_VERSION_FLAGS = {
+    "go": "version",
+    "java": "-version",
+    "javac": "-version",
+    "fpc": "-iV",
+    "lua": "-v",
+    "luac": "-v",
+}
 _RUNTIME_FOLDERS = ("bin", "lib", "lib64", "libexec", "include", "conf", "share")
 _ASK_PYTHON = "import json, sys; print(json.dumps([sys.executable, sys.prefix, sys.base_prefix, sys.path]))"
 
@@ -149,7 +163,11 @@ def _link_targets(folder: Path, *patterns: str) -> list[str]:
 def _version(path: str) -> str:
     if path == sys.executable:
         return f"Python {sys.version.split()[0]}"
-    answer = _ask(path, _VERSION_FLAGS.get(Path(path).name, "--version"), stderr=True)
+    name = Path(path).name.rstrip("0123456789.")
+    if name == "kotlinc":  # it needs seconds to answer, and each judge that builds would wait for that
+        stated = Path(path).resolve().parent.parent / "build.txt"
+        return f"Kotlin {stated.read_text().strip()}" if stated.is_file() else ""
+    answer = _ask(path, _VERSION_FLAGS.get(name, "--version"), stderr=True)
     lines = [line.strip("[] ") for line in answer.splitlines() if "Picked up" not in line]
     versions = [line for line in lines if re.search(r"\d\.\d|\d\d", line)]
     pypy_versions = [line for line in versions if line.startswith("PyPy")]

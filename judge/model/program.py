@@ -3,7 +3,7 @@
 import re
 import shlex
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 
 from judge.digests import digest
@@ -14,6 +14,13 @@ EXECUTABLE = "executable"
 _NAMES = ("main", "sources", "class", "folder", "build", "binary", "python")
 _SIZES = ("memory", "stack")
 PLACEHOLDER = re.compile(r"(?<!\$)\{([a-z_]+)(?:([-*/])([1-9][0-9]{0,8}))?\}")
+_USES_OPENMP = re.compile(
+    rb'^[ \t]*#[ \t]*(pragma[ \t]+omp\b|include[ \t]*[<"]omp\.h[>"])|_Pragma\("omp\b', re.MULTILINE
+)
+
+# Version 0.1.0 built C++ as c++20. Digests keep that spelling, so that its stores resume without new runs.
+_CPP = "g++ -O2 -std=%s -DONLINE_JUDGE -pthread -idirafter . -idirafter include -o {binary} {sources}"
+_SPELLING_IN_DIGESTS = {tuple((_CPP % "gnu++20").split()): tuple((_CPP % "c++20").split())}
 
 
 @dataclass(frozen=True)
@@ -31,11 +38,19 @@ class Language:
     out_of_memory: str = ""  # a pattern in the stderr of a runtime that ran out of memory
     install: str = ""  # finishes the sentence "install ..."
     echo: str = ""  # a program that copies one line, for `judge doctor`
+    slow: bool = False  # `judge doctor` builds the echo program only with --all
+    looks_like: str = ""  # a pattern in the source, for an extension that other files have too
+    openmp: Sequence[str] = ()  # added to `compile` for a program that uses OpenMP
+    hints: Mapping[str, str] = field(default_factory=dict, hash=False)  # each with a pattern in an error
 
     def __post_init__(self) -> None:
-        for key in ("name", "title", "out_of_memory", "install", "echo"):
+        for key in ("name", "title", "out_of_memory", "install", "echo", "looks_like"):
             if not isinstance(getattr(self, key), str):
                 raise JudgeError(f"{key} must be text")
+        if not isinstance(self.slow, bool):
+            raise JudgeError("slow must be true or false")
+        if not isinstance(self.hints, Mapping):
+            raise JudgeError('hints must be a table such as { "what to say" = "pattern" }')
         tidied = {
             "title": self.title or self.name,
             "extensions": tuple(map(_extension, _words("extensions", self.extensions))),
@@ -43,17 +58,32 @@ class Language:
                 "readable", [self.readable] if isinstance(self.readable, str) else self.readable
             ),
             "env": _variables(self.env),
-            **{key: _words(key, getattr(self, key)) for key in ("compile", "run", "debug")},
+            **{key: _words(key, getattr(self, key)) for key in ("compile", "run", "debug", "openmp")},
         }
         for key, value in tidied.items():
             object.__setattr__(self, key, value)
-        _check_placeholders([*self.compile, *self.run, *self.debug, *self.env.values()])
+        _check_placeholders([*self.compile, *self.run, *self.debug, *self.openmp, *self.env.values()])
         if not self.run or (self.run[0] == "{binary}" and not self.compile):
             raise JudgeError('it needs a command, such as run = "ruby {main}", or a compile command')
-        try:
-            re.compile(self.out_of_memory)
-        except re.error as error:
-            raise JudgeError(f"out_of_memory is not a regular expression: {error}") from None
+        _check_pattern("out_of_memory", self.out_of_memory)
+        _check_pattern("looks_like", self.looks_like)
+        for hint, pattern in self.hints.items():
+            _check_pattern(f"the pattern of the hint {hint!r}", pattern)
+
+    def for_files(self, files: Mapping[str, bytes]) -> "Language":
+        """The language as a program with these files needs it: with OpenMP only if they use it."""
+        if not self.openmp or not any(map(_USES_OPENMP.search, files.values())):
+            return self
+        # A thread that spins while it waits would be charged for that CPU time.
+        env = {"OMP_WAIT_POLICY": "passive", **self.env}
+        return replace(self, compile=(*self.compile, *self.openmp), openmp=(), env=env)
+
+    def with_hint(self, error: str) -> str:
+        """A compiler's message or a run's stderr, with the first hint that fits at the end."""
+        for hint, pattern in self.hints.items():
+            if re.search(pattern, error, re.MULTILINE):
+                return f"{error.rstrip()} ({hint})"
+        return error
 
 
 @dataclass(frozen=True)
@@ -67,11 +97,19 @@ class Program:
     @cached_property
     def digest(self) -> str:
         language = self.language
+        compile_command = _SPELLING_IN_DIGESTS.get(tuple(language.compile), language.compile)
         return digest(
-            repr((language.compile, language.run, sorted(language.env.items()), language.readable)),
+            repr((compile_command, language.run, sorted(language.env.items()), language.readable)),
             repr((language.out_of_memory, self.main, self.sources)),
             *(part for name in sorted(self.files) for part in (name, self.files[name])),
         )
+
+
+def _check_pattern(key: str, pattern: str) -> None:
+    try:
+        re.compile(pattern)
+    except (re.error, TypeError) as error:
+        raise JudgeError(f"{key} is not a regular expression: {error}") from None
 
 
 def _check_placeholders(words: Iterable[str]) -> None:

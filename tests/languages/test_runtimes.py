@@ -124,3 +124,53 @@ def test_a_debug_build_stops_at_a_hidden_fault(write, execute, name, body, repor
 
 def test_a_debug_build_passes_a_sound_program(output_of):
     assert output_of(PROGRAMS / "tasks.c", b"deep\n", debug=True) == "200000"
+
+
+def test_cpp_has_the_gnu_extensions(write, output_of):
+    source = '#include <cstdlib>\n#include <cstdio>\nint main() { typeof(1) n = std::abs(__int128(-7)); printf("%d", n); }'
+    assert output_of(write({"a.cpp": source})) == "7"
+
+
+def test_cpp_keeps_its_digest_from_the_first_release(write, languages):
+    assert (
+        read_program(write({"a.cpp": "int main() {}\n"}), languages).digest
+        == "7e2cebab98ed0cb53737331b3c4f9d3d"
+    )
+
+
+@pytest.mark.parametrize("name", ["a.c", "a.cpp"])
+def test_only_a_program_that_uses_openmp_is_built_with_it(write, output_of, name):
+    parallel = """#include <stdio.h>
+        #include <omp.h>
+        int main() {
+            int sum = 0;
+            #pragma omp parallel num_threads(4) reduction(+: sum)
+            sum += omp_get_thread_num();
+            printf("%d", sum);
+        }"""
+    assert output_of(write({name: parallel})) == "6"
+    assert output_of(write({name: "#ifndef _OPENMP\nint main() {} // #pragma omp\n#endif"})) == ""
+
+
+@pytest.mark.parametrize(
+    ("source", "is_python_2"),
+    [
+        ("print 'a'", True),
+        ("if 1: print 1, 2", True),
+        ("try: pass\nexcept OSError, error: pass", True),
+        ("raise ValueError, 'a'", True),
+        ("x = 10L", True),
+        ("x = 1 <> 2", True),
+        ("print('a'", False),
+        ("x = = 1", False),
+    ],
+)
+def test_python_2_is_named_in_the_compile_error(write, execute, source, is_python_2):
+    with pytest.raises(CompileError) as raised:
+        execute(write({"a.py": source}))
+    assert ("Python 2" in str(raised.value)) == is_python_2
+
+
+@pytest.mark.parametrize(("name", "is_python_2"), [("raw_input", True), ("xrange", True), ("other", False)])
+def test_python_2_is_named_when_it_crashes(write, execute, name, is_python_2):
+    assert (b"Python 2" in execute(write({"a.py": f"{name}()"})).stderr.head(1000)) == is_python_2

@@ -30,7 +30,7 @@ ELF = b"\x7fELF" + bytes(12)
         ("a", "#!/usr/bin/python\n".encode("utf-16"), "python"),
         ("a", "#!/usr/bin/nodejs\n", "javascript"),
         ("a.rs", "#![allow(unused)]\n", "rust"),
-        ("a.pl", "#!/usr/bin/perl\n", "executable"),
+        ("a.pl", "#!/usr/bin/perl\n", "perl"),
         ("a.out", ELF + b"\3\0", "executable"),
         ("a", b"\xca\xfe\xba\xbe\0\0\0\2", "executable"),
         ("A.class", b"\xca\xfe\xba\xbe\0\0\0\x3d", None),
@@ -177,7 +177,7 @@ def test_java_names_come_from_the_source(source, place, main_class):
     ("files", "target", "options", "message"),
     [
         ({"a.py": ""}, "b.py", {}, "b.py: No such file"),
-        ({"a.rb": ""}, "a.rb", {}, "a.rb: cannot tell the language"),
+        ({"a.cr": ""}, "a.cr", {}, "a.cr: cannot tell the language"),
         ({"a.exe": "MZ"}, "a.exe", {}, "give its source"),
         ({"a.py": ""}, "a.py", {"language": "pyton"}, "did you mean 'python'"),
         ({"a.txt": ""}, ".", {}, "no source file"),

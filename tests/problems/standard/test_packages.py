@@ -47,7 +47,7 @@ def test_unmet_expectations_skips_and_an_inferred_limit(write, cli):
     programs = {
         "accepted/good.sh": ECHO,
         "accepted/bad.sh": failing(2),
-        "accepted/other.hs": "main = interact id",
+        "accepted/other.lisp": "(print (read))",
         "accepted/old.py": "#!/usr/bin/env python2\nprint raw_input()",
         "accepted/rare": "#!/usr/bin/env no-such-tool\n",
         "accepted/whole/main.sh": ECHO,
@@ -63,7 +63,7 @@ def test_unmet_expectations_skips_and_an_inferred_limit(write, cli):
     assert found == {
         "accepted/bad.sh": ("failed", "WA on secret/deep/1"),
         "accepted/good.sh": ("ok", ""),
-        "accepted/other.hs": ("skipped", "its language (.hs) is not set up here"),
+        "accepted/other.lisp": ("skipped", "its language (.lisp) is not set up here"),
         "accepted/old.py": ("skipped", "its language (Python 2) is not set up here"),
         "accepted/rare": ("skipped", "its #! line needs no-such-tool, which was not found"),
         "accepted/whole": ("ok", ""),
