@@ -61,14 +61,16 @@ def make_program(
     """Find the entry point and the language, unless they are given, and lay the files out."""
     chosen = _language_named(language, languages) if language else None
     main = source.main or _find_main(source, chosen, languages)
-    chosen = chosen or recognise(main, source.files[main], languages)
+    chosen = chosen or recognise(main, source.files[main], languages, is_program=True)
     if chosen is None:
         raise _not_a_program(source.label, source.files[main], languages)
 
-    text_suffixes = {*HEADERS, *(suffix for known in languages.values() for suffix in known.extensions)}
+    text_suffixes = {suffix for known in languages.values() for suffix in known.extensions}
     files = dict(source.files)
     for place, data in files.items():
-        is_text = place == main or Path(place).suffix.lower() in text_suffixes
+        suffix = Path(place).suffix.lower()
+        is_source = suffix in text_suffixes and recognise(place, data, languages) is not None
+        is_text = place == main or suffix in HEADERS or is_source
         carries_binary_data = chosen.name == EXECUTABLE and data.startswith(b"#!") and b"\0" in data
         if is_text and not is_machine_code(data) and not carries_binary_data:
             files[place] = clean_source(data)

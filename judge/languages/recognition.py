@@ -15,18 +15,17 @@ _ONLY_CPP = re.compile(rb"#\s*include\s*<(\w+|bits/stdc\+\+\.h)>|\busing\s+names
 
 
 def language_of(path: Path, languages: Mapping[str, Language]) -> Language | None:
-    """`recognise` for a file found on disk, which may be data that only has a language's extension."""
-    if path.is_dir():
-        return None
-    data = _head(path)
-    language = recognise(path.name, data, languages)
-    return language if language and (data.startswith(b"#!") or _looks_like(language, data)) else None
+    """`recognise` for a file on disk."""
+    return None if path.is_dir() else recognise(path.name, _head(path), languages)
 
 
-def recognise(name: str, data: bytes, languages: Mapping[str, Language]) -> Language | None:
-    """None for a file that is not a program.
+def recognise(
+    name: str, data: bytes, languages: Mapping[str, Language], *, is_program: bool = False
+) -> Language | None:
+    """None for a file that is not a program, such as data that only has a language's extension.
 
-    Of the languages with one extension, the last that the text looks like wins, or else the first.
+    Of the languages with one extension, the last that the text looks like wins. If it looks like none, but
+    the caller knows that it `is_program`, the first wins.
     """
     path = PurePosixPath(name)
     head, suffix = data[:_HEAD_BYTES], path.suffix.lower()
@@ -36,7 +35,9 @@ def recognise(name: str, data: bytes, languages: Mapping[str, Language]) -> Lang
         suffix = ".cpp"
     latest_first = list(languages.values())[::-1]
     claiming = [language for language in latest_first if suffix in language.extensions]
-    likely = [language for language in claiming if _looks_like(language, data)] or claiming[-1:]
+    likely = [language for language in claiming if _looks_like(language, data)]
+    if not likely and (is_program or head.startswith(b"#!")):
+        likely = claiming[-1:]
     by_extension = likely[0] if likely else None
     if not (words := shebang(clean_source(head) if b"#" in head[:8] else b"")):
         return by_extension

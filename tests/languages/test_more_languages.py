@@ -49,7 +49,12 @@ def test_a_syntax_error_is_reported_with_the_file_name(write, execute, suffix):
     "start", ["", ":- initialization(main).", ":- initialization(main, main).", ":- main, halt."]
 )
 def test_a_prolog_program_is_started_once(write, output_of, start):
-    source = f":- op(700, xfx, twice).\nX twice Y :- Y is 2 * X.\nmain :- read(X), X twice Y, writeln(Y).\n{start}\n"
+    source = f""":- op(700, xfx, twice).
+        X twice Y :- Y is 2 * X.
+        unused(Singleton).
+        main :- read(X), X twice Y, writeln(Y).
+        {start}
+    """
     assert output_of(write({"a.pl": source}), b"21.\n") == "42"
 
 

@@ -35,3 +35,9 @@ def test_a_file_that_the_user_names_is_a_program_whatever_it_holds(write, langua
     assert read_program(write({"a.hs": "oops"}), languages).language.name == "haskell"
     assert read_program(write({"a.pl": "oops"}), languages).language.name == "perl"
     assert read_program(write({"a.pl": "oops"}), languages, language="prolog").language.name == "prolog"
+
+
+def test_data_in_a_programs_folder_stays_data(write, languages):
+    files = {"solve.py": "", "README.pl": "Opis programu.", "weights.ml": b"\xff\r\n\0"}
+    program = read_program(write(files).parent, languages)
+    assert (program.main, program.files["weights.ml"]) == ("solve.py", files["weights.ml"])

@@ -127,8 +127,8 @@ def test_a_debug_build_passes_a_sound_program(output_of):
 
 
 def test_cpp_has_the_gnu_extensions(write, output_of):
-    source = '#include <cstdlib>\n#include <cstdio>\nint main() { typeof(1) n = std::abs(__int128(-7)); printf("%d", n); }'
-    assert output_of(write({"a.cpp": source})) == "7"
+    source = "#include <cstdlib>\nint main() { typeof(1) n = std::abs(__int128(-7)); return n - 7; }"
+    assert output_of(write({"a.cpp": source})) == ""
 
 
 def test_cpp_keeps_its_digest_from_the_first_release(write, languages):
