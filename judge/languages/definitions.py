@@ -37,6 +37,7 @@ def configured_languages(
         try:
             given = _fields_of(table)
             language = _changed(known[name], given) if name in known else Language(name, **given)
+            language.check_rare_patterns()
         except JudgeError as error:
             raise JudgeError(f"[languages.{spelt}]: {error}") from None
         languages[name] = language

@@ -66,6 +66,9 @@ class Language:
         if not self.run or (self.run[0] == "{binary}" and not self.compile):
             raise JudgeError('it needs a command, such as run = "ruby {main}", or a compile command')
         _check_pattern("out_of_memory", self.out_of_memory)
+
+    def check_rare_patterns(self) -> None:
+        """Check the patterns that few runs need. Compiling the built-in ones would slow every start."""
         _check_pattern("looks_like", self.looks_like)
         for hint, pattern in self.hints.items():
             _check_pattern(f"the pattern of the hint {hint!r}", pattern)
