@@ -78,19 +78,21 @@ def make_program(
         script = script_of(source.label or main, files.pop(main))
         main = main[: -len(".ipynb")] + ".py"
         files[main] = script
-    chosen = chosen or recognise(main, files[main], languages)
+    chosen = chosen or recognise(main, files[main], languages, is_program=True)
     if chosen is None:
         raise _not_a_program(source.label, files[main], languages)
 
-    text_suffixes = {*HEADERS, *(suffix for known in languages.values() for suffix in known.extensions)}
+    text_suffixes = {suffix for known in languages.values() for suffix in known.extensions}
     text_suffixes.discard(".ipynb")
     for place, data in files.items():
-        is_text = place == main or Path(place).suffix.lower() in text_suffixes
+        suffix = Path(place).suffix.lower()
+        is_source = suffix in text_suffixes and recognise(place, data, languages) is not None
+        is_text = place == main or suffix in HEADERS or is_source
         carries_binary_data = chosen.name == EXECUTABLE and data.startswith(b"#!") and b"\0" in data
         if is_text and not is_machine_code(data) and not carries_binary_data:
             files[place] = clean_source(data)
     layout = lay_out(files, main, chosen)
-    return Program(name, chosen, layout.main, layout.files, layout.sources)
+    return Program(name, chosen.for_files(layout.files), layout.main, layout.files, layout.sources)
 
 
 def read_program(
