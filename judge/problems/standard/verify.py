@@ -19,8 +19,9 @@ from judge.errors import JudgeError
 from judge.model.case import Case
 from judge.model.run import Run, Verdict
 from judge.problems.standard.folders import package_of
-from judge.problems.standard.loading import load_test_cases, package_pairs
+from judge.problems.standard.loading import load_test_cases
 from judge.problems.standard.package import Package
+from judge.problems.standard.package_cases import package_pairs
 from judge.problems.standard.scoring import Scheme
 from judge.problems.standard.submissions import ExampleSubmission, submissions_of
 from judge.registry import Registry
