@@ -21,7 +21,8 @@ from judge.reports.figures import seconds
 def command(given: flags.Given, package: Path, as_json: bool) -> int:
     """Check that each submission of a Kattis package gets the verdict that its folder names.
 
-    A missing time limit is inferred from the accepted submissions. Exits with 1 if one does not.
+    It also runs the input validators on the test data. A missing time limit is inferred from the accepted
+    submissions. Exits with 1 if anything fails.
     """
     # The limits and the results folder in judge.toml belong to its contest, not to the package.
     settings, registry = given.configure(ignoring=("out", "time_limit", "wall_limit", "memory_limit"))
@@ -48,12 +49,20 @@ def _print(verification: Verification) -> None:
         for finding in findings
     ]
     print_table(console, columns + [Column("score", numeric=True)] * scored, rows)
-    for finding in findings:
-        if finding.message:
-            print_text(console, f"\n{finding.name}: {finding.status}", "red" * (finding.status == "failed"))
-            print_text(console, textwrap.indent(finding.message, "  "))
+    if verification.checks:
+        print_text(console, "")
+        checked = [(check.status.replace("failed", "FAILED"), check.name) for check in verification.checks]
+        print_table(console, [Column("result"), Column("test data")], checked)
+    notes = [(finding.name, finding.status, finding.message) for finding in findings]
+    notes += [(check.name, check.status, check.message) for check in verification.checks]
+    for name, status, message in notes:
+        if message:
+            print_text(console, f"\n{name}: {status}", "red" if status == "failed" else "")
+            print_text(console, textwrap.indent(message, "  "))
     counts = Counter(finding.status for finding in findings)
     tally = ", ".join(f"{count} {status}" for status, count in counts.items())
+    if any(check.status == "failed" for check in verification.checks):
+        tally += "; a check of the test data failed"
     origin = ", inferred" if verification.time_limit_inferred else ""
     style = "green" if verification.ok else "bold red"
     print_text(console, f"\n{tally}; time limit {verification.time_limit:g} s{origin}", style)

@@ -18,7 +18,7 @@ from judge.engine.plan import PlannedRun
 from judge.errors import JudgeError
 from judge.languages.executor import CompileError, ProgramExecutor
 from judge.languages.toolchains import MissingToolchain
-from judge.model.case import Feed, Interactor, Judgement, Output, Reply, Unsupported
+from judge.model.case import Feed, Interactor, Judgement, NextPass, Output, Reply, Unsupported
 from judge.model.program import Program
 from judge.model.run import Run, Verdict, compact_json
 from judge.sandbox import Dialogue, HostFailed, Limits, Outcome, WarmUpFailed
@@ -91,14 +91,30 @@ class Worker:
         self.host.hide(self._containment.hidden)
         code = planned.submission.code
         if isinstance(code, Program):
-            return self._program(code, planned, notes)
+            return self._passes(code, planned, notes)
         return self._plugin(code, planned, notes)
+
+    def _passes(self, program: Program, planned: PlannedRun, notes: _Notes) -> Judgement:
+        """Each pass has the whole of the limits, so the run's time and memory are the most of any pass."""
+        judgement = self._program(program, planned, notes)
+        while isinstance(judgement, NextPass):
+            before = notes.outcome
+            judgement = self._program(program, replace(planned, case=judgement.case), notes)
+            assert before and notes.outcome
+            notes.outcome = replace(
+                notes.outcome,
+                cpu_s=max(before.cpu_s, notes.outcome.cpu_s),
+                wall_s=max(before.wall_s, notes.outcome.wall_s),
+                memory_mb=max(before.memory_mb, notes.outcome.memory_mb),
+            )
+        return judgement
 
     def _program(self, program: Program, planned: PlannedRun, notes: _Notes) -> Judgement:
         case, limits = planned.case, planned.limits
         notes.dialect = case.dialect_for(program, self.executor, limits)
         feed = case.feed(notes.dialect)
         feed = Feed(feed.stdin, feed.args, {**_environment(planned), **feed.env}, feed.files, feed.collect)
+        program, feed = case.with_own_files(program, feed)
         interactor = case.interactor(limits)
         if interactor:
             return self._dialogue(program, feed, interactor, planned, notes)

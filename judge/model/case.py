@@ -91,6 +91,13 @@ class Judgement:
 
 
 @dataclass(frozen=True)
+class NextPass(Judgement):
+    """No verdict yet: the program is to run again, on this case."""
+
+    case: "Case" = field(kw_only=True)
+
+
+@dataclass(frozen=True)
 class Interactor:
     """The other side of an interactive problem."""
 
@@ -139,6 +146,10 @@ class Case(ABC):
     def feed(self, dialect: str) -> Feed:
         """The input for a program. May raise Unsupported."""
         raise Unsupported("this problem is for plugins, not programs")
+
+    def with_own_files(self, program: Program, feed: Feed) -> tuple[Program, Feed]:
+        """The program and its input, with any files that the problem adds to each submission."""
+        return program, feed
 
     def judge(self, output: Output, runner: Runner) -> Judgement:
         """Judge a program that kept to its limits and exited with status 0."""

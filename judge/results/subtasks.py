@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, fields
 from typing import Any
 
@@ -55,16 +55,22 @@ class GroupScore:
     shares: Mapping[Place, float]  # the score, divided among the accepted cases
 
 
+# Replaces a group's score, given its place, the members that count by their places, and the usual score.
+Grader = Callable[[Subtask, Place, Mapping[Place, GroupScore], GroupScore], GroupScore]
+
+
 def membership(scheme: Mapping[str, Any], place: Place) -> dict[str, Any]:
     """The detail of an accepted run. `scheme` is the top group's JSON."""
     return {_KEY: {"scheme": scheme, "place": place}}
 
 
-def earned_by_group(root: Subtask, runs: Sequence[Run]) -> dict[str, GroupScore]:
+def earned_by_group(
+    root: Subtask, runs: Sequence[Run], grader: Grader | None = None
+) -> dict[str, GroupScore]:
     """Score each group, by name, from one submission's runs of one problem and repeat."""
     points = {tuple(run.detail[_KEY]["place"]): run.points for run in runs if is_member(run)}
     earned: dict[str, GroupScore] = {}
-    _score_group(root, (), points, earned)
+    _score_group(root, (), points, earned, grader)
     return earned
 
 
@@ -91,19 +97,24 @@ def is_member(run: Run) -> bool:
 
 
 def _score_group(
-    group: Subtask, place: Place, points: Mapping[Place, float], earned: dict[str, GroupScore]
+    group: Subtask,
+    place: Place,
+    points: Mapping[Place, float],
+    earned: dict[str, GroupScore],
+    grader: Grader | None = None,
 ) -> GroupScore:
-    members: list[GroupScore] = []
+    by_place: dict[Place, GroupScore] = {}
     for number in range(group.size):
         here = (*place, number)
         if inner := group.groups.get(number):
-            member = _score_group(inner, here, points, earned)
+            member = _score_group(inner, here, points, earned, grader)
             if inner.counts:
-                members.append(member)
+                by_place[here] = member
         elif here in points:
-            members.append(GroupScore(True, True, points[here], {here: points[here]}))
+            by_place[here] = GroupScore(True, True, points[here], {here: points[here]})
         else:
-            members.append(GroupScore(False, False, group.consolation, {}))
+            by_place[here] = GroupScore(False, False, group.consolation, {})
+    members = list(by_place.values())
     allowed = all(earned[name].all_accepted for name in group.requires if name in earned)
     all_accepted = allowed and all(member.all_accepted for member in members)
     verdicts = [member.passed for member in members]
@@ -118,6 +129,9 @@ def _score_group(
     whole = math.fsum(shares.values())
     shares = {case: score * (share / whole if whole else 1 / len(shares)) for case, share in shares.items()}
     earned[group.name] = GroupScore(passed, all_accepted, score, shares)
+    if grader:
+        counted = dict(zip(by_place, members, strict=False))
+        earned[group.name] = grader(group, place, counted, earned[group.name])
     return earned[group.name]
 
 

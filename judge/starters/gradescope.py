@@ -13,6 +13,7 @@ from judge.grading.gradescope.autograding import check_for_gradescope
 from judge.grading.rubric import Rubric, read_rubric
 from judge.languages.layout import HEADERS
 from judge.problems.standard.folders import package_of
+from judge.problems.standard.package import hidden_files_of
 from judge.starters.wheel import files_under, own_wheel, zipped
 
 _TEMPLATES = Path(__file__).parent
@@ -29,6 +30,7 @@ def autograder_zip(rubric_path: Path) -> bytes:
     for path in needed:
         name = f"{_FOLDER}/{path.relative_to(top)}"
         files |= files_under(path, name) if path.is_dir() else {name: path.read_bytes()}
+        files |= {f"{name}/{file.relative_to(path)}": file.read_bytes() for file in hidden_files_of(path)}
     packed_rubric = next(iter(files))
     _check_copy(files, packed_rubric, cases, rubric_path)
     script = (_TEMPLATES / "run_autograder.txt").read_bytes()

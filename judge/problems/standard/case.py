@@ -6,18 +6,26 @@ from functools import cached_property
 from typing import Any
 
 from judge.digests import digest
-from judge.model.case import Case, Feed, Interactor, Judgement, Output, Runner
+from judge.model.case import Case, Feed, Interactor, Judgement, NextPass, Output, Runner
+from judge.model.program import Program
 from judge.model.run import Verdict
-from judge.problems.standard.checkers import Checker, CheckerResult, died_of_closed_pipe
+from judge.problems.standard.checkers import (
+    Checker,
+    CheckerResult,
+    KattisValidator,
+    TestlibChecker,
+    died_of_closed_pipe,
+)
 from judge.problems.standard.comparison import Comparison
 from judge.problems.standard.datafiles import DataFile
+from judge.problems.standard.included import Included
 from judge.problems.standard.scoring import CasePoints
 from judge.sandbox import Capture, Data, Dialogue, Limits
 
 
 @dataclass(frozen=True)
 class Rules:
-    """How outputs are judged. The comparison counts only without checkers and an interactor."""
+    """How outputs are judged. The comparison counts only without checkers."""
 
     comparison: Comparison = field(default_factory=Comparison)
     checkers: tuple[Checker, ...] = ()  # each must accept
@@ -29,6 +37,14 @@ class Rules:
         interactor = self.interactor.digest if self.interactor else None
         checkers = [checker.digest for checker in self.checkers]
         return digest(repr(self.comparison), self.needs_answer, interactor, *checkers)
+
+    def after(self, result: CheckerResult) -> "Rules":
+        """The rules of the pass that this result asks for."""
+        validator = self.interactor or self.checkers[0]
+        assert isinstance(validator, KattisValidator)
+        if self.interactor:
+            return replace(self, interactor=validator.after(result))
+        return replace(self, checkers=(validator.after(result),))
 
 
 @dataclass(frozen=True)
@@ -46,6 +62,9 @@ class FileCase(Case):
     files: Mapping[str, DataFile] = field(default_factory=dict)  # for the program's working folder
     scoring: CasePoints | None = None
     output_limit: float | None = None
+    included: Included | None = None
+    objective: str | None = None  # "min" or "max", if the problem says which scores are better
+    pass_input: Capture | None = None  # takes the place of `input` after the first pass
 
     @cached_property
     def digest(self) -> str:
@@ -60,14 +79,29 @@ class FileCase(Case):
             len(self.arguments),
             *self.arguments,
             *files,
+            *([self.included.digest] if self.included else []),
+            *(["OUTPUT is compared"] if self._compares_interactors_output else []),
+        )
+
+    @property
+    def _compares_interactors_output(self) -> bool:
+        return bool(
+            isinstance(self.rules.interactor, TestlibChecker) and self.answer and not self.rules.checkers
         )
 
     def describe(self) -> Mapping[str, Any]:
         answer = self.answer and self.answer.excerpt
-        return {"kind": "testcase", "input": self.input.excerpt, "answer": answer}
+        objective = {"objective": self.objective} if self.objective else {}
+        return {"kind": "testcase", "input": self.input.excerpt, "answer": answer, **objective}
+
+    def with_own_files(self, program: Program, feed: Feed) -> tuple[Program, Feed]:
+        if not self.included:
+            return program, feed
+        files = {**self.included.files_for(program.language), **feed.files}
+        return self.included.added_to(program), replace(feed, files=files)
 
     def feed(self, dialect: str) -> Feed:
-        stdin = b"" if self.rules.interactor else self.input.data()
+        stdin = b"" if self.rules.interactor else self._input_data()
         return Feed(stdin, self.arguments, files={name: file.path for name, file in self.files.items()})
 
     def judge(self, output: Output, runner: Runner) -> Judgement:
@@ -81,7 +115,7 @@ class FileCase(Case):
         interactor = self.rules.interactor
         if not interactor:
             return None
-        feed = interactor.feed(self.input.data(), self._answer_data(), None)
+        feed = interactor.feed(self._input_data(), self._answer_data(), None)
         return Interactor(interactor.program, feed, interactor.interactor_limits(self._data_bytes(), limits))
 
     def judge_dialogue(self, dialogue: Dialogue, failure: Judgement | None, runner: Runner) -> Judgement:
@@ -103,15 +137,25 @@ class FileCase(Case):
             return failure
         if result.verdict is Verdict.JE and died_of_closed_pipe(interactor):
             return Judgement(Verdict.WA, "the program ended while the interactor was still talking")
-        if result.verdict is Verdict.AC:
-            result = self._checked(interactor.files.get("case.out", Capture()), result, runner)
+        if result.verdict is not Verdict.AC:
+            return self._scored(result)
+        output = self.rules.interactor.output_in(interactor)
+        if output and self.answer and self._compares_interactors_output:
+            judgement = self.rules.comparison.judge(output, self.answer)
+            if judgement.verdict is not Verdict.AC:
+                return replace(
+                    judgement, message=f"in what the interactor wrote to OUTPUT, {judgement.message}"
+                )
+        result = self._checked(output or Capture(), result, runner)
         return self._scored(result)
 
     def _checked(self, output: Capture, result: CheckerResult, runner: Runner) -> CheckerResult:
         if self.rules.needs_answer and not self.answer:
             return CheckerResult(Verdict.SKIPPED, "no answer file, so the output was not checked")
         for checker in self.rules.checkers:
-            latest = checker.check(self.input.data(), self._answer_data(), output, self._data_bytes(), runner)
+            latest = checker.check(
+                self._input_data(), self._answer_data(), output, self._data_bytes(), runner
+            )
             if latest.verdict is not Verdict.AC:
                 return latest
             if latest.score is None and latest.multiplier is None:
@@ -120,7 +164,13 @@ class FileCase(Case):
         return result
 
     def _scored(self, result: CheckerResult) -> Judgement:
+        if result.next_input is not None:
+            following = replace(self, pass_input=result.next_input, rules=self.rules.after(result))
+            return NextPass(Verdict.JE, "the submission was not run again", case=following)
         return self.scoring.judgement(result) if self.scoring else result.judgement()
+
+    def _input_data(self) -> Data:
+        return self.input.data() if self.pass_input is None else self.pass_input
 
     def _answer_data(self) -> Data:
         return self.answer.data() if self.answer else b""

@@ -6,7 +6,7 @@ import os
 import re
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from signal import SIGPIPE, Signals
@@ -15,6 +15,7 @@ from judge.digests import digest
 from judge.errors import JudgeError
 from judge.languages.layout import HEADERS, files_used_by
 from judge.languages.reading import main_candidates, read_program
+from judge.languages.recognition import is_machine_code
 from judge.model.case import Feed, Judgement, Runner
 from judge.model.program import Language, Program
 from judge.model.run import Verdict
@@ -41,6 +42,25 @@ _PRINTED_REJECTION = re.compile(
 )
 _TESTLIB_REJECTIONS = {1: Verdict.WA, 2: Verdict.PE, 4: Verdict.PE, 8: Verdict.PE}
 _TESTLIB_FAILED, _TESTLIB_POINTS = 3, 7
+# What testlib prints before its message. Built for ejudge or Contester, it has other statuses for these.
+_TESTLIB_WORDS = {
+    1: "wrong answer ",
+    2: "wrong output format ",
+    3: "FAIL ",
+    7: "points ",
+    8: "unexpected eof ",
+}
+_OTHER_BUILDS = {
+    0xAC: ("ok ", 0),
+    **dict.fromkeys((5, 0xAB), (_TESTLIB_WORDS[1], 1)),
+    0xAA: (_TESTLIB_WORDS[2], 2),
+    **dict.fromkeys((6, 0xA3), (_TESTLIB_WORDS[3], 3)),
+}
+_TESTSYS_PARTIAL_BASE = 50
+_PARTIAL = re.compile(r"partially correct \((\d{1,9})\).*", re.DOTALL)
+_POINTS = re.compile(r"^points (\S+)", re.MULTILINE)
+_MAY_BE_PARTIAL = re.compile(rb"\b_pc\b|_partially|partially correct|TResult\s*\(")
+_NEXT_INPUT = "feedback/nextpass.in"
 _KATTIS_ACCEPTED, _KATTIS_REJECTED = 42, 43
 
 _DRIVER = "_judge_driver.py"
@@ -55,6 +75,8 @@ class CheckerResult:
     message: str = ""
     score: float | None = None
     multiplier: float | None = None  # of what the case is worth
+    next_input: Capture | None = None  # in a multi-pass problem, if the submission is to run again
+    feedback: Mapping[str, Capture] = field(default_factory=dict)  # the files that the next pass finds
 
     def judgement(self) -> Judgement:
         points = self.multiplier if self.score is None else self.score
@@ -73,7 +95,15 @@ class Checker(ABC):
 
     @cached_property
     def digest(self) -> str:
-        return digest(type(self).__name__, self.program.digest, self.seconds, self.memory_mb, *self.arguments)
+        return digest(self._protocol(), self.program.digest, self.seconds, self.memory_mb, *self.arguments)
+
+    @abstractmethod
+    def _protocol(self) -> str:
+        """Names the way in which its results are read. Stored runs are made again when this changes."""
+
+    def output_in(self, outcome: Outcome) -> Capture | None:
+        """What it wrote, as an interactor, to be judged next. None if its own verdict is all there is."""
+        return None
 
     @abstractmethod
     def feed(self, input_data: Data, answer: Data, output: Capture | None) -> Feed:
@@ -115,14 +145,33 @@ class Checker(ABC):
 
 
 class TestlibChecker(Checker):
+    def _protocol(self) -> str:
+        own_files = [data for name, data in self.program.files.items() if Path(name).name != "testlib.h"]
+        return "TestlibChecker" + (" with _pc" if any(map(_MAY_BE_PARTIAL.search, own_files)) else "")
+
     def feed(self, input_data: Data, answer: Data, output: Capture | None) -> Feed:
         # Not input.txt and output.txt: beside a program's source, those name the contestant's files.
-        names = ("case.in", "case.out", "case.ans")
-        files = dict(zip(names, (input_data, output or b"", answer), strict=True))
-        return Feed(b"", names + self.arguments, files=files, collect=() if output else ("case.out",))
+        arguments = ("case.in", "case.out", "case.ans", *self.arguments)
+        files = {"case.in": input_data, "case.ans": answer}
+        if output is None:
+            return Feed(b"", arguments, files=files, collect=("case.out",))
+        return Feed(b"", arguments, files={**files, "case.out": output})
+
+    def output_in(self, outcome: Outcome) -> Capture | None:
+        output, source = outcome.files.get("case.out"), self.program.files[self.program.main]
+        # testlib.h makes the file even for an interactor that never uses it.
+        may_be_unused = b"testlib" in source and (
+            is_machine_code(source) or not re.search(rb"\btout\b", source)
+        )
+        return None if output and not output.size and may_be_unused else output
 
     def _interpret(self, outcome: Outcome, role: str) -> CheckerResult:
         status, message = outcome.exit_code, _text(outcome.stderr) or _text(outcome.stdout)
+        said = decode(outcome.stderr.tail(1 << 16))  # Its outcome follows whatever else it printed.
+        if partial := _partial_result(status, said):
+            return partial
+        if status in _OTHER_BUILDS and _OTHER_BUILDS[status][0] in said:
+            status = _OTHER_BUILDS[status][1]
         word = _PRINTED_REJECTION.match(_text(outcome.stdout))
         if status == 0 and role == "checker" and word:
             reason = f"printed {word[0]!r} but exited with status 0, which accepts; exit with 1 to reject"
@@ -134,8 +183,8 @@ class TestlibChecker(Checker):
         if status == _TESTLIB_FAILED:
             return _failed(role, "reported a failure of its own or of the answer file", outcome)
         if status == _TESTLIB_POINTS:
-            words = message.removeprefix("points").split()
-            points = _number(words[0]) if words else None
+            words = _POINTS.findall(said)[-1:] or message.removeprefix("points").split()
+            points = _number(words[0].removeprefix("points_info=")) if words else None
             if points is None:
                 return _failed(role, "exited with status 7 but gave no points", outcome)
             return CheckerResult(Verdict.AC if points > 0 else Verdict.WA, message, points)
@@ -143,25 +192,66 @@ class TestlibChecker(Checker):
         return _failed(role, f"exited with status {status}, which testlib does not use{hint}", outcome)
 
 
+def _partial_result(status: int, said: str) -> CheckerResult | None:
+    """testlib's _pc(N) exits with N, which may be any other outcome's status. Only its words tell."""
+    found = _PARTIAL.search(said)
+    if not found:
+        return None
+    percent = int(found[1])
+    if status not in (percent % 256, (percent + _TESTSYS_PARTIAL_BASE) % 256):
+        return None
+    if status in _TESTLIB_WORDS and _TESTLIB_WORDS[status] in said[: found.start()]:
+        return None  # The message of another outcome quotes the submission's output.
+    message = found[0][:MESSAGE_BYTES].strip()
+    return CheckerResult(Verdict.AC if percent else Verdict.WA, message, multiplier=percent / 100)
+
+
+@dataclass(frozen=True)
 class KattisValidator(Checker):
+    passes: int = 1  # the most that a multi-pass problem may have
+    pass_number: int = 1
+    feedback: Mapping[str, Capture] = field(default_factory=dict)  # what the pass before left
+
+    def _protocol(self) -> str:
+        return "KattisValidator" + (f" with {self.passes} passes" if self.passes > 1 else "")
+
+    def after(self, result: CheckerResult) -> "KattisValidator":
+        """The validator of the pass that this result asks for."""
+        return replace(self, pass_number=self.pass_number + 1, feedback=result.feedback)
+
     def feed(self, input_data: Data, answer: Data, output: Capture | None) -> Feed:
         files = {"case.in": input_data, "case.ans": answer, "feedback/": b""}
-        return Feed(output or b"", (*files, *self.arguments), files=files, collect=("feedback/*.txt",))
+        kept = "feedback/**/*" if self.passes > 1 else "feedback/*.txt"
+        return Feed(
+            output or b"", (*files, *self.arguments), files={**files, **self.feedback}, collect=(kept,)
+        )
 
     def _interpret(self, outcome: Outcome, role: str) -> CheckerResult:
         feedback = {name.removeprefix("feedback/"): _text(file) for name, file in outcome.files.items()}
         message = feedback.get("judgemessage.txt") or feedback.get("teammessage.txt") or ""
+        if outcome.exit_code not in (_KATTIS_ACCEPTED, _KATTIS_REJECTED):
+            reason = f"exited with status {outcome.exit_code}, not with 42 or 43"
+            return _failed(role, f"{reason}\n{feedback.get('judgeerror.txt') or message}".strip(), outcome)
+        if _NEXT_INPUT in outcome.files:
+            return self._next_pass(outcome, role)
         if outcome.exit_code == _KATTIS_REJECTED:
             reason = message or _text(outcome.stderr) or f"the {role} rejected the output"
             return CheckerResult(Verdict.WA, reason)
-        if outcome.exit_code != _KATTIS_ACCEPTED:
-            reason = f"exited with status {outcome.exit_code}, not with 42 or 43"
-            return _failed(role, f"{reason}\n{feedback.get('judgeerror.txt') or message}".strip(), outcome)
         scores = {name: _number(feedback.get(name, "")) for name in ("score.txt", "score_multiplier.txt")}
         for name, score in scores.items():
             if name in feedback and score is None:
                 return _failed(role, f"wrote {feedback[name][:40]!r} to {name}, not a number", outcome)
         return CheckerResult(Verdict.AC, message, scores["score.txt"], scores["score_multiplier.txt"])
+
+    def _next_pass(self, outcome: Outcome, role: str) -> CheckerResult:
+        if outcome.exit_code == _KATTIS_REJECTED:
+            return _failed(role, "rejected the output but wrote nextpass.in", outcome)
+        if self.pass_number >= self.passes:
+            return _failed(
+                role, f"asked for more than the {self.passes} passes of validation_passes", outcome
+            )
+        feedback = dict(outcome.files)
+        return CheckerResult(Verdict.AC, next_input=feedback.pop(_NEXT_INPUT), feedback=feedback)
 
 
 def died_of_closed_pipe(outcome: Outcome) -> bool:

@@ -49,8 +49,8 @@ def rules_from(settings: Settings, languages: Mapping[str, Language]) -> Rules:
         read_checker(spec, settings.protocol, languages) if spec else None
         for spec in (settings.checker, settings.interactor)
     )
-    if (checker or interactor) and sets_comparison(settings):
-        raise JudgeError("--compare and --tolerance do not go with a checker or an interactor, which decides")
+    if (checker or isinstance(interactor, KattisValidator)) and sets_comparison(settings):
+        raise JudgeError("--compare and --tolerance do not go with a checker or a Kattis interactor")
     if interactor and interactor.needs_answer is not None:
         raise JudgeError(f"{settings.interactor}: an interactor must be a program, not a function")
     if checker and isinstance(interactor, KattisValidator):

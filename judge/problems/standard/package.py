@@ -3,108 +3,27 @@
 import logging
 import math
 import re
-import shlex
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from difflib import get_close_matches
 from pathlib import Path
-from typing import Any, Self
+from typing import Self
 
 from judge.errors import JudgeError
-from judge.languages.recognition import language_of
-from judge.model.program import Language, Program
-from judge.problems.standard.checkers import CHECKER_MEMORY_MB, Checker, KattisValidator, read_trusted_program
-from judge.text import read_text
-from judge.text.folders import entries
+from judge.model.program import Program
+from judge.problems.standard.yaml_table import YamlTable, read_settings_text, with_constants
+from judge.text.folders import walk
 
 log = logging.getLogger(__name__)
 # The format's "typical system defaults".
 USUAL_MEMORY_MB = 2048
-USUAL_VALIDATION_S = 60
+MAX_PASSES = 1000
+_VALID_NAME = re.compile(r"\w[\w.-]*", re.ASCII)
 _KEYS = ("type", "limits", "validation", "validator_flags", "problem_format_version", "constants")
-_LIMITS = ("time_limit", "memory", "output", "time_multiplier", "time_multipliers", "time_resolution")
-
-
-@dataclass(frozen=True)
-class YamlTable:
-    """A YAML mapping whose errors name the file and the key. Values are text until asked for otherwise."""
-
-    path: Path
-    values: Mapping[str, Any] = field(default_factory=dict)
-    source: str = ""
-
-    @classmethod
-    def read(cls, path: Path, constants: Mapping[str, str] | None = None) -> Self:
-        """A missing file is an empty table."""
-        if not (path.exists() or path.is_symlink()):
-            return cls(path)
-        import yaml
-
-        text = with_constants(read_text(path), constants or {}).rstrip("\x1a")
-        text = re.sub("[\xa0\u202f]", " ", text).replace("\u200b", "")
-        try:
-            # This loader builds only text, lists and maps.
-            values = yaml.load(text, yaml.BaseLoader)
-        except (yaml.YAMLError, RecursionError) as error:
-            mark, problem = getattr(error, "problem_mark", None), getattr(error, "problem", None)
-            place = f"{path}:{mark.line + 1}" if mark else path
-            raise JudgeError(f"{place}: not valid YAML: {problem or str(error).splitlines()[0]}") from None
-        if values and not isinstance(values, dict):
-            raise JudgeError(f"{path}:1: expected lines of the form 'key: value'")
-        return cls(path, values or {}, text)
-
-    def __contains__(self, key: str) -> bool:
-        return self.values.get(key) not in (None, "", "null", "~")
-
-    def error(self, key: str, cause: str) -> JudgeError:
-        found = re.search(rf"(?<![\w/]){re.escape(key)}['\"]? *:", self.source)
-        if not found:
-            return JudgeError(f"{self.path}: {key} {cause}")
-        line = self.source.count("\n", 0, found.start()) + 1
-        return JudgeError(f"{self.path}:{line}: {key} {cause}")
-
-    def table(self, key: str) -> "YamlTable":
-        if key in self and not isinstance(self.values[key], dict):
-            raise self.error(key, "must hold indented lines of the form 'key: value'")
-        return YamlTable(self.path, self.values[key] if key in self else {}, self.source)
-
-    def words(self, key: str) -> tuple[str, ...]:
-        """Read a list of words, or split a text at its spaces."""
-        value = self.values[key] if key in self else []
-        if isinstance(value, str):
-            try:
-                return tuple(shlex.split(value))
-            except ValueError:
-                return tuple(value.split())
-        if not isinstance(value, list) or not all(isinstance(word, str) for word in value):
-            raise self.error(key, "must be a word or a list of words")
-        return tuple(value)
-
-    def choices(self, key: str, *known: str) -> tuple[str, ...]:
-        words = tuple(word.lower() for word in self.words(key))
-        for word in words:
-            if word not in known:
-                raise self.error(key, f"cannot be {word!r}; choose from {', '.join(known)}")
-        return words
-
-    def numbers(self, key: str) -> tuple[float, ...]:
-        try:
-            return tuple(float(word) for word in self.words(key))
-        except ValueError:
-            raise self.error(key, f"must be a number, not {self.values[key]!r}") from None
-
-    def number(self, key: str, *, positive: bool = True) -> float | None:
-        if key not in self:
-            return None
-        values = self.numbers(key)
-        if len(values) != 1 or not math.isfinite(values[0]) or (positive and not 0 < values[0] <= 1e6):
-            wanted = "a number above 0 and up to a million" if positive else "a number"
-            raise self.error(key, f"must be {wanted}, not {self.values[key]!r}")
-        return values[0]
-
-
-def with_constants(text: str, constants: Mapping[str, str]) -> str:
-    return re.sub(r"\{\{(\w+)\}\}", lambda found: constants.get(found[1], found[0]), text)
+_LIMITS = (
+    *("time_limit", "memory", "output", "validation_passes"),
+    *("time_multiplier", "time_multipliers", "time_resolution"),
+)
 
 
 @dataclass(frozen=True)
@@ -117,7 +36,9 @@ class Package:
     time_limit: float | None
     memory_limit: int
     output_limit: float | None
-    constants: Mapping[str, str]
+    constants: Mapping[str, str]  # by NAME and by NAME.VARIANT
+    passes: int  # the most times that a submission is run on one case
+    objective: str  # "min" if a lower score is better, else "max"
     _groups: dict[str, YamlTable] = field(default_factory=dict)
 
     @classmethod
@@ -135,10 +56,9 @@ class Package:
             *about.choices("type", "pass-fail", "scoring", "interactive", "multi-pass", "submit-answer"),
             *about.choices("validation", "default", "custom", "score", "interactive", "multi-pass"),
         }
-        if unsupported := traits & {"multi-pass", "submit-answer"}:
-            raise JudgeError(f"{about.path}: {min(unsupported)} problems are not supported")
-        if (folder / "include").is_dir():
-            log.warning("%s is not added to the submissions", folder / "include")
+        if "submit-answer" in traits:
+            raise JudgeError(f"{about.path}: submit-answer problems are not supported")
+        objectives = [about.table(key).choices("objective", "min", "max") for key in ("grading", "scoring")]
         return cls(
             folder,
             about,
@@ -148,10 +68,9 @@ class Package:
             time_limit=limits.number("time_limit") or _time_limit_beside(folder),
             memory_limit=math.ceil(limits.number("memory") or USUAL_MEMORY_MB),
             output_limit=limits.number("output"),
-            constants={
-                name: str(value.get("value") if isinstance(value, dict) else value)
-                for name, value in about.table("constants").values.items()
-            },
+            constants=_constants(about.table("constants")),
+            passes=_passes(limits) if "multi-pass" in traits else 1,
+            objective="min" if ("min",) in objectives else "max",
         )
 
     def group(self, name: str) -> YamlTable:
@@ -168,28 +87,28 @@ class Package:
             group = group.rpartition("/")[0]
         return self.group(group)
 
-    def validators(self, languages: Mapping[str, Language]) -> list[Checker]:
-        validation = [word.lower() for word in self.about.words("validation")]
-        limits = self.about.table("limits")
-        places = [] if "default" in validation else self._validator_places(languages)
-        if not places and (self.is_interactive or "custom" in validation):
-            raise JudgeError(f"{self.about.path}: the problem needs a program in output_validator/")
-        seconds = limits.number("validation_time") or USUAL_VALIDATION_S
-        memory_mb = math.ceil(limits.number("validation_memory") or CHECKER_MEMORY_MB)
-        return [
-            KattisValidator(self.filled_in(read_trusted_program(place, languages)), (), seconds, memory_mb)
-            for place in places
-        ]
+    def case_settings(self, case: str, *keys: str) -> YamlTable:
+        """The case's own settings if they have one of the keys, or else the nearest group's."""
+        table = YamlTable.read(self.folder / "data" / f"{case}.yaml", self.constants)
+        return table if any(key in table for key in keys) else self.nearest(case.rpartition("/")[0], *keys)
+
+    def ignores(self, name: str) -> bool:
+        """Whether the format leaves out a case or submission for its name. If so, this warns of it."""
+        if self.is_legacy or all(map(_VALID_NAME.fullmatch, name.split("/"))):
+            return False
+        log.warning("%s: %s is left out, because the format does not allow that name", self.folder, name)
+        return True
 
     def filled_in(self, program: Program) -> Program:
         """Return the program with the problem's constants in place of their {{names}}."""
-        if not self.constants:
-            return program
-        files = {}
-        for name, data in program.files.items():
-            text = with_constants(data.decode(errors="surrogateescape"), self.constants)
-            files[name] = text.encode(errors="surrogateescape")
-        return replace(program, files=files)
+        return replace(program, files=self.filled_in_files(program.files)) if self.constants else program
+
+    def filled_in_files(self, files: Mapping[str, bytes]) -> dict[str, bytes]:
+        filled = {}
+        for name, data in files.items():
+            text = with_constants(data.decode(errors="surrogateescape"), self.constants, name)
+            filled[name] = text.encode(errors="surrogateescape")
+        return filled
 
     def inferred_time_limit(self, slowest_s: float) -> float:
         limits = self.about.table("limits")
@@ -197,22 +116,35 @@ class Package:
         factor = factor or limits.number("time_multiplier")
         if factor is None:
             factor = 5 if self.is_legacy else 2
-        step = limits.number("time_resolution") or 1.0
+        step = max(limits.number("time_resolution") or 1.0, 1e-6)
         return round(step * max(1, math.ceil(slowest_s * factor / step)), 6)
 
-    def _validator_places(self, languages: Mapping[str, Language]) -> list[Path]:
-        folders = (self.folder / "output_validator", self.folder / "output_validators")
-        for folder in filter(Path.is_dir, folders):
-            inside = sorted(entries(folder))  # Digests depend on this order.
-            sources = [path for path in inside if language_of(path, languages)]
-            nested = [path for path in inside if path.is_dir()]
-            if sources and (folder.name == "output_validator" or len(sources + nested) == 1):
-                return [folder]
-            if sources or nested:
-                return sources + nested
-            if any(path.suffix not in (".md", ".txt") for path in inside):
-                raise JudgeError(f"{folder}: no file here is a program in a known language")
-        return []
+
+def hidden_files_of(folder: Path) -> Iterator[Path]:
+    """The files that bear on a package's verdicts, and that a copy without litter may lack."""
+    if (folder / ".timelimit").is_file():
+        yield folder / ".timelimit"
+    for extra in filter(Path.is_dir, folder.glob("data/**/*.files")):
+        yield from filter(Path.is_file, walk(extra, follow_links=True, keep_litter=True))
+
+
+def _constants(table: YamlTable) -> dict[str, str]:
+    constants = {}
+    for name, value in table.values.items():
+        variants = value if isinstance(value, dict) else {"value": value}
+        if "value" not in variants or not all(isinstance(text, str) for text in variants.values()):
+            raise table.error(name, "must be one value, or a map of a `value` and its variants")
+        for variant, text in variants.items():
+            constants[f"{name}.{variant}"] = text.encode(errors="replace").decode()
+        constants[name] = constants[f"{name}.value"]
+    return constants
+
+
+def _passes(limits: YamlTable) -> int:
+    passes = limits.number("validation_passes") or 2
+    if passes != int(passes) or not 2 <= passes <= MAX_PASSES:
+        raise limits.error("validation_passes", f"must be a whole number from 2 to {MAX_PASSES:,}")
+    return int(passes)
 
 
 def _warn_of_misspelt_keys(table: YamlTable, known: tuple[str, ...]) -> None:
@@ -225,7 +157,10 @@ def _warn_of_misspelt_keys(table: YamlTable, known: tuple[str, ...]) -> None:
 
 def _time_limit_beside(folder: Path) -> float | None:
     """Read the time limit from the files in which DOMjudge and BAPCtools keep it."""
-    for name, pattern in ((".timelimit", r"\S+"), ("domjudge-problem.ini", r"(?m)^\s*timelimit\s*=(.*)")):
-        if (folder / name).is_file() and (found := re.findall(pattern, read_text(folder / name))):
+    for name, pattern in (
+        (".timelimit", r"\S+"),
+        ("domjudge-problem.ini", r"(?m)^[ \t]*timelimit[ \t]*=(.*)"),
+    ):
+        if (folder / name).is_file() and (found := re.findall(pattern, read_settings_text(folder / name))):
             return YamlTable(folder / name, {"the time limit": found[0]}).number("the time limit")
     return None

@@ -11,13 +11,17 @@ from judge.config.settings import DEFAULT_TIME_LIMIT, Settings
 from judge.errors import JudgeError
 from judge.model.program import Language
 from judge.problems.standard.case import FileCase, Rules
+from judge.problems.standard.checkers import KattisValidator
 from judge.problems.standard.comparison import Comparison
 from judge.problems.standard.datafiles import DataFile
 from judge.problems.standard.folders import FilePair, complete_pairs
-from judge.problems.standard.package import Package, YamlTable
+from judge.problems.standard.included import Included
+from judge.problems.standard.package import Package
+from judge.problems.standard.package_programs import arguments_for, files_in, is_named, output_validators
 from judge.problems.standard.scoring import CasePoints, Scheme
 from judge.problems.standard.unread import UnreadCase, read_case, sets_comparison, warn_of_missing_answers
-from judge.text.folders import walk
+from judge.problems.standard.yaml_table import MAX_NESTING, YamlTable
+from judge.text.folders import entries, walk
 
 log = logging.getLogger(__name__)
 
@@ -27,7 +31,14 @@ _FLAG_KEYS = ("output_validator_args", "output_validator_flags")
 def package_pairs(package: Package) -> list[FilePair]:
     data = package.folder / "data"
     groups = [group for group in ("sample", "secret") if (data / group).is_dir()]
-    pairs = [pair for group in groups for pair in complete_pairs(data / group, f"{group}/")]
+    try:
+        pairs = [pair for group in groups for pair in complete_pairs(data / group, f"{group}/")]
+        is_too_deep = any(pair.name.count("/") > MAX_NESTING for pair in pairs)
+    except RecursionError:
+        is_too_deep = True
+    if is_too_deep:
+        raise JudgeError(f"{data}: its folders may be nested at most {MAX_NESTING} deep")
+    pairs = [pair for pair in pairs if not package.ignores(pair.name)]
     if not pairs:
         raise JudgeError(f"{package.folder}: no test cases in data/sample or data/secret")
     return pairs
@@ -48,13 +59,20 @@ class PackageReader:
         self._pairs = package_pairs(package)
         names = [pair.name for pair in self._pairs]
         self._scheme = Scheme(package, names, prefix) if package.is_scored else None
-        self._overridden = bool(given.checkers or given.interactor) or sets_comparison(settings)
-        self._validators = [] if self._overridden else package.validators(languages)
-        self._rules_by_flags: dict[tuple[str, ...], Rules] = {}
-        if package.is_interactive and not given.interactor and len(self._validators) != 1:
-            raise JudgeError(
-                f"{package.folder}: an interactive problem is judged by one interactor and no more"
+        overridden = bool(given.checkers or given.interactor) or sets_comparison(settings)
+        self._rules = given if overridden else OutputRules(package, languages)
+        self._included = _included(package)
+        if package.is_interactive and overridden and not given.interactor:
+            raise JudgeError(f"{package.folder}: an interactive problem is judged by an interactor")
+        if package.passes > 1 and overridden:
+            raise JudgeError(f"{package.folder}: a multi-pass problem is judged by its own validator")
+        if (package.folder / "static_validator").is_dir():
+            log.warning(
+                "%s is not run, so it rejects and scores nothing", package.folder / "static_validator"
             )
+        if self._scheme and self._scheme.custom_groups and settings.rank != "solved":
+            message = "%s: only judge verify runs a custom grader; the default one adds up these scores"
+            log.warning(message, package.folder)
         if not (package.time_limit or settings.time_limit):
             message = (
                 "%s states no time limit, so %g s is used; give --time-limit, which judge verify can infer"
@@ -69,50 +87,83 @@ class PackageReader:
         return [UnreadCase(self._prefix + pair.name, partial(self._read, pair)) for pair in pairs]
 
     def _read(self, pair: FilePair) -> FileCase:
-        package = self._package
-        group, base = pair.name.rpartition("/")[0], package.folder / "data" / pair.name
-        case_table = YamlTable.read(Path(f"{base}.yaml"), package.constants)
-
-        def nearest(*keys: str) -> YamlTable:
-            return case_table if any(key in case_table for key in keys) else package.nearest(group, *keys)
-
-        rules = self._rules(nearest(*_FLAG_KEYS))
+        package, rules = self._package, self._rules
+        if isinstance(rules, OutputRules):
+            rules = rules.of_case(pair.name)
         scoring = CasePoints(1.0, scored_by_validator=False)
         if self._scheme:
             scoring = self._scheme.points_of(pair.name)
         return replace(
-            read_case(self._prefix + pair.name, pair, rules, self._prefix + group),
+            read_case(self._prefix + pair.name, pair, rules, self._prefix + pair.name.rpartition("/")[0]),
             time_limit=package.time_limit,
             memory_limit=package.memory_limit,
             output_limit=package.output_limit,
-            arguments=nearest("args").words("args"),
-            files=_extra_files(Path(f"{base}.files")),
+            arguments=package.case_settings(pair.name, "args").words("args"),
+            files=extra_files(package, pair.name),
             scoring=scoring,
+            included=self._included,
+            objective="min" if package.objective == "min" else None,
         )
 
-    def _rules(self, table: YamlTable) -> Rules:
-        sources = [(self._package.about, "validator_flags")] + [(table, key) for key in _FLAG_KEYS]
-        flags = tuple(word for source, key in sources for word in source.words(key))
-        if self._overridden:
-            return self._given
-        if flags not in self._rules_by_flags:
-            try:
-                self._rules_by_flags[flags] = self._rules_with(flags)
-            except ValueError as error:
-                places = " and ".join(str(source.path) for source, key in sources if key in source)
-                raise JudgeError(f"{places}: {error}") from None
-        return self._rules_by_flags[flags]
 
-    def _rules_with(self, flags: tuple[str, ...]) -> Rules:
-        validators = tuple(replace(validator, arguments=flags) for validator in self._validators)
-        if self._package.is_interactive:
+class OutputRules:
+    """How a package judges the output of each of its cases."""
+
+    def __init__(self, package: Package, languages: Mapping[str, Language]) -> None:
+        self._package = package
+        self._validators = output_validators(package, languages)
+        self._by_file: dict[Path, Rules] = {}
+
+    def of_case(self, name: str) -> Rules:
+        table = self._package.case_settings(name, *_FLAG_KEYS)
+        if table.path not in self._by_file:
+            self._by_file[table.path] = self._custom(table) if self._validators else self._default(table)
+        return self._by_file[table.path]
+
+    def _default(self, table: YamlTable) -> Rules:
+        sources = [(self._package.about, "validator_flags")]
+        sources += [(table.table(key), "flags") if table.is_map(key) else (table, key) for key in _FLAG_KEYS]
+        flags = [word for source, key in sources for word in source.words(key)]
+        try:
+            return Rules(Comparison.of_kattis_flags(flags))
+        except ValueError as error:
+            places = " and ".join(str(source.path) for source, key in sources if key in source)
+            raise JudgeError(f"{places}: {error}") from None
+
+    def _custom(self, table: YamlTable) -> Rules:
+        package, validators = self._package, []
+        for validator in self._chosen(table):
+            flags = [word for key in _FLAG_KEYS for word in arguments_for(validator.program, table, key)]
+            validators.append(replace(validator, arguments=(*package.about.words("validator_flags"), *flags)))
+        if len(validators) > 1 and (package.is_interactive or package.passes > 1):
+            raise JudgeError(f"{package.folder}: an interactive or multi-pass problem has only one validator")
+        if package.is_interactive:
             return Rules(interactor=validators[0], needs_answer=False)
-        return Rules(checkers=validators) if validators else Rules(Comparison.of_kattis_flags(flags))
+        return Rules(checkers=tuple(validators))
+
+    def _chosen(self, table: YamlTable) -> list[KattisValidator]:
+        """A legacy group may name the one validator that judges it."""
+        key = "output_validator_flags"
+        names = table.table(key).words("name") if table.is_map(key) else table.words(key)
+        if len(names) != 1:
+            return self._validators
+        named = [validator for validator in self._validators if is_named(validator.program, names[0])]
+        if not named and table.is_map(key):
+            raise table.error(key, f"names {names[0]}, which is not an output validator")
+        return named or self._validators
 
 
-def _extra_files(folder: Path) -> dict[str, DataFile]:
+def extra_files(package: Package, case: str) -> dict[str, DataFile]:
+    folder = package.folder / "data" / f"{case}.files"
     if not folder.is_dir():
         return {}
     # A case may need a hidden file. The files and their order are part of its digest.
-    files = sorted(filter(Path.is_file, walk(folder, keep_litter=True)))
+    files = sorted(filter(Path.is_file, walk(folder, follow_links=True, keep_litter=True)))
     return {str(file.relative_to(folder)): DataFile.read(file) for file in files}
+
+
+def _included(package: Package) -> Included | None:
+    top = package.folder / "include"
+    folders = filter(Path.is_dir, entries(top)) if top.is_dir() else ()
+    files = {folder.name: package.filled_in_files(files_in(folder)) for folder in folders}
+    return Included(files) if files else None

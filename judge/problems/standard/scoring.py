@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import logging
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -12,12 +11,11 @@ from judge.digests import digest
 from judge.model.case import Judgement
 from judge.model.run import Verdict, compact_json
 from judge.problems.standard.checkers import CheckerResult
-from judge.problems.standard.package import Package, YamlTable
+from judge.problems.standard.package import Package
+from judge.problems.standard.yaml_table import YamlTable
 from judge.results.subtasks import Subtask, membership
 
-log = logging.getLogger(__name__)
-
-_LEGACY_KEYS = ("accept_score", "reject_score", "grader_flags", "on_reject")
+_LEGACY_KEYS = ("grading", "accept_score", "reject_score", "grader_flags", "on_reject")
 _CURRENT_KEYS = ("max_score", "score_aggregation", "require_pass", "scoring")
 _SUMS = ("sum", "avg", "min", "max")
 _AGGREGATIONS = ("pass-fail", "sum", "min")
@@ -66,29 +64,32 @@ class Scheme:
         has_legacy = any(key in table for table in tables for key in _LEGACY_KEYS)
         has_current = any(key in table for table in tables for key in _CURRENT_KEYS)
         is_legacy = has_legacy if has_legacy != has_current else package.is_legacy
+        self.custom_groups: set[str] = set()  # those that the package's own grader scores
         if is_legacy:
             self.root = self._legacy("", _tree(names, None), ())
-            best = (package.group("").numbers("range") or package.group("secret").numbers("range"))[1:]
+            bounds = package.group("").numbers("range") or package.group("secret").numbers("range")
+            best = bounds[:1] if package.objective == "min" else bounds[1:]
         else:
             self.root = self._current("", _tree(names, package), (), None)
             best = tuple(group.worth for group in self.root.groups.values() if group.name == "secret")
-        self.best_score = best[0] if best and 0 < best[0] < math.inf else None
-        if any(table.values.get("grading") == "custom" for table in tables):
-            log.warning("%s: custom graders are not run; the default one adds up the scores", package.folder)
-        if any("min" in package.about.table(key).words("objective") for key in ("grading", "scoring")):
-            log.warning(
-                "%s: a lower score is better here, but --rank points puts the highest first", package.folder
-            )
+        # A maximum of 0 is an unbounded group's.
+        is_known = best and math.isfinite(best[0]) and (is_legacy or best[0] > 0)
+        self.best_score = best[0] if is_known else None
         self._scheme = {**self.root.to_json(), "label": label}
 
     def points_of(self, name: str) -> CasePoints:
         place, points = self._cases[name]
         return replace(points, detail=membership(self._scheme, place))
 
+    def place_of(self, name: str) -> tuple[int, ...]:
+        return self._cases[name][0]
+
     def _legacy(self, name: str, members: Tree, place: tuple[int, ...]) -> Subtask:
         def setting(key: str) -> YamlTable:
             return self._package.nearest(name, key)
 
+        if "custom" in setting("grading").choices("grading", "default", "custom"):
+            self.custom_groups.add(name)
         flags = setting("grader_flags").words("grader_flags")
         worth = setting("accept_score").number("accept_score", positive=False)
         groups = {}
@@ -166,14 +167,22 @@ def _above(name: str) -> list[str]:
     return ["/".join(parts[:end]) for end in range(1, len(parts))]
 
 
+def _is_group(folder: str, package: Package) -> bool:
+    if "/" not in folder:
+        return True
+    table = package.group(folder)
+    if folder.startswith("secret/") and folder.count("/") == 1:
+        return table.path.exists()
+    return any(key in table for key in _CURRENT_KEYS)  # Drafts of the format let groups nest.
+
+
 def _tree(names: Iterable[str], current: Package | None) -> Tree:
-    """In the current format, a folder inside a group is not a group unless it has a score of its own."""
+    """`current` is the package if it has the current format, in which not every folder is a group."""
     root: Tree = {}
     for name in names:
         members = root
         for group in _above(name):
-            is_inside_group = group.count("/") > 1 or group.startswith("sample/")
-            if current and is_inside_group and not any(key in current.group(group) for key in _CURRENT_KEYS):
+            if current and not _is_group(group, current):
                 continue
             inner = members[group] = members.get(group) or {}
             members = inner

@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
+from functools import lru_cache
 from pathlib import Path
 
 from judge.errors import JudgeError
@@ -13,17 +14,21 @@ from judge.languages.recognition import language_of, shebang
 from judge.languages.toolchains import MissingToolchain, find_tool, tool_for
 from judge.model.program import EXECUTABLE, Language, Program
 from judge.model.run import Run, Verdict
-from judge.problems.standard.package import Package, YamlTable
+from judge.problems.standard.included import LANGUAGE_CODES
+from judge.problems.standard.package import Package
+from judge.problems.standard.package_programs import read_with_links
+from judge.problems.standard.yaml_table import YamlTable
 from judge.text.folders import entries, walk
 
 ANY = ("AC", "WA", "TLE", "RTE")
+MAX_ALTERNATIVES = 1000  # that the braces of one pattern stand for
 
 _NOT_GROUPS = ("authors", "entrypoint")
 _STATED = ("language", "entrypoint")
 _NOT_SUBMISSIONS = (".md", ".txt", ".yaml", ".pyc", ".class", ".o", ".bak", ".orig")
 
 
-_KATTIS_NAMES = {
+KATTIS_NAMES = {
     Verdict.AC: "AC",
     Verdict.WA: "WA",
     Verdict.PE: "WA",
@@ -53,12 +58,12 @@ class Expectation:
         """Describe each way in which the runs differ from this. `scores` is by group; "" is the whole."""
         runs = [run for run in runs if self.covers(run.puzzle)]
         where = "" if self.cases == "*" else f" in {self.cases}"
-        bad = next((run for run in runs if _KATTIS_NAMES.get(run.verdict) not in self.permitted), None)
+        bad = next((run for run in runs if KATTIS_NAMES.get(run.verdict) not in self.permitted), None)
         if bad:
             yield f"{bad.verdict} on {bad.puzzle}: {bad.message}".removesuffix(": ")
         elif not runs:
             yield f"no case matches {self.cases}"
-        elif not any(_KATTIS_NAMES[run.verdict] in self.required for run in runs):
+        elif not any(KATTIS_NAMES[run.verdict] in self.required for run in runs):
             yield f"no case{where} got {' or '.join(self.required)}"
         if self.message and not any(self.message in run.message for run in runs):
             yield f"the validator never said {self.message!r}{where}"
@@ -104,26 +109,47 @@ def expectations_of(name: str, package: Package, listed: YamlTable) -> list[Expe
 
 def matches(pattern: str, name: str, *, exactly: bool = False) -> bool:
     """Whether the pattern fits the name or a folder above it. It may hold * and {this,that}."""
-    if braces := re.search(r"\{([^{}]*)\}", pattern):
-        head, tail = pattern[: braces.start()], pattern[braces.end() :]
-        return any(matches(head + choice + tail, name, exactly=exactly) for choice in braces[1].split(","))
-    wanted, parts = pattern.strip("/").replace("[", "[[]").split("/"), name.split("/")
-    fits = len(wanted) == len(parts) if exactly else len(wanted) <= len(parts)
-    return fits and all(map(fnmatchcase, parts, wanted))
+    parts = name.split("/")
+    for alternative in _alternatives(pattern):
+        wanted = alternative.strip("/").replace("[", "[[]").split("/")
+        fits = len(wanted) == len(parts) if exactly else len(wanted) <= len(parts)
+        if fits and all(map(fnmatchcase, parts, wanted)):
+            return True
+    return False
+
+
+@lru_cache(maxsize=256)
+def _alternatives(pattern: str) -> list[str]:
+    plain: list[str] = []
+    waiting = [pattern]
+    while waiting:
+        text = waiting.pop()
+        if braces := re.search(r"\{([^{}]*)\}", text):
+            choices = braces[1].split(",")
+            if len(plain) + len(waiting) + len(choices) > MAX_ALTERNATIVES:
+                limit = f"may stand for at most {MAX_ALTERNATIVES:,} names"
+                raise JudgeError(f"submissions.yaml: the braces in {pattern[:40]} {limit}")
+            waiting += [text[: braces.start()] + choice + text[braces.end() :] for choice in choices]
+        else:
+            plain.append(text)
+    return plain
 
 
 def _amended(expectation: Expectation, entry: YamlTable) -> Expectation:
     def verdicts(key: str) -> tuple[str, ...]:
         return tuple(word.upper() for word in entry.choices(key, *map(str.lower, ANY)))
 
+    use = entry.choices("use_for_time_limit", "true", "false", "lower", "upper")
+    permitted = verdicts("permitted") or expectation.permitted
+    if use == ("lower",):
+        permitted = tuple(verdict for verdict in permitted if verdict != "TLE")
     return replace(
         expectation,
-        permitted=verdicts("permitted") or expectation.permitted,
-        required=verdicts("required") or expectation.required,
+        permitted=permitted,
+        required=("TLE",) if use == ("upper",) else verdicts("required") or expectation.required,
         score=entry.numbers("score"),
         message=str(entry.values.get("message", "")),
-        bounds_time=expectation.bounds_time
-        and entry.choices("use_for_time_limit", "true", "false", "lower", "upper") != ("false",),
+        bounds_time=expectation.bounds_time and use != ("false",),
     )
 
 
@@ -134,6 +160,7 @@ class ExampleSubmission:
     expectations: Sequence[Expectation]
     program: Program | None = None
     skipped_because: str = ""
+    unreadable_because: str = ""
 
     def bounds_time_on(self, case: str) -> bool:
         """Whether it must be fast enough on this case, so that an inferred limit has to leave it room."""
@@ -150,9 +177,9 @@ def submissions_of(package: Package, languages: Mapping[str, Language]) -> Itera
         return
     for folder in filter(Path.is_dir, entries(top)):
         for path in entries(folder):
-            if path.suffix.lower() in _NOT_SUBMISSIONS:
-                continue
             name = f"{folder.name}/{path.name}"
+            if path.suffix.lower() in _NOT_SUBMISSIONS or package.ignores(name):
+                continue
             expectations = expectations_of(name, package, listed)
             if not expectations:
                 yield ExampleSubmission(name, path, (), None, f"{folder.name}/ promises no verdict")
@@ -163,22 +190,40 @@ def submissions_of(package: Package, languages: Mapping[str, Language]) -> Itera
                 program = package.filled_in(_program(path, name, stated, languages))
             except MissingToolchain as reason:
                 yield ExampleSubmission(name, path, expectations, None, str(reason))
+            except JudgeError as error:
+                yield ExampleSubmission(name, path, expectations, unreadable_because=str(error))
             else:
                 yield ExampleSubmission(name, path, expectations, program)
+
+
+def _entry_point(folder: Path, files: Sequence[Path], stated: str | None) -> Path | None:
+    """The file that submissions.yaml names, by its path or as a class."""
+    if not stated or not folder.is_dir():
+        return None
+    if folder / stated in files:
+        return folder / stated
+    return next((file for file in files if file.stem == stated.rpartition(".")[2]), None)
 
 
 def _program(path: Path, name: str, stated: Mapping[str, str], languages: Mapping[str, Language]) -> Program:
     """Read a submission. Raises MissingToolchain if it cannot run on this machine."""
     if not path.exists():
         raise JudgeError(f"{path}: a broken link")
-    language = stated.get("language", "").replace("python3", "python") or None
-    files = list(filter(Path.is_file, walk(path, keep_litter=True))) if path.is_dir() else [path]
+    language = stated.get("language")
+    if language and language not in languages:
+        language = next((name for name, codes in LANGUAGE_CODES.items() if language in codes), language)
+    files = [path]
+    if path.is_dir():
+        files = list(filter(Path.is_file, walk(path, follow_links=True, keep_litter=True)))
+    if not files:
+        raise JudgeError(f"{path}: the folder is empty")
     is_known = language in languages if language else any(language_of(file, languages) for file in files)
     if not is_known:
         raise MissingToolchain(f"its language ({language or path.suffix or 'unknown'}) is not set up here")
-    if "entrypoint" in stated and path / stated["entrypoint"] in files:
-        main = path / stated["entrypoint"]
+    if main := _entry_point(path, files, stated.get("entrypoint")):
         program = read_program(main, languages, name=name, language=language, root=path, helpers=files)
+    elif path.is_dir() and any(member.is_symlink() for member in path.rglob("*")):
+        program = read_with_links(path, languages, name, language)
     else:
         program = read_program(path, languages, name=name, language=language)
     for command in (program.language.compile, program.language.run):

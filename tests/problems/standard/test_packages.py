@@ -170,7 +170,7 @@ def test_validator_scores_constants_and_listed_expectations(write):
         ("limits: {memory: -1}", "memory must be a number above 0"),
         ("limits: 3", "limits must hold"),
         ("type: quiz", "type cannot be 'quiz'"),
-        ("type: multi-pass", "multi-pass problems are not supported"),
+        ("type: submit-answer", "submit-answer problems are not supported"),
         ("validation: custom", "needs a program in output_validator/"),
         ("validator_flags: float_tolerance", "problem.yaml: float_tolerance must be followed by a number"),
         ("validator_flags: loose", "no flag 'loose'"),
