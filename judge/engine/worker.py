@@ -115,6 +115,9 @@ class Worker:
         feed = case.feed(notes.dialect)
         feed = Feed(feed.stdin, feed.args, {**_environment(planned), **feed.env}, feed.files, feed.collect)
         program, feed = case.with_own_files(program, feed)
+        if judgement := case.judge_source(program, self.executor):
+            self.executor.build(program)  # A program that does not compile passes no case.
+            return judgement
         interactor = case.interactor(limits)
         if interactor:
             return self._dialogue(program, feed, interactor, planned, notes)

@@ -148,8 +148,12 @@ class Case(ABC):
         raise Unsupported("this problem is for plugins, not programs")
 
     def with_own_files(self, program: Program, feed: Feed) -> tuple[Program, Feed]:
-        """The program and its input, with any files that the problem adds to each submission."""
+        """The program and its input, with any files that the problem adds. May raise CompileError."""
         return program, feed
+
+    def judge_source(self, program: Program, runner: Runner) -> Judgement | None:
+        """Judge the program without running it, if that is what this case does."""
+        return None
 
     def judge(self, output: Output, runner: Runner) -> Judgement:
         """Judge a program that kept to its limits and exited with status 0."""

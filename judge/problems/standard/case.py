@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Any
 
 from judge.digests import digest
+from judge.languages.executor import CompileError
 from judge.model.case import Case, Feed, Interactor, Judgement, NextPass, Output, Runner
 from judge.model.program import Program
 from judge.model.run import Verdict
@@ -62,6 +63,7 @@ class FileCase(Case):
     files: Mapping[str, DataFile] = field(default_factory=dict)  # for the program's working folder
     scoring: CasePoints | None = None
     output_limit: float | None = None
+    code_limit: float | None = None  # in KB
     included: Included | None = None
     objective: str | None = None  # "min" or "max", if the problem says which scores are better
     pass_input: Capture | None = None  # takes the place of `input` after the first pass
@@ -79,6 +81,7 @@ class FileCase(Case):
             len(self.arguments),
             *self.arguments,
             *files,
+            *([f"{self.code_limit} KB of code"] if self.code_limit else []),
             *([self.included.digest] if self.included else []),
             *(["OUTPUT is compared"] if self._compares_interactors_output else []),
         )
@@ -95,6 +98,11 @@ class FileCase(Case):
         return {"kind": "testcase", "input": self.input.excerpt, "answer": answer, **objective}
 
     def with_own_files(self, program: Program, feed: Feed) -> tuple[Program, Feed]:
+        size = sum(map(len, program.files.values()))
+        if self.code_limit and size > self.code_limit * 1024:
+            raise CompileError(
+                f"its files hold {size:,} bytes, over the problem's limit of {self.code_limit:g} KB"
+            )
         if not self.included:
             return program, feed
         files = {**self.included.files_for(program.language), **feed.files}

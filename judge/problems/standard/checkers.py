@@ -210,7 +210,7 @@ def _partial_result(status: int, said: str) -> CheckerResult | None:
 class KattisValidator(Checker):
     passes: int = 1  # the most that a multi-pass problem may have
     pass_number: int = 1
-    feedback: Mapping[str, Capture] = field(default_factory=dict)  # what the pass before left
+    feedback: Mapping[str, Capture] = field(default_factory=dict, hash=False)  # what the pass before left
 
     def _protocol(self) -> str:
         return "KattisValidator" + (f" with {self.passes} passes" if self.passes > 1 else "")

@@ -18,6 +18,7 @@ LANGUAGE_CODES = {
     "java": ("java", "javaalgs4"),
     EXECUTABLE: ("bash",),
 }
+_ALSO_RUNS = {"pypy": ".py", EXECUTABLE: ".sh"}
 
 
 @dataclass(frozen=True)
@@ -47,10 +48,7 @@ class Included:
 
 def _is_driver(name: str, source: bytes, language: Language) -> bool:
     path = PurePosixPath(name)
-    if path.suffix not in (language.extensions or (".sh",)) and (language.name, path.suffix) != (
-        "pypy",
-        ".py",
-    ):
+    if path.suffix not in (*language.extensions, _ALSO_RUNS.get(language.name)):
         return False
     has_main = has_entry_point(name, source)
     if has_main is None or is_java(name):  # Here only the name tells a driver from a library.

@@ -18,6 +18,7 @@ log = logging.getLogger(__name__)
 # The format's "typical system defaults".
 USUAL_MEMORY_MB = 2048
 MAX_PASSES = 1000
+STATIC_CASE = "static validation"  # No test file may have this name.
 _VALID_NAME = re.compile(r"\w[\w.-]*", re.ASCII)
 _KEYS = ("type", "limits", "validation", "validator_flags", "problem_format_version", "constants")
 _LIMITS = (
@@ -36,6 +37,7 @@ class Package:
     time_limit: float | None
     memory_limit: int
     output_limit: float | None
+    code_limit: float | None  # in KB
     constants: Mapping[str, str]  # by NAME and by NAME.VARIANT
     passes: int  # the most times that a submission is run on one case
     objective: str  # "min" if a lower score is better, else "max"
@@ -68,6 +70,7 @@ class Package:
             time_limit=limits.number("time_limit") or _time_limit_beside(folder),
             memory_limit=math.ceil(limits.number("memory") or USUAL_MEMORY_MB),
             output_limit=limits.number("output"),
+            code_limit=limits.number("code"),
             constants=_constants(about.table("constants")),
             passes=_passes(limits) if "multi-pass" in traits else 1,
             objective="min" if ("min",) in objectives else "max",

@@ -19,6 +19,7 @@ from judge.problems.standard.included import Included
 from judge.problems.standard.package import Package
 from judge.problems.standard.package_programs import arguments_for, files_in, is_named, output_validators
 from judge.problems.standard.scoring import CasePoints, Scheme
+from judge.problems.standard.static_validation import StaticCase, is_static, static_pairs, static_rules
 from judge.problems.standard.unread import UnreadCase, read_case, sets_comparison, warn_of_missing_answers
 from judge.problems.standard.yaml_table import MAX_NESTING, YamlTable
 from judge.text.folders import entries, walk
@@ -41,7 +42,7 @@ def package_pairs(package: Package) -> list[FilePair]:
     pairs = [pair for pair in pairs if not package.ignores(pair.name)]
     if not pairs:
         raise JudgeError(f"{package.folder}: no test cases in data/sample or data/secret")
-    return pairs
+    return pairs + static_pairs(package)
 
 
 class PackageReader:
@@ -55,7 +56,7 @@ class PackageReader:
         settings: Settings,
         languages: Mapping[str, Language],
     ) -> None:
-        self._package, self._prefix, self._given = package, prefix, given
+        self._package, self._prefix, self._given, self._languages = package, prefix, given, languages
         self._pairs = package_pairs(package)
         names = [pair.name for pair in self._pairs]
         self._scheme = Scheme(package, names, prefix) if package.is_scored else None
@@ -66,10 +67,6 @@ class PackageReader:
             raise JudgeError(f"{package.folder}: an interactive problem is judged by an interactor")
         if package.passes > 1 and overridden:
             raise JudgeError(f"{package.folder}: a multi-pass problem is judged by its own validator")
-        if (package.folder / "static_validator").is_dir():
-            log.warning(
-                "%s is not run, so it rejects and scores nothing", package.folder / "static_validator"
-            )
         if self._scheme and self._scheme.custom_groups and settings.rank != "solved":
             message = "%s: only judge verify runs a custom grader; the default one adds up these scores"
             log.warning(message, package.folder)
@@ -83,21 +80,30 @@ class PackageReader:
         """`path` is the package, or a part of its data."""
         part = os.path.abspath(self._package.folder if path.name == "problem.yaml" else path)
         pairs = [pair for pair in self._pairs if Path(os.path.abspath(str(pair.input))).is_relative_to(part)]
-        warn_of_missing_answers(pairs, self._given.needs_answer and not self._package.is_interactive)
+        tests = [pair for pair in pairs if not is_static(pair)]
+        warn_of_missing_answers(tests, self._given.needs_answer and not self._package.is_interactive)
         return [UnreadCase(self._prefix + pair.name, partial(self._read, pair)) for pair in pairs]
 
     def _read(self, pair: FilePair) -> FileCase:
-        package, rules = self._package, self._rules
-        if isinstance(rules, OutputRules):
-            rules = rules.of_case(pair.name)
+        package, group = self._package, pair.name.rpartition("/")[0]
+        if is_static(pair):
+            rules = static_rules(package, group, self._languages)
+            settings_file = DataFile.read(package.group(group).path)
+            case: FileCase = StaticCase(
+                self._prefix + pair.name, settings_file, None, rules, self._prefix + group
+            )
+        else:
+            rules = self._rules if isinstance(self._rules, Rules) else self._rules.of_case(pair.name)
+            case = read_case(self._prefix + pair.name, pair, rules, self._prefix + group)
         scoring = CasePoints(1.0, scored_by_validator=False)
         if self._scheme:
             scoring = self._scheme.points_of(pair.name)
         return replace(
-            read_case(self._prefix + pair.name, pair, rules, self._prefix + pair.name.rpartition("/")[0]),
+            case,
             time_limit=package.time_limit,
             memory_limit=package.memory_limit,
             output_limit=package.output_limit,
+            code_limit=package.code_limit,
             arguments=package.case_settings(pair.name, "args").words("args"),
             files=extra_files(package, pair.name),
             scoring=scoring,

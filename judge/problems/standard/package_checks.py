@@ -24,6 +24,7 @@ from judge.problems.standard.package_programs import (
     has_scripts,
     read_package_program,
 )
+from judge.problems.standard.static_validation import is_static
 from judge.problems.standard.unread import read_case
 from judge.sandbox import Capture
 from judge.text import decode, natural_key, printable
@@ -70,7 +71,8 @@ def check_data(
 def _check_inputs(
     package: Package, pairs: Sequence[FilePair], languages: Mapping[str, Language], runner: Runner
 ) -> Iterator[DataCheck]:
-    valid = [*pairs, *_pairs_in(package, "valid_output"), *_pairs_in(package, "invalid_output")]
+    valid = [pair for pair in pairs if not is_static(pair)]
+    valid += [*_pairs_in(package, "valid_output"), *_pairs_in(package, "invalid_output")]
     invalid = unrejected = _pairs_in(package, "invalid_input")
     all_ran = True
     for place in _input_validator_places(package):

@@ -39,11 +39,14 @@ def output_validators(package: Package, languages: Mapping[str, Language]) -> li
         places = places or program_places(package.folder / "output_validators", languages)
     if not places and (package.is_interactive or package.passes > 1 or "custom" in validation):
         raise JudgeError(f"{package.about.path}: the problem needs a program in output_validator/")
+    return [replace(read_validator(place, package, languages), passes=package.passes) for place in places]
+
+
+def read_validator(place: Path, package: Package, languages: Mapping[str, Language]) -> KattisValidator:
     limits = package.about.table("limits")
     seconds = limits.number("validation_time") or USUAL_VALIDATION_S
     memory_mb = math.ceil(limits.number("validation_memory") or CHECKER_MEMORY_MB)
-    programs = [read_package_program(place, package, languages) for place in places]
-    return [KattisValidator(program, (), seconds, memory_mb, passes=package.passes) for program in programs]
+    return KattisValidator(read_package_program(place, package, languages), (), seconds, memory_mb)
 
 
 def program_places(folder: Path, languages: Mapping[str, Language]) -> list[Path]:
@@ -55,7 +58,7 @@ def program_places(folder: Path, languages: Mapping[str, Language]) -> list[Path
     inside = sorted(entries(folder))  # Digests depend on this order.
     sources = [path for path in inside if language_of(path, languages)]
     nested = [path for path in inside if path.is_dir()]
-    if sources and (folder.name == "output_validator" or len(sources + nested) == 1):
+    if sources and (folder.name.endswith("_validator") or len(sources + nested) == 1):
         return [folder]
     if not sources + nested and any(path.suffix not in (".md", ".txt") for path in inside):
         raise JudgeError(f"{folder}: no file here is a program in a known language")

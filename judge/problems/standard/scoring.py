@@ -11,7 +11,7 @@ from judge.digests import digest
 from judge.model.case import Judgement
 from judge.model.run import Verdict, compact_json
 from judge.problems.standard.checkers import CheckerResult
-from judge.problems.standard.package import Package
+from judge.problems.standard.package import STATIC_CASE, Package
 from judge.problems.standard.yaml_table import YamlTable
 from judge.results.subtasks import Subtask, membership
 
@@ -120,13 +120,19 @@ class Scheme:
         if combine == "pass-fail" and worth is None:
             raise table.error("max_score", "is needed for a pass-fail group")
         fixed = self._stated_worths(member for member, inner in members.items() if inner)
+        static, table = f"{name}/{STATIC_CASE}", self._package.group(name)
+        if static in members and table.words("static_validation_score") != ("pass-fail",):
+            fixed[static] = table.number("static_validation_score", positive=False)
         share = worth
         if worth is not None and combine != "min" and len(members) > len(fixed):
             share = max(0.0, worth - sum(filter(None, fixed.values()))) / (len(members) - len(fixed))
         groups = {}
         for index, (member, inner) in enumerate(sorted(members.items())):
             if inner is None:
-                self._cases[member] = (*place, index), CasePoints(share, combine != "pass-fail", capped=True)
+                self._cases[member] = (
+                    (*place, index),
+                    CasePoints(fixed.get(member, share), combine != "pass-fail", capped=True),
+                )
             else:
                 groups[index] = self._current(member, inner, (*place, index), fixed.get(member, share))
         table, key = self._setting(name, "require_pass", "require_pass")

@@ -142,3 +142,33 @@ def test_the_header_tells_the_protocol(summing, write, cases, status, protocol):
 def test_a_program_that_leaves_a_python_interactor_waiting_is_wrong(write, judged):
     write({"i.py": "print(1, flush=True)\ninput()"})
     judged({1: "WA the program ended"}, program="read n", interactor="i.py")
+
+
+def test_testlibs_words_tell_its_outcomes_apart(write, judged):
+    write({"c.sh": 'read status words < "$2"; echo debugging >&2; echo "$words" >&2; exit $status'})
+    expected = {f"{n} partially correct ({n}) so": "AC" for n in (1, 3, 7, 50, 100)}
+    expected |= {"75 partially correct (25) TESTSYS": "AC", "7 points 2.5 so": "AC"}
+    expected |= {"0 partially correct (0) so": "WA", "50 partially correct (0) TESTSYS": "WA"}
+    expected |= {"1 wrong answer found partially correct (1)": "WA", "9 partially correct (5)": "JE"}
+    expected |= {"5 wrong answer ejudge": "WA", "172 ok Contester": "AC", "172 by chance": "JE"}
+    runs = judged(expected, checker="c.sh")
+    assert [run.points for run in runs[:9]] == [0.01, 0.03, 0.07, 0.5, 1, 0.25, 2.5, 0, 0]
+
+
+def test_without_a_checker_the_interactors_output_is_compared(write, judged):
+    write({"i.sh": 'cat "$1"; read said; [ $said = unwritten ] || printf "${said#empty}" > "$2"'})
+    judged({"answer": "AC", "other": "WA to OUTPUT", "empty": "WA", "unwritten": "AC"}, interactor="i.sh")
+
+
+def test_an_output_file_that_testlib_only_opens_is_not_compared(write, judged):
+    write({"i.sh": 'cat "$1"; read said; : > "$2" # as testlib.h does'})
+    judged({"other": "AC"}, interactor="i.sh")
+
+
+def test_only_the_cases_whose_verdicts_may_differ_from_0_1_0_have_new_digests(summing, write, cases):
+    write({"plain.sh": "exit 0", "part.sh": "echo partially correct"})
+    ways = [{}, {"checker": "plain.sh"}, {"checker": "plain.sh", "interactor": "plain.sh"}]
+    ways += [{"checker": "part.sh"}, {"interactor": "plain.sh"}]
+    released = ["22f6a348", "04f8cfe0", "63591f9b", "d8cc62c0", "31320ae6"]
+    kept = [cases("test", **way)[0].digest.startswith(old) for way, old in zip(ways, released, strict=True)]
+    assert kept == [True, True, True, False, False]

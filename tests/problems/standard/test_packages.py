@@ -1,9 +1,18 @@
+import io
+import random
+import re
 import shutil
+import zipfile
 
 import pytest
 
 import judge
 from judge import JudgeError
+from judge.discovery import configure_keywords
+from judge.problems.standard.loading import load_test_cases
+from judge.problems.standard.package import Package
+from judge.problems.standard.submissions import submissions_of
+from judge.starters.gradescope import autograder_zip
 
 ECHO = "read n; echo $n"
 CURRENT = "problem_format_version: 2025-09\n"
@@ -175,6 +184,17 @@ def test_validator_scores_constants_and_listed_expectations(write):
         ("validator_flags: float_tolerance", "problem.yaml: float_tolerance must be followed by a number"),
         ("validator_flags: loose", "no flag 'loose'"),
         ("name: a", "no submission to run"),
+        ("constants: {k: [1]}", "k must be one value"),
+        ("type: multi-pass\nlimits: {validation_passes: 1}", "validation_passes must be a whole number"),
+        ('validator_flags: "\\0"', "cannot be part of a word"),
+        pytest.param("#" * 300_000, "at most 256 KB", id="large"),
+        pytest.param("a: " + "[" * 40 + "]" * 40, "nested at most 32", id="deep"),
+        pytest.param("a:\n" + "- " * 5000, "nested at most 32", id="deeper"),
+        pytest.param(
+            "k0: &k0 []\n" + "".join(f"k{n + 1}: &k{n + 1} [*k{n}, *k{n}, *k{n}]\n" for n in range(25)),
+            "aliases written out",
+            id="aliases",
+        ),
     ],
 )
 def test_broken_packages(write, about, message):
@@ -197,3 +217,215 @@ def test_slips_that_would_change_verdicts_are_named(write, cases, caplog):
     cases(".")
     assert "problem.yaml:1: time_limit is ignored here" in caplog.text
     assert "problem.yaml:2: validator_flag is ignored; did you mean validator_flags?" in caplog.text
+
+
+def verified(**settings):
+    verification = judge.verify(".", time_limit=5, jobs=1, **settings)
+    assert verification.ok, (verification.submissions, verification.checks)
+    return verification
+
+
+def scores(verification):
+    return [finding.score for finding in verification.submissions]
+
+
+def test_a_folder_without_settings_is_no_group(write):
+    write({"problem.yaml": CURRENT + "type: scoring", "submissions/rejected/a.sh": failing(4)})
+    write(data("secret/a/1", "secret/a/2", "secret/a/3", "secret/b/1"))
+    assert scores(verified()) == [75]
+
+
+def test_build_and_run_scripts(write, tmp_path):
+    build = b"#!/bin/sh\r\nsed s/GOOD/{{good}}/ lib/template > made\r\nln -s made run\r\n"
+    write({"problem.yaml": CURRENT + "constants: {good: 1}", **data("secret/1")})
+    write({"output_validator/build": build, "shared/template": "read n; [ $n = GOOD ] && exit 42; exit 43"})
+    (tmp_path / "output_validator/lib").symlink_to("../shared")
+    write({"submissions/accepted/a.sh": ECHO, "submissions/wrong_answer/w.sh": failing(1)})
+    verified()
+    write({"output_validator/build": "true"})
+    (run,) = judge.run_tests("submissions/accepted/a.sh", ".").runs
+    assert run.verdict == "JE" and "no file named run" in run.message
+
+
+def test_flags_as_a_map_choose_a_validator(write, cases):
+    write({"problem.yaml": "validation: custom\nvalidator_flags: all", **data("secret/a/1", "secret/b/1")})
+    write({"output_validators/one/v.sh": "exit 42", "output_validators/two.sh": "exit 43"})
+    write({"data/secret/a/testdata.yaml": "output_validator_flags: {name: two, flags: x y}"})
+    found = [[(c.program.name, c.arguments) for c in case.rules.checkers] for case in cases(".")]
+    assert found == [[("two.sh", ("all", "x", "y"))], [("two.sh", ("all",)), ("one", ("all",))]]
+    write({"data/secret/a/testdata.yaml": "output_validator_flags: {name: three}"})
+    with pytest.raises(JudgeError, match="names three, which is not an output validator"):
+        cases(".")
+
+
+def test_variants_of_constants_and_merged_aliases(write, cases):
+    about = "base: &base {memory: 64}\nlimits: {<<: *base}\nconstants: {k: {value: 2, word: two}, n: 3}"
+    write({"problem.yaml": CURRENT + about, **data("secret/1", "secret/1 copy")})
+    write({"data/secret/test_group.yaml": 'args: "{{k}} {{k.value}} {{k.word}} {{n.value}} {{k.none}}"'})
+    (case,) = cases(".")
+    assert (case.arguments, case.memory_limit) == (("2", "2", "two", "3", "{{k.none}}"), 64)
+
+
+def test_included_files(write, cases):
+    write({"problem.yaml": CURRENT + "constants: {k: 1}", **data("secret/1")})
+    before = cases(".")[0].digest
+    write({"include/default/k.txt": "{{k}}", "submissions/accepted/a.sh": "read k < k.txt; echo $k"})
+    write({"include/python3/__main__.py": "from solution import f\nprint(f())"})
+    write({"submissions/accepted/solution.py": "def f(): return 1"})
+    write({"include/c/grader.c": '#include <stdio.h>\nint f(void);\nint main() { printf("%d", f()); }'})
+    write({"submissions/accepted/f.c": "int f(void) { return 1; }"})
+    verified()
+    assert cases(".")[0].digest != before
+
+
+def test_linked_and_unreadable_submissions(write, tmp_path):
+    write({"problem.yaml": "", **data("secret/1"), "shared/rest": ECHO})
+    write({"submissions/accepted/linked/main.sh": '. "${0%/*}/lib/rest"'})
+    write({"submissions/accepted/two/a.py": "", "submissions/accepted/two/b.py": ""})
+    (tmp_path / "submissions/accepted/linked/lib").symlink_to("../../../shared")
+    (tmp_path / "submissions/accepted/gone.py").symlink_to("nowhere")
+    assert list(statuses(judge.verify(".", time_limit=5)).values()) == ["failed", "ok", "failed"]
+
+
+# Each pass must echo its input, which counts down to 0. A note in the feedback folder must survive.
+COUNTDOWN = """read n < "$1"; {prompt} read said; [ "$said" = $n ] || exit 43
+[ $n = 0 ] && { cat "$3deep/seen" > "$3judgemessage.txt"; exit 42; }
+mkdir -p "$3deep"; printf $n >> "$3deep/seen"; echo $((n - 1)) > "$3nextpass.in"; exit 42"""
+
+
+@pytest.mark.parametrize(("kind", "prompt"), [("multi-pass", ""), ("multi-pass interactive", "echo $n;")])
+def test_multi_pass(write, kind, prompt):
+    write({"problem.yaml": CURRENT + f"type: {kind}\nlimits: {{validation_passes: 3, time_limit: 5}}"})
+    write({"output_validator/v.sh": COUNTDOWN.replace("{prompt}", prompt)})
+    write({"echo.sh": ECHO, "late.sh": failing(0), **data("secret/1", "secret/2", "secret/3")})
+    runs = judge.run_tests("echo.sh", ".", jobs=1).runs
+    assert [(run.verdict, run.message) for run in runs[:2]] == [("AC", "1"), ("AC", "21")]
+    assert runs[2].verdict == "JE" and "more than the 3 passes" in runs[2].message
+    assert judge.run_tests("late.sh", ".", only="secret/2").runs[0].verdict == "WA"
+
+
+def test_a_custom_grader(write):
+    write({"problem.yaml": "type: scoring", **data("secret/a/1", "secret/a/2", "secret/a/3")})
+    write({"data/secret/a/testdata.yaml": "grading: custom\ngrader_flags: 10\non_reject: continue"})
+    write({"graders/g.sh": "n=$(grep -c 'AC 1'); echo AC $((n * n * $1))"})
+    write({"submissions/accepted/a.sh": ECHO, "submissions/partially_accepted/p.sh": failing(1)})
+    assert scores(verified()) == [90, 40]
+    write({"graders/g.sh": "echo fine"})
+    with pytest.raises(JudgeError, match="not a verdict and a score"):
+        verified()
+
+
+def test_a_lower_score_may_be_better(write, cases, caplog):
+    write({"problem.yaml": "type: scoring\nvalidation: custom score\ngrading: {objective: min}"})
+    write({"output_validators/v.sh": 'cat > "$3score.txt"; exit 42', **data("secret/1"), ".timelimit": "5"})
+    write({"submissions/accepted/a.sh": "echo 3", "submissions/accepted/b.sh": "echo 4"})
+    write(
+        {"submissions/partially_accepted/best.sh": "echo 3", "submissions/partially_accepted/p.sh": "echo 4"}
+    )
+    assert list(statuses(judge.verify(".")).values()) == ["ok", "ok", "failed", "ok"]
+    assert cases(".")[0].describe()["objective"] == "min" and not caplog.text
+
+
+def test_static_validation_and_the_code_limit(write):
+    write({"problem.yaml": CURRENT + "type: scoring\nlimits: {code: 1}", **data("secret/1", "secret/2")})
+    write({"data/secret/test_group.yaml": "static_validation_score: 20\nstatic_validator_args: [cat]"})
+    write({"static_validator/v.sh": '[ $1 = bash ] || exit 1; grep -q $4 "$2" && exit 43; exit 42'})
+    write({"submissions/accepted/a.sh": ECHO, "submissions/rejected/b.sh": ECHO + " # cat"})
+    write({"submissions/rejected/c.sh": failing(1), "long.sh": ECHO + " " * 1024})
+    assert scores(verified()) == [100, 80, 60]
+    assert {run.verdict for run in judge.run_tests("long.sh", ".").runs} == {"CE"}
+
+
+def test_the_data_is_checked(write, cli):
+    write({"problem.yaml": CURRENT, "submissions/accepted/a.sh": ECHO, **data("secret/1", "secret/2")})
+    write({"input_validators/most.sh": 'read n; [ $n -le $1 ] && exit 42; echo "$n is large" >&2; exit 43'})
+    write({"data/test_group.yaml": "input_validator_args: {most: [2]}", "data/invalid_input/1.in": "3\n"})
+    write({**data("invalid_output/1"), "data/invalid_output/1.out": "2"})
+    assert [check.status for check in verified().checks] == ["ok"] * 3
+    write({"data/secret/2.yaml": "input_validator_args: [1]", "data/invalid_input/2.in": "0\n"})
+    write({"data/invalid_output/1.out": "1"})
+    checks = cli("verify", ".", "--time-limit", "5", "--json", status=1).json["checks"]
+    assert [check["message"] for check in checks] == [
+        "secret/2 is not valid (exit status 43): 2 is large",
+        "no input validator rejects invalid_input/2",
+        "invalid_output/1.out must be rejected, but got AC",
+    ]
+
+
+@pytest.mark.parametrize(
+    ("files", "message"),
+    [
+        (data("secret" + "/a" * 40), "nested at most 32"),
+        ({"submissions/submissions.yaml": f"'{'{a,b}' * 40}': {{}}"}, "at most 1,000 names"),
+        ({"data/secret/test_group.yaml": "{{k}}" * 2000}, "constants may add at most"),
+    ],
+)
+def test_bounds(write, files, message):
+    write({"problem.yaml": f"constants: {{k: {'x' * 1000}}}", "submissions/accepted/a.sh": ECHO})
+    write(data("secret/1") | files)
+    with pytest.raises(JudgeError, match=message):
+        judge.verify(".")
+
+
+def test_a_gradescope_bundle_keeps_the_hidden_files_that_matter(write, tmp_path):
+    files = {"problem.yaml": "", ".timelimit": "7", ".git/x": "", "data/secret/1.files/.rc": ""}
+    write({f"pkg/{name}": text for name, text in (files | data("secret/1")).items()})
+    write({"rubric.toml": '[[group]]\nname = "all"\npoints = 1\ncases = ["pkg"]'})
+    with zipfile.ZipFile(io.BytesIO(autograder_zip(tmp_path / "rubric.toml"))) as archive:
+        hidden = {name for name in archive.namelist() if "/." in name}
+    assert hidden == {"assignment/pkg/.timelimit", "assignment/pkg/data/secret/1.files/.rc"}
+
+
+SOUND_FILES = {
+    "problem.yaml": "type: [scoring]\nconstants:\n  k: {value: 30}\nlimits:\n  memory: 64\n  time_limit: 1\n"
+    "  time_multipliers: {ac_to_time_limit: 2}\ngrading: {objective: max}\nvalidator_flags: case_sensitive",
+    "data/secret/a/test_group.yaml": "max_score: {{k}}\nscore_aggregation: sum\nrequire_pass: [sample]",
+    "data/secret/testdata.yaml": "range: 0 100\naccept_score: 2\non_reject: break\ngrader_flags: min",
+    "data/secret/a/1.yaml": "args: [-v]\noutput_validator_flags: {name: v, flags: float_tolerance 1}",
+    "submissions/submissions.yaml": "accepted/{a,b}.sh:\n  language: bash\n  score: [1, 2]\n"
+    "  secret/*: {permitted: [AC], use_for_time_limit: lower}",
+}
+DAMAGE = [
+    *(
+        b"",
+        b"[",
+        b"]",
+        b"{",
+        b"}",
+        b":",
+        b": ",
+        b"\n",
+        b"\n  ",
+        b"- ",
+        b"? ",
+        b"'",
+        b'"',
+        b"\t",
+        b"\0",
+        b"\xff",
+    ),
+    *(b"&a ", b"*a", b"&a [*a]", b"<<: ", b"!!x ", b"---\n", b"~", b"[]", b"{}", b"[[1]]", b"{a: {b: c}}"),
+    *(b"nan", b"-inf", b"1e999", b"-1", b"0", b"1e-320", b'"\\UFFFFFFFF"', b'"\\ud800"', b"../..", b"{{k}}"),
+]
+
+
+def test_a_damaged_package_gives_cases_or_one_clear_error(write, tmp_path):
+    write({**data("sample/1", "secret/a/1"), "submissions/accepted/a.sh": ECHO})
+    settings, registry = configure_keywords({})
+    dice, errors, rounds = random.Random(1), 0, 200
+    for _ in range(rounds):
+        name = dice.choice(list(SOUND_FILES))
+        pieces = re.findall(rb"[\w.]+|\W", SOUND_FILES[name].encode())
+        for _ in range(dice.randint(1, 2)):
+            start = dice.randrange(len(pieces))
+            pieces[start : start + dice.choice((0, 1, 1, 3))] = [dice.choice(DAMAGE)]
+        files = SOUND_FILES | {name: b"".join(pieces)}
+        files[dice.choice(("data/secret/testdata.yaml", "data/secret/a/test_group.yaml"))] = ""
+        write(files)
+        try:
+            assert all(case.digest for case in load_test_cases([tmp_path], settings, registry))
+            assert list(submissions_of(Package.read(tmp_path), registry.languages))
+        except JudgeError as error:
+            errors += 1
+            assert ".yaml" in str(error) and "\n" not in str(error), files
+    assert 0 < errors < rounds
