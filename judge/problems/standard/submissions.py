@@ -104,7 +104,10 @@ def expectations_of(name: str, package: Package, listed: YamlTable) -> list[Expe
             for key, value in entry.values.items():
                 if isinstance(value, dict) and key not in _NOT_GROUPS:
                     expectations.append(_amended(Expectation(cases=key), entry.table(key)))
-    return [expectation for expectation in expectations if expectation != Expectation()]
+    expectations = [expectation for expectation in expectations if expectation != Expectation()]
+    if package.is_interactive:  # A program may run on after its rejection, and that time means nothing.
+        return [replace(each, bounds_time=False) if "WA" in each.permitted else each for each in expectations]
+    return expectations
 
 
 def matches(pattern: str, name: str, *, exactly: bool = False) -> bool:

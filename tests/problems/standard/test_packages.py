@@ -92,6 +92,13 @@ def test_the_inferred_limit_follows_the_slowest(write):
     assert judge.verify(".").time_limit in (0.75, 1)
 
 
+def test_a_program_that_an_interactor_rejects_does_not_bound_the_limit(write, tmp_path):
+    write({"problem.yaml": CURRENT + "type: interactive"})
+    write({"submissions/accepted/a.sh": ECHO, "submissions/wrong_answer/w.sh": ECHO})
+    examples = submissions_of(Package.read(tmp_path), configure_keywords({})[1].languages)
+    assert [example.bounds_time_on("secret/1") for example in examples] == [True, False]
+
+
 def test_flags_are_inherited_and_limits_read(write, cases):
     write({"problem.yaml": "validator_flags: case_sensitive\nlimits: {memory: 64}", ".timelimit": "1.5\n"})
     write(data("sample/1", "secret/a/1", "secret/b/1", "secret/b/2"))
