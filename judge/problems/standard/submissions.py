@@ -128,7 +128,7 @@ def _alternatives(pattern: str) -> list[str]:
     while waiting:
         text = waiting.pop()
         if braces := re.search(r"\{([^{}]*)\}", text):
-            choices = braces[1].split(",")
+            choices = [choice.strip() for choice in braces[1].split(",")]
             if len(plain) + len(waiting) + len(choices) > MAX_ALTERNATIVES:
                 limit = f"may stand for at most {MAX_ALTERNATIVES:,} names"
                 raise JudgeError(f"submissions.yaml: the braces in {pattern[:40]} {limit}")

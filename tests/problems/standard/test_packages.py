@@ -168,7 +168,7 @@ def test_validator_scores_constants_and_listed_expectations(write):
         {"problem.yaml": CURRENT + "type: scoring\nconstants: {share: 0.5}", **data("secret/1", "secret/2")}
     )
     validator = 'echo {{share}} > "$3score_multiplier.txt"; echo half > "$3judgemessage.txt"; exit 42'
-    listed = "accepted/{a.sh,b}: {score: 50, message: half}\n"
+    listed = "accepted/{a.sh, b}: {score: 50, message: half}\n"
     listed += "accepted/b*: {entrypoint: go.sh, secret: {score: [60, 70]}}"
     write({"output_validator/v.sh": validator, "submissions/submissions.yaml": listed})
     write({"submissions/accepted/a.sh": ECHO, "submissions/accepted/b/go.sh": ECHO})
