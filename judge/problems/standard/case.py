@@ -23,6 +23,8 @@ from judge.problems.standard.included import Included
 from judge.problems.standard.scoring import CasePoints
 from judge.sandbox import Capture, Data, Dialogue, Limits
 
+_LITTLE_CPU_S = 0.1
+
 
 @dataclass(frozen=True)
 class Rules:
@@ -135,10 +137,10 @@ class FileCase(Case):
             return result.judgement()
         if program.exceeded == "wall" and interactor.exceeded:
             return result.judgement()
-        if program.exceeded == "wall" and interactor.cpu_s > program.wall_s / 2:
-            return Judgement(
-                Verdict.JE, f"the interactor took {interactor.cpu_s:.1f} s of the program's time"
-            )
+        # On a busy machine, an interactor that has much to compute also waits for a core.
+        interactor_s = interactor.cpu_s + (interactor.waited_s if interactor.cpu_s > _LITTLE_CPU_S else 0)
+        if program.exceeded == "wall" and interactor_s > program.wall_s / 2:
+            return Judgement(Verdict.JE, f"the interactor took {interactor_s:.1f} s of the program's time")
         if failure and program.exceeded == "wall" and not dialogue.interactor_ended_first:
             return replace(failure, message=f"{failure.message}; does it flush its output?")
         if failure:
