@@ -22,7 +22,7 @@ from judge.languages.driving import assembled, is_python
 from judge.languages.executor import CompileError, ProgramExecutor
 from judge.languages.interface import feed_through, output_of
 from judge.languages.toolchains import MissingToolchain
-from judge.model.case import Feed, Interactor, Judgement, Reply, Unsupported
+from judge.model.case import Feed, Interactor, Judgement, NextPass, Reply, Unsupported
 from judge.model.program import Program
 from judge.model.run import Run, Verdict, compact_json
 from judge.sandbox import Dialogue, HostFailed, InheritedLimit, Limits, Outcome, WarmUpFailed
@@ -95,8 +95,23 @@ class Worker:
         self.host.hide(self._containment.hidden)
         code = planned.submission.code
         if isinstance(code, Program):
-            return self._program(code, planned, notes)
+            return self._passes(code, planned, notes)
         return self._plugin(code, planned, notes)
+
+    def _passes(self, program: Program, planned: PlannedRun, notes: _Notes) -> Judgement:
+        """Each pass has the whole of the limits, so the run's time and memory are the most of any pass."""
+        judgement = self._program(program, planned, notes)
+        while isinstance(judgement, NextPass):
+            before = notes.outcome
+            judgement = self._program(program, replace(planned, case=judgement.case), notes)
+            assert before and notes.outcome
+            notes.outcome = replace(
+                notes.outcome,
+                cpu_s=max(before.cpu_s, notes.outcome.cpu_s),
+                wall_s=max(before.wall_s, notes.outcome.wall_s),
+                memory_mb=max(before.memory_mb, notes.outcome.memory_mb),
+            )
+        return judgement
 
     def _program(self, program: Program, planned: PlannedRun, notes: _Notes) -> Judgement:
         case, limits = planned.case, planned.limits
@@ -111,6 +126,10 @@ class Worker:
         program = assembled(program, interface)
         feed = feed_through(interface, case.feed(notes.dialect), planned.seed)
         feed = Feed(feed.stdin, feed.args, {**_environment(planned), **feed.env}, feed.files, feed.collect)
+        program, feed = case.with_own_files(program, feed)
+        if judgement := case.judge_source(program, self.executor):
+            self.executor.build(program)  # A program that does not compile passes no case.
+            return judgement
         interactor = case.interactor(limits)
         if interactor:
             return self._dialogue(program, feed, interactor, planned, notes)
