@@ -24,6 +24,7 @@ class StressOptions:
     generator: str | os.PathLike[str] | None = None
     reference: str | os.PathLike[str] | None = None
     save_in: str | os.PathLike[str] = "."
+    add_to: str | os.PathLike[str] | None = None
 
 
 def find_failure(program: SubmissionLike, **options: Any) -> Finding:
@@ -44,13 +45,21 @@ def search_for_failure(
         )
     if options.generator and (options.size or options.unsolvable):
         raise JudgeError("--size and --unsolvable are for Sudoku; they cannot go with --generator")
-    folder = Path(options.save_in)
+    if options.add_to and options.save_in != StressOptions.save_in:
+        raise JudgeError("--add-to and --save-in both say where the failure is kept; give one")
+    folder = Path(options.add_to or options.save_in)
     with Judge.configured(replace(settings, shuffle=False, repeats=1), registry) as judge:
         submission = judge.load_one(program)
         if options.generator:
             reference = str(options.reference) if options.reference else None
             return stress_on_generated(
-                judge, submission, str(options.generator), reference, options.cases, folder
+                judge,
+                submission,
+                str(options.generator),
+                reference,
+                options.cases,
+                folder,
+                bool(options.add_to),
             )
         from judge.problems.sudoku.stress import stress_on_puzzles
 

@@ -13,8 +13,9 @@ from judge.text import printable
 COMMANDS = {
     "run": "Run a contest and rank the solvers.",
     "test": "Test one program, case by case.",
+    "listen": "Receive problems from the Competitive Companion browser extension.",
     "stress": "Search for a small input on which a program fails.",
-    "verify": "Check that a Kattis package's submissions get their verdicts.",
+    "verify": "Check that a package's submissions get their verdicts.",
     "grade": "Grade a class.",
     "report": "Make tables, CSV, JSON or HTML from stored results.",
     "solve": "Solve puzzles.",

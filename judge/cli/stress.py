@@ -20,6 +20,7 @@ INPUT_SHOWN = 6000
 @flags.command(
     "judge stress solution.cpp",
     "judge stress solution.cpp --generator gen.py --reference brute.py",
+    "judge stress solution.cpp --generator 'gen.py 10 {seed}' --reference brute.py --add-to tests",
     settings=("seed", *flags.LIMITS, "plugins", *RULE_OPTIONS, FORMAT, STRICT, DIALECTS, *CHECKER_OPTIONS),
 )
 @click.argument("program")
@@ -36,12 +37,15 @@ INPUT_SHOWN = 6000
     help="Stop shrinking after this long (default: 60).",
 )
 @click.option(
-    "--generator", metavar="FILE", help="For other problems: prints an input, given a seed as argument."
+    "--generator",
+    metavar="'FILE [ARGS]'",
+    help="For other problems: prints an input. The seed is its last argument, or replaces {seed}.",
 )
 @click.option("--reference", metavar="FILE", help="A program whose answers are right.")
 @click.option(
     "--save-in", default=".", metavar="DIR", help="Where to keep the failing input (default: here)."
 )
+@click.option("--add-to", metavar="DIR", help="Keep the failure as a new test in this folder of tests.")
 @flags.json_option
 def command(given: flags.Given, program: str, as_json: bool, **options: Any) -> int:
     """Search for a small input on which PROGRAM fails, save it, and print the command that repeats it."""

@@ -15,7 +15,14 @@ from judge.engine.judge import Judge
 from judge.engine.plan import Plan
 from judge.errors import JudgeError
 from judge.model.run import Run
-from judge.problems.standard.testing import USUAL_FOLDERS, has_passed, judge_program, usual_folder
+from judge.problems.standard.folders import prob_files
+from judge.problems.standard.testing import (
+    USUAL_FOLDERS,
+    has_passed,
+    judge_program,
+    usual_folder,
+    usual_program,
+)
 from judge.problems.standard.watching import changes
 from judge.reports import case_lines
 from judge.reports.console import make_console, print_text
@@ -32,17 +39,19 @@ _CHOICE_OF_CASES = ("puzzles", "only", "limit", "sample")
     settings=(*flags.CHOICE_OF_CASES, *flags.LIMITS, "repeats", "seed", "jobs", "plugins", "out"),
     of_kinds=True,
 )
-@click.argument("program")
+@click.argument("named", metavar="[PROGRAM]", required=False)
 @click.argument("folder", metavar="[DIR]", type=Path, required=False)
 @click.option("--fail-fast", "-x", is_flag=True, help="Stop at the first case that fails.")
+@click.option("--verbose", "-v", is_flag=True, help="Show the output, stderr and message of every case.")
 @click.option("--watch", is_flag=True, help="Test again whenever the program or a test file changes.")
 @click.option("--debug", is_flag=True, help="Build C and C++ with the address and undefined sanitizers.")
 @click.option("--junit", type=Path, metavar="FILE", help="Also write JUnit XML.")
 @flags.json_option
 def command(
     given: flags.Given,
-    program: str,
+    named: str | None,
     folder: Path | None,
+    verbose: bool,
     watch: bool,
     junit: Path | None,
     as_json: bool,
@@ -51,7 +60,8 @@ def command(
 ) -> int:
     """Test one program, case by case. Exits with 1 if a case fails or none passes.
 
-    DIR holds NAME.in beside NAME.out or NAME.ans, or is a Kattis package; the default is test/ or tests/.
+    PROGRAM is by default the source file in this folder. DIR is a folder or a zip with inputs and answers,
+    a Kattis or Polygon package, or cph's .prob file; the default is test/ or tests/.
     With -p, the program is tested on Sudoku puzzles or on another kind of case.
     """
     if watch and (as_json or "out" in given.flags):
@@ -59,6 +69,7 @@ def command(
     settings, registry = given.configure(
         ignoring=("out",)
     )  # the file's results folder belongs to its contest
+    program = usual_program(settings, registry.languages) if named is None else named
 
     def test_once(judge: Judge) -> bool:
         tests = folder or (None if "puzzles" in given.flags else usual_folder(program))
@@ -77,13 +88,14 @@ def command(
             chosen,
             fail_fast=fail_fast,
             debug=debug,
+            keep_output=verbose,
             show=None if as_json else printer.show,
         )
         passed = has_passed(results)
         if as_json:
             dump_json(results, sys.stdout)
         else:
-            case_lines.print_stories(printer.console, results)
+            case_lines.print_stories(printer.console, results, verbose=verbose)
             print_text(printer.console, f"\n{case_lines.summary(results)}", "green" if passed else "bold red")
         if junit:
             export_junit(results, junit)
@@ -122,5 +134,6 @@ def _watched(program: str, folder: Path | None, settings: Settings) -> Iterator[
     if folder:
         yield str(folder)
     elif not settings.puzzles:
-        usual = (*USUAL_FOLDERS, "data", "problem.yaml")
+        usual = (*USUAL_FOLDERS, "data", "problem.yaml", "problem.xml")
         yield from (os.path.join(parent, name) for parent in {"", os.path.dirname(program)} for name in usual)
+    yield from map(str, prob_files(folder or Path(program).parent))

@@ -30,6 +30,7 @@ class PlannedRun:
     repeat: int
     seed: int
     limits: Limits
+    keep_output: bool = False
 
     @property
     def key(self) -> str:
@@ -47,6 +48,7 @@ class Plan:
     cases: Sequence[PlannedCase]
     seed: int = 0
     time_factors: Mapping[str, float] = field(default_factory=dict)  # by submission
+    keep_output: bool = False  # of accepted runs too
 
     def __len__(self) -> int:
         return len(self.submissions) * sum(planned.repeats for planned in self.cases)
@@ -62,7 +64,9 @@ class Plan:
                     factor = self.time_factors.get(submission.name)
                     if factor:
                         limits = replace(limits, cpu_s=limits.cpu_s * factor, wall_s=limits.wall_s * factor)
-                    yield PlannedRun(position, submission, planned.case, repeat, seed, limits)
+                    yield PlannedRun(
+                        position, submission, planned.case, repeat, seed, limits, self.keep_output
+                    )
                     position += 1
 
 

@@ -224,6 +224,7 @@ def _record(planned: PlannedRun, judgement: Judgement, notes: _Notes) -> Run:
         detail["trace"] = notes.reply.trace
     if outcome and not accepted:
         message = with_refusal(message, outcome)
+    if outcome and (planned.keep_output or not accepted):
         ends = {"stdout": outcome.stdout.head(KEPT_OUTPUT), "stderr": outcome.stderr.tail(KEPT_OUTPUT)}
         detail = {name: printable(decode(data)) for name, data in ends.items() if data} | detail
     return Run(

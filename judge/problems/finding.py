@@ -30,8 +30,11 @@ class Finding:
         return self.run.verdict if self.run else None
 
 
-def unused_path(folder: Path, suffix: str) -> Path:
-    return next(path for n in count(1) if not os.path.lexists(path := folder / f"stress-{n}{suffix}"))
+def unused_path(folder: Path, *suffixes: str) -> Path:
+    """A path with the first suffix, whose name is free with each of them."""
+    stems = (folder / f"stress-{n}" for n in count(1))
+    free = next(stem for stem in stems if not any(os.path.lexists(f"{stem}{end}") for end in suffixes))
+    return Path(f"{free}{suffixes[0]}")
 
 
 def judge_once(judge: Judge, submission: Submission, case: Case, seed: int) -> Run:

@@ -28,24 +28,28 @@ def print_line(console: Console, run: Run, name_width: int) -> None:
         print(line, file=console.file, flush=True)  # rich would cost a third as much as the run
 
 
-def print_stories(console: Console, results: Results) -> None:
-    """The first few failures, and every output that had no answer file to be compared with."""
+def print_stories(console: Console, results: Results, *, verbose: bool = False) -> None:
+    """The first few failures, and every output that had no answer file. With `verbose`, every run."""
     failures: list[Run] = []
-    unjudged: list[Run] = []
+    others: list[Run] = []
     told: set[str] = set()
     for run in results.runs:
         if run.verdict is Verdict.SKIPPED:
             if run.wall_s:
-                unjudged.append(run)
-        elif not run.solved and not (run.verdict in (Verdict.CE, Verdict.JE) and run.message in told):
+                others.append(run)
+        elif run.solved:
+            if verbose:
+                others.append(run)
+        elif not (run.verdict in (Verdict.CE, Verdict.JE) and run.message in told):
             failures.append(run)
             told.add(run.message)
-    for run in (*unjudged, *failures[:MOST_EXPLAINED]):
+    explained = len(failures) if verbose else MOST_EXPLAINED
+    for run in (*others, *failures[:explained]):
         print_text(console)
         heading = "It did not compile" if run.verdict is Verdict.CE else f"{run.verdict} on {case_label(run)}"
         print_text(console, heading, VERDICT_STYLES[run.verdict])
         print_text(console, "\n".join(f"  {line}" for line in full_lines(explain(run, results))))
-    if rest := failures[MOST_EXPLAINED:]:
+    if rest := failures[explained:]:
         print_text(console, f"\n... and {counted(len(rest), 'more failure')}; --only NAME shows one.")
 
 

@@ -1,14 +1,20 @@
 """Finding test files: the inputs under a folder, the answer of each, and the package that they belong to."""
 
+import logging
 import os
 import re
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from judge.errors import JudgeError
-from judge.text import natural_key
+from judge.problems.standard.pairing import group_by_case
+from judge.text import decode, natural_key
 from judge.text.folders import scan
+
+log = logging.getLogger(__name__)
+
+MAX_XML_MB = 8
 
 # Windows hides the .txt that Notepad adds.
 _TEST_FILE = re.compile(r"(.+)\.(in|ans|out)(?:\.txt)?", re.IGNORECASE | re.DOTALL)
@@ -27,21 +33,81 @@ def is_input(path: Path) -> bool:
 
 
 def pairs_under(path: Path, prefix: str = "") -> Iterator[FilePair]:
-    """Yield the pairs of a folder, or of one input file, in no order. A pair may lack one of its files."""
+    """Yield the NAME.in pairs of a folder, or of one input file, in no order. A pair may lack a file."""
     if path.is_dir():
-        return _pairs_at_any_depth(path, prefix, frozenset())
+        return (pair for pairs, _ in _each_folder(path, prefix, frozenset()) for pair in pairs)
     return (pair for pair in _pairs_among(scan(path.parent), path.parent, prefix) if pair.input == path)
 
 
 def complete_pairs(path: Path, prefix: str = "") -> list[FilePair]:
-    """Return the pairs in natural order. Raises JudgeError for an answer file without an input file."""
-    pairs = list(pairs_under(path, prefix))
+    """Return the NAME.in pairs in natural order. Raises JudgeError for an answer without an input."""
+    return _in_order(pairs_under(path, prefix))
+
+
+def pairs_in_any_layout(path: Path) -> list[FilePair]:
+    """`complete_pairs`, and the pairs that the general rule finds among the other files."""
+    if not path.is_dir():
+        return complete_pairs(path)
+    usual: list[FilePair] = []
+    others: list[str] = []
+    for pairs, names in _each_folder(path, "", frozenset()):
+        usual += pairs
+        others += names
+    complete = [pair for pair in usual if pair.input and pair.answer]
+    lone = {pair.input or pair.answer: pair for pair in usual if not (pair.input and pair.answer)}
+    others += [str(file.relative_to(path)) for file in lone if file]
+
+    found, left_out = [], []
+    for pair in _by_general_rule(path, others):
+        file = pair.input or pair.answer
+        if pair.input and pair.answer:
+            found.append(pair)
+            lone.pop(pair.input, None)
+            lone.pop(pair.answer, None)
+        elif file not in lone:
+            # Beside NAME.in pairs, a stray input2.txt is more likely a note than a test.
+            (left_out if complete else found).append(pair)
+    if left_out:
+        files = first_of([pair.input or pair.answer for pair in left_out])
+        log.warning("%s: it is named like a test file but is part of no pair, so it is left out", files)
+    named = [*complete, *lone.values()]
+    if named or len(found) > 1:
+        found = [pair for pair in found if pair.name]  # input.txt and output.txt are then scratch files
+    taken = {"", *(pair.name for pair in named)}
+    for pair in found:
+        name = str(pair.input.relative_to(path)) if pair.input and pair.name in taken else pair.name
+        named.append(replace(pair, name=name))
+    return _in_order(named)
+
+
+def _by_general_rule(folder: Path, names: Iterable[str]) -> Iterator[FilePair]:
+    """A file without a partner counts only if it is numbered. Raises JudgeError rather than guess."""
+    for group in group_by_case(names):
+        inputs, answers = group.likeliest_inputs, group.likeliest_answers
+        if inputs and answers and group.name:
+            for role, files in (("input", inputs), ("answer", answers)):
+                if len(files) > 1:
+                    raise JudgeError(
+                        f"{folder}: both {files[0]} and {files[1]} could be the {role} of the case "
+                        f"{group.name}; remove or rename one"
+                    )
+        if len(inputs) == len(answers) == 1:
+            yield FilePair(group.name, folder / inputs[0], folder / answers[0])
+        elif group.is_numbered and (inputs or answers):
+            yield FilePair(
+                group.name, folder / inputs[0] if inputs else None, folder / answers[0] if answers else None
+            )
+
+
+def _in_order(found: Iterable[FilePair]) -> list[FilePair]:
+    pairs = list(found)
     pairs.sort(key=lambda pair: ([natural_key(part) for part in pair.name.split("/")], pair.name))
     orphans = [pair for pair in pairs if not pair.input]
     if orphans:
         files = first_of([pair.answer for pair in orphans])
         wanted = f"{orphans[0].name.rpartition('/')[2]}.in"
-        raise JudgeError(f"{files}: an answer file without its input file {wanted}")
+        hint = f" {wanted}" if _TEST_FILE.fullmatch(str(orphans[0].answer)) else ""
+        raise JudgeError(f"{files}: an answer file without its input file{hint}")
     return pairs
 
 
@@ -50,19 +116,23 @@ def first_of(files: Sequence[Path | None]) -> str:
     return f"{files[0]} (and {len(files) - 1} more)" if len(files) > 1 else str(files[0])
 
 
-def _pairs_at_any_depth(folder: Path, prefix: str, above: frozenset[str]) -> Iterator[FilePair]:
+def _each_folder(
+    folder: Path, prefix: str, above: frozenset[str]
+) -> Iterator[tuple[list[FilePair], list[str]]]:
+    """For each folder at any depth: its NAME.in pairs, and the relative paths of its other files."""
     # This pairs up one folder at a time with `scan`, because `walk` would sort every file's name.
     real = os.path.realpath(folder)
     if real in above:  # a link has led in a circle
         return
     members = scan(folder)
     pairs = _pairs_among(members, folder, prefix)
-    yield from pairs
+    others = [member.name for member in members if member.is_file() and not _TEST_FILE.fullmatch(member.name)]
+    yield pairs, [prefix + name for name in others]
     names = {pair.name for pair in pairs}
     for name in [member.name for member in members if member.is_dir()]:
         # NAME.files holds the extra files of the case NAME.
         if not (name.endswith(".files") and prefix + name.removesuffix(".files") in names):
-            yield from _pairs_at_any_depth(folder / name, f"{prefix}{name}/", above | {real})
+            yield from _each_folder(folder / name, f"{prefix}{name}/", above | {real})
 
 
 def _pairs_among(members: Sequence[os.DirEntry[str]], folder: Path, prefix: str) -> list[FilePair]:
@@ -100,24 +170,51 @@ def package_of(path: Path) -> Path | None:
     return None
 
 
+def polygon_package_of(path: Path) -> Path | None:
+    """The Polygon package that this path is. Other programs also have files named problem.xml."""
+    file = path if path.name == "problem.xml" else path / "problem.xml"
+    if not os.path.isfile(file):
+        return None
+    with open(file, "rb") as source:
+        text = decode(source.read(MAX_XML_MB << 20))
+    return file.parent if re.search(r"<judging\b|<testset\b|<problem [^<>]*short-name=", text) else None
+
+
+def prob_files(folder: Path) -> list[Path]:
+    """The files in which cph keeps the tests for the sources in this folder."""
+    return sorted((folder if folder.name == ".cph" else folder / ".cph").glob("*.prob"))
+
+
+def is_packed(path: Path, suffixes: Sequence[str] = (".zip", ".prob")) -> bool:
+    """Whether the path is one file that holds many tests."""
+    return path.suffix.lower() in suffixes and path.is_file()
+
+
 def holds_tests(path: Path) -> bool:
-    """Whether the path is a package or has an input with its answer.
+    """Whether the path is a package or has NAME.in with its answer.
 
     This is also true of a broken test folder, so that loading it names the fault.
     """
     if not (os.path.isdir(path) or os.path.isfile(path)):
         return False
-    if path.is_file() and not is_input(path) and path.suffix != ".yaml":
-        return False
     try:
+        if is_packed(path) or polygon_package_of(path):
+            return True
+        if path.is_file() and not is_input(path) and path.suffix != ".yaml":
+            return False
         return bool(package_of(path)) or any(pair.input and pair.answer for pair in pairs_under(path))
     except (JudgeError, OSError):
         return True
 
 
 def may_hold_tests(path: Path) -> bool:
-    """Whether the path has any input or answer file. Alone, these may belong to another kind of problem."""
+    """Whether the path has test files in any layout. These may also belong to another kind of problem."""
     try:
-        return (os.path.isdir(path) or is_input(path)) and any(pairs_under(path))
+        if not os.path.isdir(path):
+            return is_input(path) and any(pairs_under(path))
+        if any(pairs_under(path)):
+            return True
+        names = [name for _, others in _each_folder(path, "", frozenset()) for name in others]
+        return any(group.likeliest_inputs and group.likeliest_answers for group in group_by_case(names))
     except (JudgeError, OSError):
         return os.path.exists(path)

@@ -8,15 +8,15 @@ from judge.config.settings import Settings
 from judge.hookspecs import Register, hookimpl
 from judge.model.case import Case
 from judge.model.kind import ProblemKind
-from judge.problems.standard.folders import holds_tests, may_hold_tests
+from judge.problems.standard.folders import holds_tests, may_hold_tests, prob_files
 from judge.registry import Registry
 
 OPTIONS = (
     Option(
         "compare",
-        one_of("tokens", "exact"),
+        one_of("tokens", "exact", "ignore-case"),
         None,
-        "Compare with answer files by tokens (default) or exact.",
+        "Compare with answer files by tokens (default), exact or ignore-case.",
         metavar="MODE",
     ),
     Option(
@@ -53,8 +53,8 @@ KIND = ProblemKind(
     "testcases",
     holds_tests,
     _load,
-    "NAME.in with NAME.out or NAME.ans, and Kattis packages",
-    fallback=may_hold_tests,
+    "Inputs with answers, in a folder or a zip; Kattis and Polygon packages; cph's files",
+    fallback=lambda path: may_hold_tests(path) or bool(prob_files(path)),
     options=OPTIONS,
     traits=(),
 )

@@ -2,7 +2,7 @@
 
 import os
 import random
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -13,7 +13,14 @@ from judge.model.program import Language
 from judge.problems.standard.case import FileCase, Rules
 from judge.problems.standard.checkers import KattisValidator, read_checker
 from judge.problems.standard.comparison import Comparison
-from judge.problems.standard.folders import complete_pairs, package_of
+from judge.problems.standard.folders import (
+    is_packed,
+    may_hold_tests,
+    package_of,
+    pairs_in_any_layout,
+    polygon_package_of,
+    prob_files,
+)
 from judge.problems.standard.package import Package
 from judge.problems.standard.package_cases import PackageReader
 from judge.problems.standard.unread import UnreadCase, read_case, sets_comparison, warn_of_missing_answers
@@ -28,11 +35,7 @@ def load_test_cases(paths: Sequence[Path], settings: Settings, registry: Registr
     found: list[UnreadCase] = []
     for path, label in zip(paths, _labels(paths), strict=True):
         prefix = f"{label}/" if len(paths) > 1 else ""
-        if folder := package_of(path):
-            reader = PackageReader(Package.read(folder), prefix, rules, settings, registry.languages)
-            found += reader.cases_under(path)
-        else:
-            found += _in_folder(path, label, prefix, rules)
+        found += _cases_at(path, label, prefix, rules, settings, registry.languages)
     found = found[: settings.limit]
     if settings.sample and settings.sample < len(found):
         chosen = random.Random(settings.seed).sample(range(len(found)), settings.sample)
@@ -55,17 +58,47 @@ def rules_from(settings: Settings, languages: Mapping[str, Language]) -> Rules:
         raise JudgeError(f"{settings.interactor}: an interactor must be a program, not a function")
     if checker and isinstance(interactor, KattisValidator):
         raise JudgeError(f"{settings.interactor}: a Kattis interactor gives the verdict; leave out --checker")
-    comparison = Comparison(settings.compare == "exact", False, settings.tolerance, settings.tolerance)
+    comparison = Comparison(
+        settings.compare == "exact", settings.compare == "ignore-case", settings.tolerance, settings.tolerance
+    )
     if checker:
         return Rules(comparison, (checker,), interactor, needs_answer=checker.needs_answer is not False)
     return Rules(comparison, (), interactor, needs_answer=not interactor)
 
 
+def unpacked(path: Path) -> Path:
+    """The folder with a zip's files. Any other path stays as it is."""
+    if not is_packed(path, [".zip"]):
+        return path
+    from judge.problems.standard.zips import unzipped
+
+    return unzipped(path)
+
+
+def _cases_at(
+    path: Path, label: str, prefix: str, rules: Rules, settings: Settings, languages: Mapping[str, Language]
+) -> Iterable[UnreadCase]:
+    # The rarer readers are imported only when they are needed, so that `judge test` starts quickly.
+    path = unpacked(path)
+    if folder := package_of(path):
+        return PackageReader(Package.read(folder), prefix, rules, settings, languages).cases_under(path)
+    if folder := polygon_package_of(path):
+        from judge.problems.standard.polygon import polygon_cases
+
+        return polygon_cases(folder, label, prefix, rules, settings, languages)
+    files = [path] if is_packed(path, [".prob"]) else prob_files(path)
+    if files and not may_hold_tests(path):
+        from judge.problems.standard.cph import cph_cases, only_prob_file
+
+        return cph_cases(only_prob_file(files), label, prefix, rules)
+    return _in_folder(path, label, prefix, rules)
+
+
 def _in_folder(path: Path, label: str, prefix: str, rules: Rules) -> Iterator[UnreadCase]:
-    pairs = complete_pairs(path)
+    pairs = pairs_in_any_layout(path)
     if not pairs:
         raise JudgeError(
-            f"{path}: no test cases found: expected NAME.in beside NAME.out or NAME.ans; "
+            f"{path}: no test cases found: expected pairs such as 1.in and 1.out, or in/1.txt and out/1.txt; "
             "for another kind of problem, use -p"
         )
     if not any(pair.answer for pair in pairs) and rules.checkers and not rules.checkers[0].needs_answer:

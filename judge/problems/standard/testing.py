@@ -2,7 +2,7 @@
 
 import logging
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -16,16 +16,25 @@ from judge.engine.loading import SubmissionLike, is_registered
 from judge.engine.plan import Plan, PlannedRun, plan_cases
 from judge.engine.submission import Submission
 from judge.errors import JudgeError
-from judge.languages.reading import for_debugging
-from judge.model.program import Program
+from judge.languages.reading import for_debugging, main_candidates
+from judge.languages.recognition import language_of
+from judge.model.program import EXECUTABLE, Language, Program
 from judge.model.run import Run, Verdict
-from judge.problems.standard.folders import package_of, pairs_under
+from judge.problems.standard.folders import (
+    holds_tests,
+    may_hold_tests,
+    package_of,
+    polygon_package_of,
+    prob_files,
+)
 from judge.problems.standard.kind import KIND
 from judge.results.results import Results
+from judge.text.folders import entries
 
 log = logging.getLogger(__name__)
 
 USUAL_FOLDERS = ("test", "tests")
+USUAL_PROGRAMS = ("solution", "sol", "main")
 
 Show = Callable[[Plan, Run], None]
 
@@ -49,10 +58,38 @@ def run_tests(
 
 
 def usual_folder(program: str) -> Path | None:
-    """test/ or tests/, here or beside the program; else the package that this folder is."""
+    """test/ or tests/, here or beside the program; else the package that this folder is; else cph's file."""
+    if polygon_package_of(Path()):
+        return Path()  # its tests/ alone would be judged without its checker and limits
     folders = [parent / name for parent in (Path(), Path(program).parent) for name in USUAL_FOLDERS]
-    with_tests = next((folder for folder in folders if folder.is_dir() and any(pairs_under(folder))), None)
-    return with_tests or package_of(Path())
+    with_tests = next((folder for folder in folders if folder.is_dir() and may_hold_tests(folder)), None)
+    return with_tests or package_of(Path()) or _cph_file(program, Path(program).parent)
+
+
+def _cph_file(program: str, folder: Path) -> Path | None:
+    if not prob_files(folder):
+        return None
+    from judge.problems.standard.cph import prob_file_of
+
+    return prob_file_of(Path(program), folder)
+
+
+def usual_program(settings: Settings, languages: Mapping[str, Language]) -> str:
+    """The only source file in this folder, or else the only one that is named like a solution."""
+    tools = {
+        os.path.abspath(spec.partition(":")[0]) for spec in (settings.checker, settings.interactor) if spec
+    }
+    files = [file for file in entries(Path()) if file.is_file() and os.path.abspath(file) not in tools]
+    programs = main_candidates(files, languages)
+    sources = [file for file in programs if language_of(file, languages) != languages.get(EXECUTABLE)]
+    sources = sources or programs
+    likeliest = [file for file in sources if file.stem.lower() in USUAL_PROGRAMS] or sources
+    if not likeliest:
+        raise JudgeError("there is no program in this folder; name one, as in: judge test solution.cpp")
+    if len(likeliest) > 1:
+        names = ", ".join(file.name for file in likeliest[:8])
+        raise JudgeError(f"more than one file could be the program ({names}); name one")
+    return str(likeliest[0])
 
 
 def judge_program(
@@ -64,6 +101,7 @@ def judge_program(
     *,
     fail_fast: bool = False,
     debug: bool = False,
+    keep_output: bool = False,
     show: Show | None = None,
 ) -> Results:
     """Test on the folder, on `settings.puzzles` and on the objects. `show` is given the runs in order."""
@@ -72,6 +110,8 @@ def judge_program(
         settings = replace(settings, solvers=(spec,))
         if os.path.isdir(spec) and not is_registered(spec, judge.registry):
             program = Submission.from_path(spec)  # one program, where a contest would take each file
+        if folder and prob_files(folder) and not (holds_tests(folder) or may_hold_tests(folder)):
+            folder = _cph_file(spec, folder) or folder
     submission = judge.load_one(program)
     if debug:
         submission = _debug_build(submission)
@@ -88,7 +128,7 @@ def judge_program(
             "Name another folder, or other cases with -p"
         )
     cases = load_cases(settings, judge.registry, objects, kind_of)
-    plan = Plan([submission], plan_cases(cases, settings), settings.seed)
+    plan = Plan([submission], plan_cases(cases, settings), settings.seed, keep_output=keep_output)
     observer = _InOrder(plan, fail_fast, show)
     results = run_contest(judge, plan, settings, observer)
     return replace(results, runs=results.runs[: observer.stopped_after])

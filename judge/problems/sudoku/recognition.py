@@ -1,6 +1,7 @@
 """Recognising puzzles in files that are named like the inputs or answers of another kind of problem."""
 
 import os
+import random
 import re
 from itertools import groupby
 from pathlib import Path
@@ -15,10 +16,11 @@ _PUZZLE_SUFFIXES = (".csv", ".tsv", ".json", ".jsonl", ".sdk", ".sdm", ".ss", ".
 _SIZES = (4, 6, 8, 9, 10, 12, 16, 25, 36)
 _BLANKS = {"0", ".", "-", "_", "*", "?", "-1", "x"}
 _INPUTS_LOOKED_AT = 5
+_FILES_LOOKED_AT = 30
 
 
 def looks_like_puzzles(path: Path) -> bool:
-    """Whether the path holds NAME.in files that are puzzles, or else answer files beside puzzle files."""
+    """Whether the path holds NAME.in files that are puzzles, other puzzles, or answers beside puzzle files."""
     try:
         if not os.path.isdir(path):
             return bool(_INPUT.fullmatch(path.name)) and path.is_file() and _holds_grid(path)
@@ -26,6 +28,8 @@ def looks_like_puzzles(path: Path) -> bool:
         inputs = sorted(file for file in files if _INPUT.fullmatch(file.name))
         if inputs:
             return all(map(_holds_grid, inputs[:_INPUTS_LOOKED_AT]))
+        if any(map(_holds_grid, random.Random(0).sample(files, min(len(files), _FILES_LOOKED_AT)))):
+            return True
         folders = [file.parent for file in files if _ANSWER.fullmatch(file.name)]
         return bool(folders) and any(map(_has_puzzle_files, {path, min(folders)}))
     except (JudgeError, OSError):
