@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from judge.errors import JudgeError
-from judge.problems.standard.pairing import group_by_case
+from judge.problems.standard.pairing import Candidates, group_by_case
 from judge.text import decode, natural_key
 from judge.text.folders import scan
 
@@ -47,7 +47,7 @@ def complete_pairs(path: Path, prefix: str = "") -> list[FilePair]:
 def pairs_in_any_layout(path: Path) -> list[FilePair]:
     """`complete_pairs`, and the pairs that the general rule finds among the other files."""
     if not path.is_dir():
-        return complete_pairs(path)
+        return _pair_of(path)
     usual: list[FilePair] = []
     others: list[str] = []
     for pairs, names in _each_folder(path, "", frozenset()):
@@ -58,13 +58,13 @@ def pairs_in_any_layout(path: Path) -> list[FilePair]:
     others += [str(file.relative_to(path)) for file in lone if file]
 
     found, left_out = [], []
-    for pair in _by_general_rule(path, others):
+    for pair in _by_general_rule(path, group_by_case(others)):
         file = pair.input or pair.answer
         if pair.input and pair.answer:
             found.append(pair)
             lone.pop(pair.input, None)
             lone.pop(pair.answer, None)
-        elif file not in lone:
+        elif file and file not in lone and not _is_compiled(file):
             # Beside NAME.in pairs, a stray input2.txt is more likely a note than a test.
             (left_out if complete else found).append(pair)
     if left_out:
@@ -80,9 +80,24 @@ def pairs_in_any_layout(path: Path) -> list[FilePair]:
     return _in_order(named)
 
 
-def _by_general_rule(folder: Path, names: Iterable[str]) -> Iterator[FilePair]:
+def _pair_of(file: Path) -> list[FilePair]:
+    usual = complete_pairs(file)
+    if usual and usual[0].answer:
+        return usual
+    groups = group_by_case(member.name for member in scan(file.parent) if member.is_file())
+    own = [group for group in groups if group.name and file.name in group.likeliest_inputs]
+    return [pair for pair in _by_general_rule(file.parent, own) if pair.answer] or usual
+
+
+def _is_compiled(file: Path) -> bool:
+    """A program such as sol2 is named like an answer."""
+    with open(file, "rb") as source:
+        return source.read(4) == b"\x7fELF"
+
+
+def _by_general_rule(folder: Path, groups: Iterable[Candidates]) -> Iterator[FilePair]:
     """A file without a partner counts only if it is numbered. Raises JudgeError rather than guess."""
-    for group in group_by_case(names):
+    for group in groups:
         inputs, answers = group.likeliest_inputs, group.likeliest_answers
         if inputs and answers and group.name:
             for role, files in (("input", inputs), ("answer", answers)):

@@ -98,7 +98,7 @@ def _in_folder(path: Path, label: str, prefix: str, rules: Rules) -> Iterator[Un
     pairs = pairs_in_any_layout(path)
     if not pairs:
         raise JudgeError(
-            f"{path}: no test cases found: expected pairs such as 1.in and 1.out, or in/1.txt and out/1.txt; "
+            f"{path}: no test cases found: expected pairs such as 1.in and 1.out, or in/1 and out/1; "
             "for another kind of problem, use -p"
         )
     if not any(pair.answer for pair in pairs) and rules.checkers and not rules.checkers[0].needs_answer:

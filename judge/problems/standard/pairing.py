@@ -21,7 +21,7 @@ _ABBREVIATIONS = (
     (re.compile(r"(?i)(^|/)o(?=\.\d+$)"), r"\1out"),
 )
 _PLAIN_EXTENSION = re.compile(r"\.(txt|dat|data)$", re.IGNORECASE)
-_OTHER_EXTENSION = re.compile(r"\.([a-z][a-z+]*)$", re.IGNORECASE)
+_OTHER_EXTENSION = re.compile(r"\.([a-z]+)[a-z\d+]*$", re.IGNORECASE)
 _GLUED = re.compile(r"((?:in|out)puts?)", re.IGNORECASE)
 _WORD = re.compile(r"([A-Z]?[a-z]+|[A-Z]+(?![a-z])|\d+)")
 _SEPARATORS = "._- "

@@ -56,6 +56,12 @@ class PolygonPackage:
         except JudgeError as error:
             raise JudgeError(f"{folder / 'problem.xml'}: {error}") from None
 
+    def check_complete(self) -> None:
+        files = [file for test in self.tests for file in (test.input, test.answer)]
+        missing = [file for file in files if not file.is_file()]
+        if missing:
+            raise JudgeError(f"{first_of(missing)}: missing, so no verdict can be verified; {_FULL_PACKAGE}")
+
     @classmethod
     def _of(cls, folder: Path, root: Element) -> Self:
         judging = _child(root, "judging")

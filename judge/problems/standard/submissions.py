@@ -187,7 +187,7 @@ def submissions_of(package: Package, languages: Mapping[str, Language]) -> Itera
             tables = [listed.table(pattern) for pattern in listed.values if matches(pattern, name)]
             stated = {key: word for table in tables for key in _STATED for word in table.words(key)}
             try:
-                program = package.filled_in(_program(path, name, stated, languages))
+                program = package.filled_in(read_submission(path, name, stated, languages))
             except MissingToolchain as reason:
                 yield ExampleSubmission(name, path, expectations, None, str(reason))
             except JudgeError as error:
@@ -205,7 +205,9 @@ def _entry_point(folder: Path, files: Sequence[Path], stated: str | None) -> Pat
     return next((file for file in files if file.stem == stated.rpartition(".")[2]), None)
 
 
-def _program(path: Path, name: str, stated: Mapping[str, str], languages: Mapping[str, Language]) -> Program:
+def read_submission(
+    path: Path, name: str, stated: Mapping[str, str], languages: Mapping[str, Language]
+) -> Program:
     """Read a submission. Raises MissingToolchain if it cannot run on this machine."""
     if not path.exists():
         raise JudgeError(f"{path}: a broken link")

@@ -124,7 +124,7 @@ def judge_program(
         kind_of[str(folder)] = KIND.name  # its files are fed as they are, whatever they hold
     elif not (settings.puzzles or objects):
         raise JudgeError(
-            "no test cases found in test/ or tests/: expected NAME.in beside NAME.out or NAME.ans. "
+            "no test cases found in test/ or tests/: expected pairs such as 1.in and 1.out. "
             "Name another folder, or other cases with -p"
         )
     cases = load_cases(settings, judge.registry, objects, kind_of)

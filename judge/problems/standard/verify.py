@@ -19,12 +19,14 @@ from judge.errors import JudgeError
 from judge.model.case import Case, Runner
 from judge.model.program import Program
 from judge.model.run import Run, Verdict
-from judge.problems.standard.folders import package_of
+from judge.problems.standard.folders import package_of, polygon_package_of
 from judge.problems.standard.graders import CustomGrader, read_grader
-from judge.problems.standard.loading import load_test_cases
+from judge.problems.standard.loading import load_test_cases, unpacked
 from judge.problems.standard.package import Package
 from judge.problems.standard.package_cases import package_pairs
 from judge.problems.standard.package_checks import DataCheck, check_data
+from judge.problems.standard.polygon import PolygonPackage
+from judge.problems.standard.polygon_solutions import solutions_of
 from judge.problems.standard.scoring import Scheme
 from judge.problems.standard.submissions import ExampleSubmission, submissions_of
 from judge.registry import Registry
@@ -83,6 +85,9 @@ def verify_package(
     following: Callable[[], AbstractContextManager[Observer | None]] = nullcontext,
 ) -> Verification:
     """`following` gives the observer of each contest that is run."""
+    path = unpacked(path)
+    if not package_of(path) and (folder := polygon_package_of(path)):
+        return _verify_polygon(PolygonPackage.read(folder), settings, registry, following)
     package = _package_at(path)
     settings = replace(settings, puzzles=(str(package.folder),), rank="points")
     generous = replace(settings, time_limit=GENEROUS_TIME_LIMIT, out=None, rank="solved")
@@ -124,6 +129,29 @@ def verify_package(
     return Verification(findings, limit, stated is None, results, checks)
 
 
+def _verify_polygon(
+    package: PolygonPackage,
+    settings: Settings,
+    registry: Registry,
+    following: Callable[[], AbstractContextManager[Observer | None]],
+) -> Verification:
+    package.check_complete()
+    examples = solutions_of(package, registry.languages)
+    submissions = [
+        Submission(example.name, example.program, spec=str(example.path))
+        for example in examples
+        if example.program
+    ]
+    specs = tuple(submission.spec for submission in submissions)
+    settings = replace(settings, puzzles=(str(package.folder),), solvers=specs)
+    cases = load_test_cases([package.folder], settings, registry)
+    plan = Plan(submissions, plan_cases(cases, settings), settings.seed)
+    with Judge.configured(settings, registry) as judge, following() as observer:
+        results = run_contest(judge, plan, settings, observer)
+    findings = list(_findings(examples, results, {}, None, "max"))
+    return Verification(findings, settings.time_limit or package.time_limit, False, results)
+
+
 def _earned(
     results: Results, package: Package, scheme: Scheme, grader: Program | None, runner: Runner
 ) -> dict[str, dict[str, GroupScore]]:
@@ -155,7 +183,11 @@ def _bounding(
 
 def _package_at(path: Path) -> Package:
     if not (folder := package_of(path)):
-        cause = "not a Kattis package: it has no problem.yaml" if path.exists() else "no such folder"
+        cause = (
+            "not a Kattis package: it has no problem.yaml, nor Polygon's problem.xml"
+            if path.exists()
+            else "no such folder"
+        )
         raise JudgeError(f"{path}: {cause}")
     return Package.read(folder)
 

@@ -20,7 +20,7 @@ _FILES_LOOKED_AT = 30
 
 
 def looks_like_puzzles(path: Path) -> bool:
-    """Whether the path holds NAME.in files that are puzzles, other puzzles, or answers beside puzzle files."""
+    """Whether the path holds puzzles that may be named like inputs, or answers beside puzzle files."""
     try:
         if not os.path.isdir(path):
             return bool(_INPUT.fullmatch(path.name)) and path.is_file() and _holds_grid(path)
@@ -28,7 +28,8 @@ def looks_like_puzzles(path: Path) -> bool:
         inputs = sorted(file for file in files if _INPUT.fullmatch(file.name))
         if inputs:
             return all(map(_holds_grid, inputs[:_INPUTS_LOOKED_AT]))
-        if any(map(_holds_grid, random.Random(0).sample(files, min(len(files), _FILES_LOOKED_AT)))):
+        some = random.Random(0).sample(files, min(len(files), _FILES_LOOKED_AT))
+        if any(file.is_file() and _holds_grid(file) for file in some):
             return True
         folders = [file.parent for file in files if _ANSWER.fullmatch(file.name)]
         return bool(folders) and any(map(_has_puzzle_files, {path, min(folders)}))
