@@ -57,14 +57,15 @@ def pairs_in_any_layout(path: Path) -> list[FilePair]:
     lone = {pair.input or pair.answer: pair for pair in usual if not (pair.input and pair.answer)}
     others += [str(file.relative_to(path)) for file in lone if file]
 
-    found, left_out = [], []
+    found: list[FilePair] = []
+    left_out: list[FilePair] = []
     for pair in _by_general_rule(path, group_by_case(others)):
         file = pair.input or pair.answer
         if pair.input and pair.answer:
             found.append(pair)
             lone.pop(pair.input, None)
             lone.pop(pair.answer, None)
-        elif file and file not in lone and not _is_compiled(file):
+        elif file and file not in lone and not is_compiled(file):
             # Beside NAME.in pairs, a stray input2.txt is more likely a note than a test.
             (left_out if complete else found).append(pair)
     if left_out:
@@ -89,8 +90,8 @@ def _pair_of(file: Path) -> list[FilePair]:
     return [pair for pair in _by_general_rule(file.parent, own) if pair.answer] or usual
 
 
-def _is_compiled(file: Path) -> bool:
-    """A program such as sol2 is named like an answer."""
+def is_compiled(file: Path) -> bool:
+    """A built program, such as sol2, may be named like an answer or like its source."""
     with open(file, "rb") as source:
         return source.read(4) == b"\x7fELF"
 

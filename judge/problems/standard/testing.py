@@ -16,12 +16,13 @@ from judge.engine.loading import SubmissionLike, is_registered
 from judge.engine.plan import Plan, PlannedRun, plan_cases
 from judge.engine.submission import Submission
 from judge.errors import JudgeError
-from judge.languages.reading import for_debugging, main_candidates
+from judge.languages.reading import for_debugging
 from judge.languages.recognition import language_of
-from judge.model.program import EXECUTABLE, Language, Program
+from judge.model.program import Language, Program
 from judge.model.run import Run, Verdict
 from judge.problems.standard.folders import (
     holds_tests,
+    is_compiled,
     may_hold_tests,
     package_of,
     polygon_package_of,
@@ -80,9 +81,8 @@ def usual_program(settings: Settings, languages: Mapping[str, Language]) -> str:
         os.path.abspath(spec.partition(":")[0]) for spec in (settings.checker, settings.interactor) if spec
     }
     files = [file for file in entries(Path()) if file.is_file() and os.path.abspath(file) not in tools]
-    programs = main_candidates(files, languages)
-    sources = [file for file in programs if language_of(file, languages) != languages.get(EXECUTABLE)]
-    sources = sources or programs
+    programs = [file for file in files if language_of(file, languages)]
+    sources = [file for file in programs if not is_compiled(file)] or programs
     likeliest = [file for file in sources if file.stem.lower() in USUAL_PROGRAMS] or sources
     if not likeliest:
         raise JudgeError("there is no program in this folder; name one, as in: judge test solution.cpp")

@@ -84,12 +84,13 @@ def test_layouts_in_folders_and_zips(write, cases, given, answer, name):
     assert contents(cases("t")) == contents(cases("t.zip")) == [(name, "question", "reply")]
 
 
-def test_other_files_leave_the_usual_pairs_alone(write, cases, caplog):
+def test_other_files_leave_the_usual_pairs_alone(write, cases, caplog, tmp_path):
     write({"t/1.in": "a", "t/1.out": "b"})
     (before,) = cases("t")
     write(dict.fromkeys(["t/input.txt", "t/output.txt", "t/1.expected"], "other"))
     assert cases("t") == [before]
     assert "t/1.expected: it is named like a test file" in caplog.text
+    (tmp_path / "t/1.expected").unlink()
     write({"t/in1.txt": "c", "t/out1.txt": "mine", "t/ans1.txt": "d"})
     assert contents(cases("t")) == [("1", "a", "b"), ("in1.txt", "c", "d")]
 
