@@ -35,7 +35,11 @@ def load_test_cases(paths: Sequence[Path], settings: Settings, registry: Registr
     found: list[UnreadCase] = []
     for path, label in zip(paths, _labels(paths), strict=True):
         prefix = f"{label}/" if len(paths) > 1 else ""
-        found += _cases_at(path, label, prefix, rules, settings, registry.languages)
+        folder = unpacked(path)
+        try:
+            found += _cases_at(folder, label, prefix, rules, settings, registry.languages)
+        except JudgeError as error:  # the user knows the zip, not its copy in the cache
+            raise JudgeError(str(error).replace(str(folder), str(path))) from None
     found = found[: settings.limit]
     if settings.sample and settings.sample < len(found):
         chosen = random.Random(settings.seed).sample(range(len(found)), settings.sample)
@@ -79,7 +83,6 @@ def _cases_at(
     path: Path, label: str, prefix: str, rules: Rules, settings: Settings, languages: Mapping[str, Language]
 ) -> Iterable[UnreadCase]:
     # The rarer readers are imported only when they are needed, so that `judge test` starts quickly.
-    path = unpacked(path)
     if folder := package_of(path):
         return PackageReader(Package.read(folder), prefix, rules, settings, languages).cases_under(path)
     if folder := polygon_package_of(path):

@@ -16,7 +16,7 @@ from judge.config.settings import Settings
 from judge.errors import JudgeError
 from judge.model.program import Language
 from judge.problems.standard.case import FileCase, Rules
-from judge.problems.standard.checkers import Checker, read_checker
+from judge.problems.standard.checkers import Checker, TestlibChecker, read_trusted_program
 from judge.problems.standard.folders import MAX_XML_MB, FilePair, first_of
 from judge.problems.standard.unread import UnreadCase, read_case, sets_comparison, warn_of_missing_answers
 from judge.text import decode
@@ -126,7 +126,7 @@ def _rules(
     """What the settings give replaces the package's own checker or interactor."""
 
     def program(path: Path) -> Checker:
-        return read_checker(str(path), "testlib", languages)
+        return TestlibChecker(read_trusted_program(path, languages))
 
     rules = given
     if package.interactor and not given.interactor:

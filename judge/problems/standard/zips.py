@@ -22,7 +22,7 @@ _DAMAGE = (zipfile.BadZipFile, zlib.error, EOFError, ValueError, NotImplementedE
 
 
 def unzipped(path: Path) -> Path:
-    """The folder with the zip's files. If they are all in one folder, it is that one."""
+    """The folder with the zip's files, below any folders that only wrap them. A package keeps its data/."""
     folder = cached_contents(path, lambda target: _unpack(path, target))
     while len(members := entries(folder)) == 1 and members[0].is_dir() and members[0].name != "data":
         folder = members[0]
