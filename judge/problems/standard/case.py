@@ -7,6 +7,7 @@ from typing import Any
 
 from judge.digests import digest
 from judge.model.case import Case, Feed, Interactor, Judgement, NextPass, Output, Runner
+from judge.model.interface import PLAIN, Interface
 from judge.model.program import Program
 from judge.model.run import Verdict
 from judge.problems.standard.checkers import (
@@ -65,6 +66,7 @@ class FileCase(Case):
     included: Included | None = None
     objective: str | None = None  # "min" or "max", if the problem says which scores are better
     pass_input: Capture | None = None  # takes the place of `input` after the first pass
+    default_interface: Interface = PLAIN
 
     @cached_property
     def digest(self) -> str:

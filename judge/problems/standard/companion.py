@@ -3,14 +3,14 @@
 import json
 import logging
 import math
-import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from judge.config.options import checked, number
+from judge.config.options import checked, file_name, number
 from judge.errors import JudgeError
-from judge.text import decode
+from judge.model.interface import Interface
+from judge.text import decode, printable
 
 log = logging.getLogger(__name__)
 
@@ -32,8 +32,7 @@ class Problem:
     samples: tuple[Sample, ...]
     time_limit: float | None
     memory_limit: int | None
-    input_file: str | None
-    output_file: str | None
+    interface: Interface
 
     def sample_files(self, prefix: str = "") -> dict[str, bytes]:
         files = {}
@@ -80,8 +79,9 @@ def _problem(document: Any) -> Problem:
         samples=tuple(samples),
         time_limit=milliseconds / 1000 if milliseconds else None,
         memory_limit=math.ceil(megabytes) if megabytes else None,
-        input_file=_file_name(document, "input"),
-        output_file=_file_name(document, "output"),
+        interface=Interface(
+            input_file=_file_name(document, "input"), output_file=_file_name(document, "output")
+        ),
     )
 
 
@@ -99,11 +99,9 @@ def _limit(document: Mapping[str, Any], key: str, most: float) -> float | None:
     return float(checked(f'"{key}"', number(1, most), document[key]))
 
 
-def _file_name(document: Mapping[str, Any], key: str) -> str | None:
+def _file_name(document: Mapping[str, Any], key: str) -> str:
     stream = document.get(key)
     if not isinstance(stream, dict) or stream.get("type") != "file":
-        return None
-    name = _text(stream, "fileName").strip()
-    if not re.fullmatch(r"\w[\w.+ -]{0,99}", name):
-        raise JudgeError(f"the {key} file must have a plain name, not {name[:100]!r}")
-    return name
+        return ""
+    name = printable(_text(stream, "fileName"), one_line=True).strip()
+    return str(checked(f"the {key} file", file_name, name))

@@ -51,6 +51,7 @@ def cph_cases(path: Path, label: str, prefix: str, rules: Rules) -> list[UnreadC
                 read_case(prefix + pair.name, pair, rules, label),
                 time_limit=problem.time_limit,
                 memory_limit=problem.memory_limit,
+                default_interface=problem.interface,
             )
 
         return UnreadCase(prefix + pair.name, read)

@@ -11,9 +11,10 @@ from typing import Self
 from xml.etree import ElementTree
 from xml.etree.ElementTree import Element
 
-from judge.config.options import checked, whole
+from judge.config.options import checked, file_name, whole
 from judge.config.settings import Settings
 from judge.errors import JudgeError
+from judge.model.interface import PLAIN, Interface
 from judge.model.program import Language
 from judge.problems.standard.case import FileCase, Rules
 from judge.problems.standard.checkers import Checker, TestlibChecker, read_trusted_program
@@ -41,8 +42,7 @@ class PolygonPackage:
     folder: Path
     time_limit: float
     memory_limit: int
-    input_file: str | None
-    output_file: str | None
+    interface: Interface
     tests: tuple[PolygonTest, ...]
     checker: Path | None
     interactor: Path | None
@@ -78,8 +78,10 @@ class PolygonPackage:
             folder=folder,
             time_limit=_number(testset, "time-limit", 10**9) / 1000,
             memory_limit=math.ceil(_number(testset, "memory-limit", 2**44) / 2**20),
-            input_file=_file_name(judging, "input-file", "stdin"),
-            output_file=_file_name(judging, "output-file", "stdout"),
+            interface=Interface(
+                input_file=_file_name(judging, "input-file", "stdin"),
+                output_file=_file_name(judging, "output-file", "stdout"),
+            ),
             tests=_tests(folder, testset),
             checker=None if checker is None else _source(folder, checker),
             interactor=None if interactor is None else _source(folder, interactor),
@@ -107,6 +109,7 @@ def polygon_cases(
             read_case(pair.name, pair, rules, prefix + group if group else label),
             time_limit=package.time_limit,
             memory_limit=package.memory_limit,
+            default_interface=PLAIN if rules.interactor else package.interface,
         )
 
     pairs = [
@@ -161,13 +164,9 @@ def _number(parent: Element, tag: str, most: int) -> int:
     return int(checked(f"<{tag}>", whole(1, most), _child(parent, tag).text))
 
 
-def _file_name(judging: Element, key: str, stream: str) -> str | None:
+def _file_name(judging: Element, key: str, stream: str) -> str:
     name = judging.get(key, "").strip()
-    if name in ("", stream):
-        return None
-    if not re.fullmatch(r"\w[\w.+ -]{0,99}", name):
-        raise JudgeError(f"{key} must be a plain name, not {name[:100]!r}")
-    return name
+    return "" if name in ("", stream) else checked(key, file_name, name)
 
 
 def _tests(folder: Path, testset: Element) -> tuple[PolygonTest, ...]:

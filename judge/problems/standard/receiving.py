@@ -57,8 +57,8 @@ def _settings(problem: Problem) -> str:
     values = {
         "time_limit": problem.time_limit,
         "memory_limit": problem.memory_limit,
-        "input_file": problem.input_file,
-        "output_file": problem.output_file,
+        "input_file": problem.interface.input_file,
+        "output_file": problem.interface.output_file,
     }
     lines = [f"{key} = {json.dumps(value, ensure_ascii=False)}\n" for key, value in values.items() if value]
     return _heading(problem) + "".join(lines)

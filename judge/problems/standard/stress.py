@@ -15,8 +15,10 @@ from judge.engine.outcomes import failure_of
 from judge.engine.submission import Submission
 from judge.errors import JudgeError
 from judge.languages.executor import CompileError
+from judge.languages.interface import feed_through
 from judge.languages.toolchains import MissingToolchain
 from judge.model.case import Feed
+from judge.model.interface import PLAIN, Interface
 from judge.model.program import Program
 from judge.model.run import Verdict
 from judge.problems.finding import Finding, judge_once, unused_path
@@ -52,8 +54,9 @@ def stress_on_generated(
     generator, arguments = _command(generator)
     if not (reference or settings.checker or settings.interactor):
         raise JudgeError("--generator needs --reference, a program whose answers are right, or --checker")
-    make_input = _tool(judge, "generator", generator)
-    make_answer = _tool(judge, "reference", reference) if reference else None
+    files = Interface(input_file=settings.input_file or "", output_file=settings.output_file or "")
+    make_input = _tool(judge, "generator", generator, PLAIN)
+    make_answer = _tool(judge, "reference", reference, files) if reference else None
     finding, smallest, inputs = Finding(cases), None, set()
     with tempfile.TemporaryDirectory(prefix="judge-stress-") as temporary:
         draft = Path(temporary, kept.stem)
@@ -111,7 +114,7 @@ def _save(capture: Capture, path: Path) -> None:
         shutil.copyfileobj(source, target)
 
 
-def _tool(judge: Judge, role: str, spec: str) -> Callable[[Feed, int], Capture]:
+def _tool(judge: Judge, role: str, spec: str, files: Interface) -> Callable[[Feed, int], Capture]:
     """A function that runs the generator or the reference for a seed, and returns its output."""
     program = judge.load_one(spec).code
     if not isinstance(program, Program):
@@ -119,12 +122,12 @@ def _tool(judge: Judge, role: str, spec: str) -> Callable[[Feed, int], Capture]:
 
     def run(feed: Feed, seed: int) -> Capture:
         try:
-            outcome = judge.execute(program, feed, TOOL_LIMITS)
+            outcome = judge.execute(program, feed_through(files, feed, seed), TOOL_LIMITS)
         except (CompileError, HostFailed, MissingToolchain) as error:
             raise JudgeError(f"{spec}: the {role} cannot run: {error}") from None
         failure = failure_of(outcome, TOOL_LIMITS)
         if failure:
             raise JudgeError(f"{spec}: the {role} failed on seed {seed}: {failure.message}")
-        return outcome.stdout
+        return outcome.files.get(files.output_file, outcome.stdout)  # a reference may use either
 
     return run

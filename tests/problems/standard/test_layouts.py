@@ -150,6 +150,12 @@ def test_a_polygon_package_brings_its_checker_limits_and_tags(write, cases, tmp_
         judge.verify(".")
 
 
+def test_a_polygon_package_names_its_files(write):
+    xml = XML.replace('input-file="" output-file=""', 'input-file="s.in" output-file="s.out"')
+    write(POLYGON | {"problem.xml": xml, "files.sh": "read a b < s.in; echo $((a + b)) > s.out"})
+    assert [run.verdict for run in judge.run_tests("files.sh").runs] == ["AC", "AC"]
+
+
 @pytest.mark.parametrize(
     ("old", "new", "cause"),
     [
