@@ -253,7 +253,9 @@ def _record(planned: PlannedRun, judgement: Judgement, notes: _Notes) -> Run:
     if outcome and not accepted:
         message = with_refusal(message, outcome)
     if outcome and (planned.keep_output or not accepted):
-        ends = {"stdout": outcome.stdout.head(KEPT_OUTPUT), "stderr": outcome.stderr.tail(KEPT_OUTPUT)}
+        answer = output_of(outcome, planned.interface, notes.dialect).stdout
+        shown = answer if answer.size else outcome.stdout
+        ends = {"stdout": shown.head(KEPT_OUTPUT), "stderr": outcome.stderr.tail(KEPT_OUTPUT)}
         detail = {name: printable(decode(data)) for name, data in ends.items() if data} | detail
     return Run(
         solver=planned.submission.name,
