@@ -104,7 +104,10 @@ def expectations_of(name: str, package: Package, listed: YamlTable) -> list[Expe
             for key, value in entry.values.items():
                 if isinstance(value, dict) and key not in _NOT_GROUPS:
                     expectations.append(_amended(Expectation(cases=key), entry.table(key)))
-    return [expectation for expectation in expectations if expectation != Expectation()]
+    expectations = [expectation for expectation in expectations if expectation != Expectation()]
+    if package.is_interactive:  # A program may run on after its rejection, and that time means nothing.
+        return [replace(each, bounds_time=False) if "WA" in each.permitted else each for each in expectations]
+    return expectations
 
 
 def matches(pattern: str, name: str, *, exactly: bool = False) -> bool:
@@ -125,7 +128,7 @@ def _alternatives(pattern: str) -> list[str]:
     while waiting:
         text = waiting.pop()
         if braces := re.search(r"\{([^{}]*)\}", text):
-            choices = braces[1].split(",")
+            choices = [choice.strip() for choice in braces[1].split(",")]
             if len(plain) + len(waiting) + len(choices) > MAX_ALTERNATIVES:
                 limit = f"may stand for at most {MAX_ALTERNATIVES:,} names"
                 raise JudgeError(f"submissions.yaml: the braces in {pattern[:40]} {limit}")
