@@ -36,6 +36,7 @@ class PlannedRun:
     seed: int
     limits: Limits
     interface: Interface = PLAIN
+    keep_output: bool = False
 
     @property
     def key(self) -> str:
@@ -54,6 +55,7 @@ class Plan:
     cases: Sequence[PlannedCase]
     seed: int = 0
     time_factors: Mapping[str, float] = field(default_factory=dict)  # by submission
+    keep_output: bool = False  # of accepted runs too
 
     def __post_init__(self) -> None:
         if len(self) > MAX_RUNS:
@@ -76,7 +78,14 @@ class Plan:
                     if factor:
                         limits = replace(limits, cpu_s=limits.cpu_s * factor, wall_s=limits.wall_s * factor)
                     yield PlannedRun(
-                        position, submission, planned.case, repeat, seed, limits, planned.interface
+                        position,
+                        submission,
+                        planned.case,
+                        repeat,
+                        seed,
+                        limits,
+                        planned.interface,
+                        self.keep_output,
                     )
                     position += 1
 

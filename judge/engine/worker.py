@@ -264,7 +264,10 @@ def _record(planned: PlannedRun, judgement: Judgement, notes: _Notes) -> Run:
         detail["trace"] = notes.reply.trace
     if outcome and not accepted:
         message = with_refusal(message, outcome)
-        ends = {"stdout": outcome.stdout.head(KEPT_OUTPUT), "stderr": outcome.stderr.tail(KEPT_OUTPUT)}
+    if outcome and (planned.keep_output or not accepted):
+        answer = output_of(outcome, planned.interface, notes.dialect).stdout
+        shown = answer if answer.size else outcome.stdout
+        ends = {"stdout": shown.head(KEPT_OUTPUT), "stderr": outcome.stderr.tail(KEPT_OUTPUT)}
         detail = {name: printable(decode(data)) for name, data in ends.items() if data} | detail
     return Run(
         solver=planned.submission.name,
