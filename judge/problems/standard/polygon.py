@@ -14,10 +14,11 @@ from xml.etree.ElementTree import Element
 from judge.config.options import checked, file_name, whole
 from judge.config.settings import Settings
 from judge.errors import JudgeError
+from judge.languages.reading import read_trusted_program
 from judge.model.interface import PLAIN, Interface
 from judge.model.program import Language
 from judge.problems.standard.case import FileCase, Rules
-from judge.problems.standard.checkers import Checker, TestlibChecker, read_trusted_program
+from judge.problems.standard.checkers import Checker, TestlibChecker
 from judge.problems.standard.folders import MAX_XML_MB, FilePair, first_of
 from judge.problems.standard.unread import UnreadCase, read_case, sets_comparison, warn_of_missing_answers
 from judge.text import decode
