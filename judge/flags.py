@@ -28,7 +28,7 @@ _SECTIONS = {
     "Cases": CHOICE_OF_CASES,
     "Limits": LIMITS,
     "Running": ("repeats", "seed", "jobs", "cluster", "plugins"),
-    "Results": ("rank", "out", "resume"),
+    "Results": ("rank", "objective", "out", "resume"),
 }
 _SPELLINGS = {"puzzles": ("-p", "--puzzles", "--cases"), "jobs": ("-j", "--jobs")}
 

@@ -14,15 +14,17 @@ from judge.reports.console import make_console
 from judge.reports.exports import dump_json, export
 from judge.reports.terminal import print_groups, print_results
 from judge.results.groups import group_runs
+from judge.results.joining import join
 from judge.results.results import Reporter, Results
 
 
 @flags.command(
     "judge report study --rank par2",
     "judge report study --group-by size --html study.html",
-    settings=("rank", "plugins"),
+    "judge report monday tuesday --export markdown=standings.md",
+    settings=("rank", "objective", "plugins"),
 )
-@click.argument("folder", metavar="DIR", type=Path)
+@click.argument("folders", metavar="DIR...", type=Path, nargs=-1, required=True)
 @click.option(
     "--group-by",
     multiple=True,
@@ -35,18 +37,24 @@ from judge.results.results import Reporter, Results
 @flags.json_option
 def command(
     given: flags.Given,
-    folder: Path,
+    folders: tuple[Path, ...],
     group_by: tuple[str, ...],
     html_file: Path | None,
     csv_file: Path | None,
     exports: tuple[str, ...],
     as_json: bool,
 ) -> None:
-    """Make tables, CSV, JSON or HTML from the results in DIR, finished or not."""
-    _, registry = given.configure()
+    """Make tables, CSV, JSON or HTML from the results in DIR, finished or not.
+
+    Several folders that were run on the same cases are joined into one contest.
+    """
+    settings, registry = given.configure()
     files = [("html", html_file), ("csv", csv_file), *map(_name_and_file, exports)]
     wanted = [(registry.reporters.find(name), path) for name, path in files if path]
-    results = read_results(folder, registry, given.flags.get("rank"))
+    parts = [read_results(folder, registry, given.flags.get("rank")) for folder in folders]
+    results = join(
+        [part.with_objective(given.flags.get("objective") and settings.objective) for part in parts]
+    )
     keys = list(dict.fromkeys(key.strip() for keys in group_by for key in keys.split(",")))
     # Rows are always split by solver.
     keys = [key for key in keys if key != "solver"]
@@ -54,7 +62,8 @@ def command(
         _report(results, wanted, keys if group_by else None, as_json)
     except (ArithmeticError, AttributeError, LookupError, TypeError, ValueError) as error:
         # Loading checks every column, but not all that lies inside the JSON ones.
-        raise JudgeError(f"{folder}: cannot make the report; the store may be damaged ({error!r})") from error
+        place = ", ".join(map(str, folders))
+        raise JudgeError(f"{place}: cannot make the report; the store may be damaged ({error!r})") from error
 
 
 def _report(
@@ -68,7 +77,7 @@ def _report(
         console = make_console()
         print_results(console, results, failures=groups is None)
         if groups and keys is not None:
-            print_groups(console, groups, keys)
+            print_groups(console, groups, keys, results.has_scores)
 
 
 def _name_and_file(text: str) -> tuple[str, Path]:

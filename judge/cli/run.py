@@ -40,6 +40,7 @@ log = logging.getLogger(__name__)
         "cluster",
         "plugins",
         "rank",
+        "objective",
         "out",
         "resume",
     ),

@@ -101,7 +101,15 @@ class Settings:
     )
     languages: Mapping[str, Mapping[str, Any]] = _setting({}, check.named_tables, flag=False)
 
-    rank: str = _setting("solved", check.text, "RULE", "solved (default), par2, relative or points.")
+    rank: str = _setting(
+        "solved", check.text, "RULE", "solved (default), par2, relative, points or relative-score."
+    )
+    objective: str | None = _setting(
+        None,
+        check.one_of("min", "max"),
+        "min|max",
+        "Which scores are better (default: the problem's, else max).",
+    )
     out: str | None = _setting(None, check.text, "DIR", "The folder for the results.", anchor=_under)
     resume: bool = _setting(False, check.switch, "", "Keep the results in --out; run only what is new.")
 

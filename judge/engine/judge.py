@@ -49,6 +49,7 @@ _FIXED_SETTINGS = (
     "out",
     "resume",
     "rank",
+    "objective",
 )
 
 

@@ -37,8 +37,9 @@ class Breakdown:
     title: str
     axis: str
     categories: Mapping[str, Collection[str]]  # the names of the cases under each label, from left to right
-    measure: Literal["time", "success"] = "time"
+    measure: Literal["time", "success", "score", "counter"] = "time"
     note: str = ""
+    counters: Sequence[str] = ()  # for "counter": a run's value is the first of these that it has
 
 
 # The third argument of these is the Registry, which is built from problem kinds.
@@ -67,6 +68,8 @@ class ProblemKind:
     traits: Sequence[str | Trait] = USUAL_TRAITS
     draw: Callable[[Mapping[str, Any], Run], Iterable[Picture]] | None = None  # given the case's description
     charts: Callable[[Mapping[str, StoredCase], Sequence[Run]], Iterable[Breakdown]] | None = None
+    # Whether an accepted run had to search, given what is stored about its submission. None: it is not known.
+    searched: Callable[[StoredCase, Mapping[str, Any], Run], bool | None] | None = None
 
     def __post_init__(self) -> None:
         for option in self.options:

@@ -1,4 +1,4 @@
-"""The data of the page's charts, which `charts.html` draws: axes, lines, and the head-to-head table."""
+"""The data of the page's line charts, which `charts.html` draws."""
 
 import math
 import operator
@@ -6,88 +6,46 @@ from bisect import bisect_right
 from collections import defaultdict
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from itertools import combinations
+from functools import partial
 from statistics import fmean, median
 from typing import Any, TypeVar
 
 from judge.model.kind import Breakdown
 from judge.model.run import Run
-from judge.reports.figures import number
+from judge.reports.axes import (
+    SHORTEST_TIME,
+    Axis,
+    category_axis,
+    cost_axis,
+    ratio_axis,
+    row_axis,
+    share_axis,
+    time_axis,
+)
+from judge.reports.figures import seconds
 from judge.reports.pictures import breakdowns_of
-from judge.results.confidence import best_runs, merit
+from judge.reports.summary import is_score_contest
+from judge.results.confidence import best_runs, floor_of
 from judge.results.groups import BEST_COST, capped_time
+from judge.results.ranking import RELATIVE_SCORE, run_scores
 from judge.results.results import Results
 from judge.text import shorten
 
-SHORTEST_TIME = 1e-4
 MOST_LINES = 14
 MOST_STEPS = 80
 MOST_CATEGORIES = 10
 MOST_SETS = 40
+MOST_CASES = 12
 MOST_TRACES = 60
 MARKS_PER_LINE = 3
+TIME_CAPTION = "Median CPU time. An unsolved run counts as the time limit."
+SCORE_CAPTION = "The mean score as a share of the best. A failed run counts as 0."
 
 T = TypeVar("T")
 Point = tuple[float, float]
 RunsBySubmission = Mapping[str, Sequence[Run]]
-
-
-@dataclass(frozen=True)
-class Axis:
-    """A scale and its ticks. `place` maps a value to the range from 0 to 1."""
-
-    title: str
-    place: Callable[[float], float]
-    ticks: Sequence[tuple[float, str]]  # value, label
-
-
-def time_axis(title: str, times: Sequence[float]) -> Axis:
-    """Logarithmic, from the power of ten below the shortest time to just past the longest."""
-
-    def power(time: float) -> float:
-        return math.log10(max(time, SHORTEST_TIME))
-
-    low = math.floor(power(min(times)))
-    high = max(power(max(times)) + 0.1, low + 1)
-    factors = (1, 2, 5) if high - low < 2 else (1,)
-    marked = (factor * 10.0**n for n in range(low, math.floor(high) + 1) for factor in factors)
-    ticks = [(at, f"{at:g} s" if at >= 1 else f"{at * 1000:g} ms") for at in marked if power(at) <= high]
-    return Axis(title, lambda time: (power(time) - low) / (high - low), ticks[:: 1 + len(ticks) // 8])
-
-
-def share_axis(title: str) -> Axis:
-    return Axis(title, lambda share: share, [(n / 4, f"{25 * n}%") for n in range(5)])
-
-
-def category_axis(title: str, labels: Sequence[str]) -> Axis:
-    return Axis(title, lambda index: (index + 0.5) / len(labels), list(enumerate(labels)))
-
-
-def row_axis(title: str, labels: Sequence[str]) -> Axis:
-    """From the top down. What lies about an index keeps to the lower part of its row, under the label."""
-
-    def place(at: float) -> float:
-        row = round(at)
-        return 1 - (row + 0.66 + 0.7 * (at - row)) / len(labels)
-
-    return Axis(title, place, list(enumerate(labels)))
-
-
-def cost_axis(title: str, costs: Sequence[float]) -> Axis:
-    """From 0 where it can be; a wide range is logarithmic, so that the last few faults can be seen."""
-    low, high = min(0, *costs), max(1, *costs)
-    if low == 0 and high > 30:
-        powers = range(int(math.log10(high)) + 1)
-        ticks = [0, *(10.0**n for n in powers[:: 1 + len(powers) // 7])]
-        return Axis(title, lambda cost: math.log1p(cost) / math.log1p(high), _labelled(ticks))
-    magnitude = 10.0 ** math.floor(math.log10((high - low) / 5))
-    step = next(magnitude * factor for factor in (1, 2, 5, 10) if magnitude * factor * 5 >= high - low)
-    ticks = [n * step for n in range(math.floor(low / step), math.ceil(high / step) + 1)]
-    return Axis(title, lambda cost: (cost - ticks[0]) / (ticks[-1] - ticks[0]), _labelled(ticks))
-
-
-def _labelled(values: Sequence[float]) -> list[tuple[float, str]]:
-    return [(value, number(value) if abs(value) < 1e5 else f"{value:.2g}") for value in values]
+Shares = Mapping[tuple[str, str, int], float]  # relative scores, by submission, case and repeat
+Measure = Callable[[list[Run]], float | None]
 
 
 @dataclass(frozen=True)
@@ -132,14 +90,15 @@ def line_charts(results: Results, submissions: Sequence[str]) -> list[Chart]:
     if not runs:
         return []
     best = [run for run, _ in best_runs(results.assessment.scored, results.ranking)] if len(runs) > 1 else []
-    breakdowns = breakdowns_of(results)
-    charts = [
-        _solved_against_time(runs, best),
-        *(_breakdown(runs, breakdown) for breakdown in breakdowns if breakdown.measure == "time"),
-        _time_by_set(runs, {name: case.about.get("set", "") for name, case in results.cases.items()}),
-        *(_breakdown(runs, breakdown) for breakdown in breakdowns if breakdown.measure != "time"),
-        _convergence(runs),
-    ]
+    shares = _relative_scores(results) if results.has_scores else {}
+    breakdowns = [_breakdown(runs, breakdown, shares) for breakdown in breakdowns_of(results)]
+    by_set = _time_by_set(runs, {name: case.about.get("set", "") for name, case in results.cases.items()})
+    by_time = _solved_against_time(runs, best)
+    if is_score_contest(results):
+        charts = [_score_profile(runs, shares), _score_by_case(runs, shares, results), *breakdowns, by_time]
+    else:
+        charts = [by_time, _time_profile(runs, results), *breakdowns]
+    charts += [by_set, _convergence(runs)]
     return [chart for chart in charts if chart and chart.lines]
 
 
@@ -160,22 +119,98 @@ def _solved_against_time(runs: RunsBySubmission, best: Sequence[Run]) -> Chart:
     return Chart("Solved against time", caption, x, share_axis("runs solved"), lines, stepped=True)
 
 
-def _breakdown(runs: RunsBySubmission, breakdown: Breakdown) -> Chart | None:
+def _relative_scores(results: Results) -> Shares:
+    scored = run_scores(results.runs, RELATIVE_SCORE, results.minimised)
+    return {_key(run): share for pairs in scored.values() for run, share in pairs}
+
+
+def _key(run: Run) -> tuple[str, str, int]:
+    return run.submission, run.case, run.repeat
+
+
+def _time_profile(runs: RunsBySubmission, results: Results) -> Chart | None:
+    fastest: dict[tuple[str, int], float] = {}
+    for run in results.runs:
+        if run.solved:
+            fastest[run.case, run.repeat] = min(run.cpu_s, fastest.get((run.case, run.repeat), math.inf))
+    floor = max(SHORTEST_TIME, min(floor_of(results.submissions[name]) for name in runs))
+    ratios = {
+        name: [
+            max(run.cpu_s, floor) / max(fastest[run.case, run.repeat], floor) for run in judged if run.solved
+        ]
+        for name, judged in runs.items()
+    }
+    return _profile(runs, ratios, "time", f" A time under {seconds(floor)} counts as that.")
+
+
+def _score_profile(runs: RunsBySubmission, shares: Shares) -> Chart | None:
+    ratios = {
+        name: [1 / share for run in judged if (share := shares[_key(run)]) > 1e-12]
+        for name, judged in runs.items()
+    }
+    return _profile(runs, ratios, "score")
+
+
+def _profile(
+    runs: RunsBySubmission, ratios: Mapping[str, list[float]], measure: str, note: str = ""
+) -> Chart | None:
+    """Dolan and Moré's performance profile. A run that has no ratio is never within any factor."""
+    if len(runs) < 2 or not any(ratios.values()):
+        return None
+    end = max(1.01, *(max(found) for found in ratios.values() if found))
+    lines = []
+    for name, found in ratios.items():
+        found.sort()
+        factors = [1, *_spread(found, MOST_STEPS), end**1.04]
+        points = [(factor, bisect_right(found, factor) / len(runs[name])) for factor in factors]
+        lines.append(Line(name, points, _spread(points, MARKS_PER_LINE)))
+    caption = f"The share of runs within each factor of the best {measure}. Higher is better.{note}"
+    x = ratio_axis(f"factor from the best {measure}", end)
+    return Chart("Performance profile", caption, x, share_axis("runs"), lines, stepped=True)
+
+
+def _score_by_case(runs: RunsBySubmission, shares: Shares, results: Results) -> Chart:
+    shown = list(results.cases)[:MOST_CASES]
+    lines = _in_rows(_by_category(runs, {name: name for name in shown}, shown, partial(_mean_share, shares)))
+    caption = SCORE_CAPTION + _left_out(len(shown), len(results.cases))
+    y = row_axis(results.noun, [shorten(name, 60, keep_end=True) for name in shown])
+    return Chart(f"Score by {results.noun}", caption, share_axis("relative score"), y, lines, in_rows=True)
+
+
+def _breakdown(runs: RunsBySubmission, breakdown: Breakdown, shares: Shares) -> Chart | None:
     labels = list(breakdown.categories)
     shown = labels[:MOST_CATEGORIES]
     label_of = {name: label for label in shown for name in breakdown.categories[label]}
-    is_time = breakdown.measure == "time"
-    lines = _by_category(runs, label_of, shown, _median_time if is_time else _share_solved)
+    measures: dict[str, Measure] = {
+        "time": _median_time,
+        "score": partial(_mean_share, shares),
+        "counter": partial(_median_count, breakdown.counters),
+    }
+    lines = _by_category(runs, label_of, shown, measures.get(breakdown.measure, _share_solved))
     if not lines:
         return None
-    if is_time:
-        caption = _time_caption(len(shown), len(labels))
-        y = time_axis("median time", [time for line in lines for _, time in line.points])
-    else:
-        caption, y = f"The share of runs solved, by {breakdown.axis}.", share_axis("runs solved")
-    return Chart(
-        breakdown.title, f"{caption} {breakdown.note}".strip(), category_axis(breakdown.axis, shown), y, lines
-    )
+    values = [value for line in lines for _, value in line.points]
+    match breakdown.measure:
+        case "time":
+            caption, y = TIME_CAPTION, time_axis("median time", values)
+        case "score":
+            caption, y = SCORE_CAPTION, share_axis("relative score")
+        case "counter":
+            caption = "The median count, over the runs that returned one."
+            y = cost_axis(f"median {breakdown.counters[0]}", values)
+        case _:
+            caption, y = f"The share of runs solved, by {breakdown.axis}.", share_axis("runs solved")
+    caption += f"{_left_out(len(shown), len(labels))} {breakdown.note}"
+    return Chart(breakdown.title, caption.strip(), category_axis(breakdown.axis, shown), y, lines)
+
+
+def _mean_share(shares: Shares, runs: Sequence[Run]) -> float | None:
+    return fmean(shares[_key(run)] for run in runs) if shares else None
+
+
+def _median_count(counters: Sequence[str], runs: Sequence[Run]) -> float | None:
+    name = next((name for name in counters if any(name in run.stats for run in runs)), None)
+    return median(run.stats[name] for run in runs if name in run.stats) if name else None
 
 
 def _share_solved(runs: Sequence[Run]) -> float:
@@ -188,31 +223,33 @@ def _time_by_set(runs: RunsBySubmission, set_of: Mapping[str, str]) -> Chart | N
     shown = sets[:MOST_SETS]
     if len(sets) < 2:
         return None
-    lines = []
-    for line in _by_category(runs, set_of, shown, _median_time):
-        points = [(time, at) for at, time in line.points]
-        lines.append(Line(line.submission, points, points))
+    lines = _in_rows(_by_category(runs, set_of, shown, _median_time))
     if not lines:
         return None
     x = time_axis("median time", [time for line in lines for time, _ in line.points])
     y = row_axis("set", [shorten(name, 60, keep_end=True) for name in shown])
-    return Chart("Time by set", _time_caption(len(shown), len(sets)), x, y, lines, in_rows=True)
+    return Chart("Time by set", TIME_CAPTION + _left_out(len(shown), len(sets)), x, y, lines, in_rows=True)
+
+
+def _in_rows(lines: Sequence[Line]) -> list[Line]:
+    """The same lines, with their categories on the vertical axis."""
+    turned = {line.submission: [(value, at) for at, value in line.points] for line in lines}
+    return [Line(submission, points, points) for submission, points in turned.items()]
 
 
 def _median_time(runs: Sequence[Run]) -> float:
     return median(map(capped_time, runs))
 
 
-def _time_caption(shown: int, total: int) -> str:
-    left_out = f" The first {shown} of {total:,} are shown." if shown < total else ""
-    return f"Median CPU time. An unsolved run counts as the time limit.{left_out}"
+def _left_out(shown: int, total: int) -> str:
+    return f" The first {shown} of {total:,} are shown." if shown < total else ""
 
 
 def _by_category(
     runs: RunsBySubmission,
     values: Mapping[str, Any],
     shown: Sequence[Any],
-    measure: Callable[[list[Run]], float],
+    measure: Measure,
 ) -> list[Line]:
     lines = []
     for index, (submission, judged) in enumerate(runs.items()):
@@ -221,7 +258,8 @@ def _by_category(
             members[values.get(run.case)].append(run)
         # Side by side, so that equal values do not hide each other.
         shift = ((index + 0.5) / len(runs) - 0.5) * 0.6
-        points = [(at + shift, measure(members[value])) for at, value in enumerate(shown) if value in members]
+        measured = [(at, measure(members[value])) for at, value in enumerate(shown) if value in members]
+        points = [(at + shift, height) for at, height in measured if height is not None]
         if points:
             lines.append(Line(submission, points, points))
     return lines
@@ -270,41 +308,3 @@ def _spread(items: Sequence[T], most: int) -> Sequence[T]:
     if len(items) <= most:
         return items
     return [items[index * (len(items) - 1) // (most - 1)] for index in range(most)]
-
-
-@dataclass(frozen=True)
-class HeadToHead:
-    """One submission against another, on the runs that both had."""
-
-    won: int
-    drawn: int
-    lost: int
-
-    @property
-    def share(self) -> float:
-        return (self.won + self.drawn / 2) / (self.won + self.drawn + self.lost)
-
-
-def head_to_head(results: Results, submissions: Sequence[str]) -> list[list[HeadToHead | None]]:
-    """A row for each submission. None stands against itself, and against a submission that it never met."""
-    if len(submissions) < 2:
-        return []
-    places: dict[tuple[str, int], int] = {}
-    merits = [
-        {
-            places.setdefault((run.case, run.repeat), len(places)): merit(run, score, results.ranking)
-            for run, score in results.assessment.scored[name]
-        }
-        for name in submissions
-    ]
-    # NaN stands for a missing run, since it is neither better nor worse than any merit.
-    aligned = [[by_place.get(place, (math.nan,)) for place in range(len(places))] for by_place in merits]
-    table: list[list[HeadToHead | None]] = [[None] * len(submissions) for _ in submissions]
-    for first, second in combinations(range(len(submissions)), 2):
-        shared = len(merits[first].keys() & merits[second].keys())
-        if shared:
-            won = sum(map(operator.gt, aligned[first], aligned[second]))
-            lost = sum(map(operator.lt, aligned[first], aligned[second]))
-            table[first][second] = HeadToHead(won, shared - won - lost, lost)
-            table[second][first] = HeadToHead(lost, shared - won - lost, won)
-    return table

@@ -69,6 +69,13 @@ def print_table(console: Console, columns: Sequence[Column], rows: Iterable[Sequ
     console.print(Segments(segments), crop=False)
 
 
+def filled(columns: Sequence[Column], rows: Sequence[Sequence[str]]) -> tuple[list[Column], list[list[str]]]:
+    """A table without the columns that have nothing to say."""
+    indices = range(len(columns))
+    kept = [index for index in indices if any(row[index] not in ("", "-") for row in rows)] or indices
+    return [columns[index] for index in kept], [[row[index] for index in kept] for row in rows]
+
+
 def print_text(console: Console, text: str = "", style: str = "") -> None:
     console.print(Text(printable(text), style=style), soft_wrap=True)
 

@@ -16,7 +16,7 @@ from judge.model.kind import USUAL_TRAITS
 from judge.model.run import RUN_FIELDS, Run, Verdict, compact_json
 from judge.reports.summary import runs_by_submission, warnings
 from judge.results.groups import Group, case_traits
-from judge.results.results import Reporter, Results
+from judge.results.results import Reporter, Results, run_json
 from judge.results.schema import APPLICATION_ID, STORE_NAME
 from judge.text import printable
 from judge.text.files import replacing, write_csv
@@ -40,6 +40,8 @@ def register_reporters(register: Register) -> None:
     register(Reporter("html", export_html, "one offline page: leaderboard, charts, verdicts and pictures"))
     register(Reporter("json", export_json, "the document that --json prints"))
     register(Reporter("junit", export_junit, "JUnit XML: a suite per solver, a test per run"))
+    register(Reporter("latex", export_latex, "the standings as a LaTeX table"))
+    register(Reporter("markdown", export_markdown, "the standings as a Markdown table"))
 
 
 def dump_json(results: Results, file: TextIO, groups: Sequence[Group] | None = None) -> None:
@@ -50,7 +52,7 @@ def dump_json(results: Results, file: TextIO, groups: Sequence[Group] | None = N
     ending = json.dumps(summary).removeprefix("{")
     file.write('{"runs": [')
     for index, run in enumerate(results.runs):
-        file.write(("," if index else "") + "\n" + json.dumps(run.to_json()))
+        file.write(("," if index else "") + "\n" + json.dumps(run_json(run)))
     file.write(f"\n], {ending}\n")
 
 
@@ -67,6 +69,20 @@ def export_html(results: Results, path: Path, groups: Sequence[Group] | None = N
     from judge.reports.html import write_html
 
     write_html(results, path, groups)
+
+
+def export_markdown(results: Results, path: Path) -> None:
+    from judge.reports.standings import markdown
+
+    with replacing(path) as file:
+        file.write(markdown(results))
+
+
+def export_latex(results: Results, path: Path) -> None:
+    from judge.reports.standings import latex
+
+    with replacing(path) as file:
+        file.write(latex(results))
 
 
 def _csv_rows(results: Results) -> Iterator[Sequence[object]]:

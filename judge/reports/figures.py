@@ -1,8 +1,19 @@
 """Numbers as people read them."""
 
+import math
+
 
 def seconds(value: float) -> str:
-    return f"{value * 1000:.1f} ms" if value < 0.1 else f"{value:.2f} s"
+    if 0 < abs(value) < 0.000995:
+        return f"{significant(value * 1000, 2)} ms"
+    return f"{value * 1000:.1f} ms" if abs(value) < 0.1 else f"{value:.2f} s"
+
+
+def significant(value: float, digits: int) -> str:
+    """With at least this many significant digits, and an exponent only where it would be very long."""
+    if not 1e-6 <= abs(value) < 1e12:
+        return f"{value:.{digits}g}"
+    return f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
 
 
 def percent(share: float) -> str:
@@ -24,10 +35,9 @@ def number(value: float | None) -> str:
     return f"{value:.3g}"
 
 
-def score(value: float | None, *, mean: bool) -> str:
-    """A ranking rule's score. Means have fixed decimals, so that a column of them lines up."""
+def score(value: float | None, digits: int = 4) -> str:
+    """A score without a unit. A whole number has no decimals."""
     if value is None:
         return "-"
-    if abs(value) >= 1e12:
-        return f"{value:.3g}"
-    return f"{value:.4f}" if mean else f"{value:.2f}".removesuffix(".00")
+    text = significant(value, digits)
+    return text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text

@@ -11,21 +11,25 @@ from pathlib import Path
 from markupsafe import Markup, escape
 
 from judge.model.run import Run, Verdict
-from judge.reports.charts import MOST_LINES, head_to_head, line_charts
+from judge.reports.charts import MOST_LINES, line_charts
 from judge.reports.explaining import explain
-from judge.reports.figures import score
 from judge.reports.pages import environment
-from judge.reports.rerun_command import RerunCommands
+from judge.reports.pairs import critical_difference, head_to_head
+from judge.reports.rerun_command import rerun_commands
 from judge.reports.summary import (
     extent,
     interval_text,
+    lead_text,
     leaderboard,
+    legend,
     processors,
-    too_few_cases,
+    ranks_text,
+    score_text,
+    shows_ranks,
     warnings,
 )
 from judge.results.groups import Group, group_runs
-from judge.results.results import Results
+from judge.results.results import Results, mean_points
 from judge.text import printable
 from judge.text.files import replacing
 
@@ -42,14 +46,19 @@ def write_html(results: Results, path: Path, groups: Sequence[Group] | None = No
     order = [standing.solver for standing in results.standings]
     charted = [name for name in order if name in assessment.scored][:MOST_LINES]
     script = files("judge.reports").joinpath("templates/report.js").read_text(encoding="utf-8")
+    rows = leaderboard(results)
     page = environment().get_template("report.html")
     text = page.render(
         results=results,
         extent=extent(results),
         warnings=warnings(results),
         processors=list(processors(results)),
-        too_few_cases=too_few_cases(results),
-        rows=leaderboard(results),
+        rows=rows,
+        legend=legend(results, rows),
+        lead=lead_text(results) if assessment.virtual_best else "",
+        shows_ranks=shows_ranks(results),
+        critical_difference=critical_difference(results, charted),
+        ranks_text=lambda standing: ranks_text(standing, "–"),
         most_rows=MOST_ROWS,
         assessment=assessment,
         charted=charted,
@@ -57,7 +66,7 @@ def write_html(results: Results, path: Path, groups: Sequence[Group] | None = No
         head_to_head=head_to_head(results, charted),
         groups=group_runs(results, ()) if groups is None else groups,
         table=verdict_table(results, order[:MOST_ROWS]),
-        score_text=lambda value: score(value, mean=ranking.mean),
+        score_text=lambda value: score_text(value, ranking),
         interval_text=lambda interval: interval_text(interval, ranking, " – "),
         script=Markup(script),
         script_digest=Markup(base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()),
@@ -75,6 +84,7 @@ class VerdictCell:
     solved: int
     runs: int
     slowest: float
+    mean_points: float | None
     details: Sequence[Markup]
 
 
@@ -113,6 +123,7 @@ def verdict_table(results: Results, submissions: Sequence[str]) -> VerdictTable:
             solved=sum(run.solved for run in repeats),
             runs=len(repeats),
             slowest=max(run.cpu_s for run in repeats),
+            mean_points=mean_points(repeats) if results.has_scores else None,
             details=[shown[repeat] for repeat in sorted(shown)],
         )
 
@@ -141,13 +152,13 @@ def _details(
 ) -> dict[tuple[str, str], dict[int, Markup]]:
     """By submission and case, then by repeat. The pictures' CSS is added to `styles`."""
     draw_run = vars(environment().get_template("run.html").module)["draw_run"]
-    commands = RerunCommands(results)
+    command_for = rerun_commands(results)
     details: dict[tuple[str, str], dict[int, Markup]] = defaultdict(dict)
     room = DETAIL_BYTES
     for run in runs:
         explanation = explain(run, results)
         styles.update(dict.fromkeys(picture.css for picture in explanation.pictures))
-        markup = draw_run(run, explanation, commands.of(run))
+        markup = draw_run(run, explanation, command_for(run), results.has_scores)
         heading = escape(printable(run.submission + run.case))
         room -= len(markup.encode()) + len(heading.encode())
         if room < 0:

@@ -11,7 +11,7 @@ from jinja2.bccache import Bucket
 from markupsafe import Markup
 
 from judge.cache import cache_folder
-from judge.reports.figures import number, percent, seconds
+from judge.reports.figures import number, percent, score, seconds
 from judge.text import counted, printable, shorten
 
 
@@ -36,7 +36,7 @@ def _environment(packages: tuple[str, ...], home: str) -> Environment:
         auto_reload=False,
     )
     pages.filters.update(counted=counted, number=number, percent=percent, seconds=seconds, shorten=shorten)
-    pages.filters["name_parts"] = _name_parts
+    pages.filters.update(name_parts=_name_parts, score=score)
     # Compiling the templates takes longer than filling them for a small contest.
     with suppress(OSError):
         pages.bytecode_cache = _OptionalCache(str(cache_folder("templates")))

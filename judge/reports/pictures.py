@@ -10,6 +10,7 @@ from typing import Any, TypeVar
 
 from judge.model.kind import Breakdown, Picture, ProblemKind
 from judge.model.run import Run, StoredCase
+from judge.reports.summary import is_score_contest
 from judge.results.groups import in_order
 from judge.results.results import Results
 
@@ -25,7 +26,7 @@ def pictures_of(kind: ProblemKind | None, about: Mapping[str, Any], run: Run) ->
 
 
 def breakdowns_of(results: Results) -> list[Breakdown]:
-    """The kinds' own charts; for a kind that has none, the time by each trait that varies."""
+    """The kinds' own charts; for a kind that has none, the time or the score by each trait that varies."""
     cases_by_kind: dict[str, dict[str, StoredCase]] = defaultdict(dict)
     for name, case in results.cases.items():
         cases_by_kind[case.kind][name] = case
@@ -36,7 +37,7 @@ def breakdowns_of(results: Results) -> list[Breakdown]:
             runs = [run for run in results.runs if run.case in cases]
             breakdowns += _asked(kind, partial(kind.charts, cases, runs), Breakdown)
         else:
-            breakdowns += _by_traits(cases, results.traits)
+            breakdowns += _by_traits(cases, results.traits, is_score_contest(results))
     return breakdowns
 
 
@@ -58,7 +59,9 @@ def _warn_once(message: str) -> None:
     log.warning("%s", message)
 
 
-def _by_traits(cases: Mapping[str, StoredCase], traits: Mapping[str, Sequence[Any]]) -> Iterator[Breakdown]:
+def _by_traits(
+    cases: Mapping[str, StoredCase], traits: Mapping[str, Sequence[Any]], with_scores: bool
+) -> Iterator[Breakdown]:
     members: dict[str, dict[Any, list[str]]] = {
         trait: defaultdict(list) for trait in traits if trait != "set"
     }
@@ -71,4 +74,7 @@ def _by_traits(cases: Mapping[str, StoredCase], traits: Mapping[str, Sequence[An
         if len(by_value) > 1:
             places = {value: place for place, value in enumerate(traits[trait])}
             values = sorted(by_value, key=partial(in_order, places=places))
-            yield Breakdown(f"Time by {trait}", trait, {str(value): by_value[value] for value in values})
+            categories = {str(value): by_value[value] for value in values}
+            if with_scores:
+                yield Breakdown(f"Score by {trait}", trait, categories, "score")
+            yield Breakdown(f"Time by {trait}", trait, categories)

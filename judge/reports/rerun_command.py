@@ -2,7 +2,7 @@
 
 import os
 import shlex
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 
 from judge.config.settings import CORE_OPTIONS, as_flags
 from judge.model.run import Run
@@ -10,7 +10,34 @@ from judge.results.results import Results
 from judge.text import printable
 
 # These choose or order other runs, or are given run by run.
-_LEFT_OUT = {"solvers", "only", "repeats", "jobs", "cluster", "rank", "out", "resume", "seed", "time_limit"}
+_LEFT_OUT = {
+    "solvers",
+    "only",
+    "repeats",
+    "jobs",
+    "cluster",
+    "rank",
+    "objective",
+    "out",
+    "resume",
+    "seed",
+    "time_limit",
+}
+
+
+def rerun_commands(results: Results) -> Callable[[Run], str]:
+    """Gives the command for a run. In joined contests, it has the settings and names of the run's own."""
+    if not results.parts:
+        return RerunCommands(results).of
+    commands = [RerunCommands(part) for part in results.parts]
+    stored = ((own, run) for own, part in zip(commands, results.parts, strict=True) for run in part.runs)
+    origins = dict(zip(map(id, results.runs), stored, strict=True))
+
+    def command_for(run: Run) -> str:
+        own, original = origins[id(run)]
+        return own.of(original)
+
+    return command_for
 
 
 class RerunCommands:

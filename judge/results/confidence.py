@@ -1,17 +1,19 @@
 """How sure the standings are, and the virtual best submission."""
 
 import math
+from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, replace
-from itertools import pairwise
-from operator import sub
+from dataclasses import dataclass, field, replace
 
-from judge.model.run import Run
-from judge.results.intervals import Interval, success_interval, widened_tail
+from judge.model.run import Run, StoredSubmission
+from judge.results.intervals import FEWEST_CASES, TAIL, Interval, success_interval
 from judge.results.ranking import Confidence, Ranking, Scored, Standing, rounded
 
-# Winning all of five cases happens to one of two equal submissions in 1 contest of 16: above the 5% allowed.
-FEWEST_CASES = 6
+# The pairs of more submissions than this would take too long to compare.
+MOST_COMPARED = 1000
+# The smallest difference in time that means anything, for a submission whose store does not say.
+PLUGIN_FLOOR = 0.0001
+PROGRAM_FLOOR = 0.001
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,14 @@ class Assessment:
     virtual_best: VirtualBest | None  # None without two judged submissions
     cases: int  # that have a judged run
     scored: Mapping[str, Scored]
+    # Those that each submission is clearly ahead of. Empty if the pairs were not compared.
+    ahead_of: Mapping[str, Sequence[str]] = field(default_factory=dict)
+
+    def is_ahead(self, first: str, second: str) -> bool:
+        """Whether the lead is clear. Where there are too many pairs, only neighbours are ever told apart."""
+        if self.ahead_of:
+            return second in self.ahead_of.get(first, ())
+        return bool(self.confidence[first].apart_from_next)
 
     @property
     def certainty(self) -> Mapping[str, Confidence]:
@@ -42,19 +52,25 @@ class Assessment:
         return self.cases
 
 
-@dataclass(frozen=True)
-class _Tally:
-    """One submission's totals, case by case."""
+def floor_of(submission: StoredSubmission) -> float:
+    """The floor of its measured times, in seconds."""
+    about = submission.about
+    floor = about.get("floor_s")
+    if floor is None:
+        return PLUGIN_FLOOR if about.get("kind") == "plugin" else PROGRAM_FLOOR
+    return float(floor)
 
-    runs: list[float]
-    solved: list[float]
-    score: list[float]
+
+def cases_needed(submissions: int) -> int:
+    """With fewer cases, even winning them all could be luck for one of so many pairs."""
+    return math.ceil(math.log2(max(1, math.comb(submissions, 2)) / TAIL))
 
 
 def assess(
     runs: Sequence[Run],
     scored: Mapping[str, Scored],
     standings: Sequence[Standing],
+    submissions: Mapping[str, StoredSubmission],
     cases: Iterable[str],
     ranking: Ranking,
     seed: int,
@@ -63,40 +79,57 @@ def assess(
     # Numbered in the plan's order, so that the draws do not depend on who entered.
     places = {name: place for place, name in enumerate(name for name in cases if name in judged)}
     scale = 1 if ranking.mean else len({(run.case, run.repeat) for run in runs})
-    resampler = None
+    ranks = {standing.solver: standing.rank for standing in standings if standing.solver in scored}
+    names = list(ranks)
+    best = best_runs(scored, ranking)
+
+    def scaled(interval: Interval | None) -> Interval | None:
+        return interval and (rounded(interval[0] * scale), rounded(interval[1] * scale))
+
+    intervals: list[Interval | None] = [None] * len(names)
+    best_interval = None
+    gaps: list[tuple[Interval | None, bool]] = [(None, False)] * (len(names) - 1)
+    ahead_of: dict[str, list[str]] = {name: [] for name in names}
     if len(places) >= FEWEST_CASES:
-        from judge.results.resampling import Resampler  # imports numpy, which a small contest does without
+        from judge.results.comparing import Comparison  # imports numpy, which a small contest does without
 
-        resampler = Resampler(len(places), seed)
+        floors = [floor_of(submissions[name]) for name in names]
+        comparison = Comparison([scored[name] for name in names], floors, places, ranking, seed)
+        intervals, gaps = list(comparison.score_intervals()), list(comparison.neighbours())
+        if len(names) > 1:
+            (best_interval,) = Comparison([best], [0], places, ranking, seed).score_intervals()
+        if len(names) > MOST_COMPARED:
+            ahead_of = {}
+        elif len(names) > 1 and len(places) >= cases_needed(len(names)):
+            for name, row in zip(names, comparison.all_pairs(), strict=True):
+                beaten = (names[place] for place in row.nonzero()[0].tolist())
+                ahead_of[name] = [other for other in beaten if ranks[name] < ranks[other]]
 
-    def interval(tally: _Tally) -> Interval | None:
-        tried = len(tally.runs) - tally.runs.count(0)
-        if resampler is None or tried < FEWEST_CASES:
-            return None
-        low, high = resampler.interval(tally.score, tally.runs, widened_tail(tried))
-        return rounded(low * scale), rounded(high * scale)
-
-    tallies = {name: _tally(pairs, places) for name, pairs in scored.items()}
     confidence = {standing.solver: Confidence() for standing in standings}
-    for name, tally in tallies.items():
-        counts = [(solved, tried) for solved, tried in zip(tally.solved, tally.runs, strict=True) if tried]
-        confidence[name] = Confidence(interval(tally), success_interval(counts))
-    for ahead, behind in pairwise(standing for standing in standings if standing.solver in scored):
-        gap_interval, apart = None, False
-        if resampler:
-            gap = _gap(tallies[ahead.solver], tallies[behind.solver])
-            by_score = [-lead for lead in gap.score] if ranking.lower_is_better else gap.score
-            leads = [gap.solved, by_score] if ranking.solved_first else [by_score]
-            gap_interval, apart = interval(gap), ahead.rank < behind.rank and resampler.is_lead_sure(*leads)
-        confidence[ahead.solver] = replace(
-            confidence[ahead.solver], gap_interval=gap_interval, apart_from_next=apart
-        )
+    ranges = _rank_ranges(ahead_of)
+    for name, interval in zip(names, intervals, strict=True):
+        confidence[name] = Confidence(scaled(interval), _success(scored[name]), rank_range=ranges.get(name))
+    for name, following, (gap, is_clear) in zip(names, names[1:], gaps, strict=False):
+        apart = is_clear and ranks[name] < ranks[following]
+        confidence[name] = replace(confidence[name], gap_interval=scaled(gap), apart_from_next=apart)
     virtual_best = None
-    if len(scored) > 1:
-        best = _tally(best_runs(scored, ranking), places)
-        score = rounded(math.fsum(best.score) / sum(best.runs) * scale)
-        virtual_best = VirtualBest(int(sum(best.solved)), int(sum(best.runs)), score, interval(best))
-    return Assessment(confidence, virtual_best, len(places), scored)
+    if len(names) > 1:
+        score = rounded(math.fsum(score for _, score in best) / len(best) * scale)
+        solved = sum(run.solved for run, _ in best)
+        virtual_best = VirtualBest(solved, len(best), score, scaled(best_interval))
+    return Assessment(confidence, virtual_best, len(places), scored, ahead_of)
+
+
+def _rank_ranges(ahead_of: Mapping[str, Sequence[str]]) -> dict[str, tuple[int, int]]:
+    """A submission ranks behind all that are clearly ahead of it, and before all that it is ahead of."""
+    behind = Counter(name for beaten in ahead_of.values() for name in beaten)
+    return {name: (1 + behind[name], len(ahead_of) - len(beaten)) for name, beaten in ahead_of.items()}
+
+
+def _success(scored: Scored) -> Interval:
+    tried = Counter(run.case for run, _ in scored)
+    solved = Counter(run.case for run, _ in scored if run.solved)
+    return success_interval([(solved.get(case, 0), count) for case, count in tried.items()])
 
 
 def merit(run: Run, score: float, ranking: Ranking) -> tuple[bool, float]:
@@ -114,28 +147,3 @@ def best_runs(scored: Mapping[str, Scored], ranking: Ranking) -> Scored:
             if meeting not in merits or worth > merits[meeting]:
                 merits[meeting], best[meeting] = worth, (run, score)
     return list(best.values())
-
-
-def _tally(scored: Scored, places: Mapping[str, int]) -> _Tally:
-    runs, solved, scores = ([0.0] * len(places) for _ in range(3))
-    for run, score in scored:
-        place = places[run.case]
-        runs[place] += 1
-        solved[place] += run.solved
-        scores[place] += score
-    return _Tally(runs, solved, scores)
-
-
-def _gap(first: _Tally, second: _Tally) -> _Tally:
-    """The first's totals minus the second's, over as many runs of each case as both have."""
-    if first.runs == second.runs:  # the usual contest, at a fraction of the cost
-        solved, score = map(sub, first.solved, second.solved), map(sub, first.score, second.score)
-        return _Tally(first.runs, list(solved), list(score))
-    gap = _Tally([], [], [])
-    for place, (first_runs, second_runs) in enumerate(zip(first.runs, second.runs, strict=True)):
-        shared = min(first_runs, second_runs)
-        first_part, second_part = shared / (first_runs or 1), shared / (second_runs or 1)
-        gap.runs.append(shared)
-        gap.solved.append(first.solved[place] * first_part - second.solved[place] * second_part)
-        gap.score.append(first.score[place] * first_part - second.score[place] * second_part)
-    return gap

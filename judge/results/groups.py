@@ -12,7 +12,7 @@ from judge.model.kind import USUAL_TRAITS
 from judge.model.run import Run, StoredSubmission, Verdict
 from judge.results.intervals import Interval, success_interval
 from judge.results.ranking import par2
-from judge.results.results import Results
+from judge.results.results import Results, mean_points
 from judge.text import natural_key
 
 BEST_COST = "best_cost"
@@ -36,6 +36,7 @@ class Group:
     mean_best_cost: float | None
     counters: Mapping[str, float]
     counted_runs: int  # the runs that the counters are means of
+    mean_points: float | None  # of the accepted runs
 
 
 def capped_time(run: Run) -> float:
@@ -132,6 +133,7 @@ def _summed(label: str, by: Mapping[str, Any], runs: Sequence[Run]) -> Group:
         mean_best_cost=fmean(costs) if costs else None,
         counters={name: total / len(returned) for name, total in _counter_totals(returned).items()},
         counted_runs=len(returned),
+        mean_points=mean_points(runs),
     )
 
 

@@ -7,6 +7,9 @@ from statistics import NormalDist
 Interval = tuple[float, float]
 
 TAIL = 0.025
+# Winning all of five cases happens to one of two equal submissions in 1 contest of 16: above the 5% allowed.
+FEWEST_CASES = 6
+NO_BOUNDS = (math.inf, -math.inf)  # every score passes these, and a bound that is passed does not count
 _NORMAL = NormalDist()
 _Z = _NORMAL.inv_cdf(1 - TAIL)
 _FIRST_T = (12.706, 4.303, 3.182, 2.776, 2.571, 2.447)
@@ -23,11 +26,6 @@ def student_t(freedom: int) -> float:
         (3 * _Z**7 + 19 * _Z**5 + 17 * _Z**3 - 15 * _Z) / 384,
     )
     return sum(term / freedom**power for power, term in enumerate(terms))
-
-
-def widened_tail(cases: int) -> float:
-    """The share of resamples to cut from each end: 2.5% leaves a small sample's interval too narrow."""
-    return _NORMAL.cdf(-student_t(cases - 1) * math.sqrt(cases / (cases - 1)))
 
 
 def wilson(share: float, trials: float) -> Interval:

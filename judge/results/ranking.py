@@ -2,9 +2,10 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, replace
-from typing import Any
+from functools import cached_property
+from typing import Any, Literal
 
 from judge.errors import JudgeError
 from judge.hookspecs import Register, hookimpl
@@ -33,6 +34,29 @@ class Ranking:
     mean: bool = False
     lower_is_better: bool = False
     solved_first: bool = False  # the score only separates submissions that solved equally many
+    measure: Literal["time", "score", ""] = ""  # what it compares: CPU times, or the checker's scores
+    in_seconds: bool = False
+    bounds: Callable[[Run], Interval] | None = None  # the least and the most that such a run could score
+
+
+class Rivals(list[Run]):
+    """The runs on one case and repeat. What rules ask of them is worked out once, not once for each run."""
+
+    minimise = False  # whether a lower score from the checker is better on this case
+
+    @classmethod
+    def of(cls, runs: Sequence[Run]) -> "Rivals":
+        return runs if isinstance(runs, Rivals) else cls(runs)
+
+    @cached_property
+    def best_time(self) -> float:
+        return min(run.cpu_s for run in self if run.solved)
+
+    @cached_property
+    def score_range(self) -> Interval:
+        """Of the accepted runs."""
+        scores = [run.points for run in self if run.solved]
+        return min(scores, default=0.0), max(scores, default=0.0)
 
 
 class SubtaskRanking(Ranking):
@@ -41,12 +65,13 @@ class SubtaskRanking(Ranking):
 
 @dataclass(frozen=True)
 class Confidence:
-    """How sure a standing is. The last two are None when no judged submission follows."""
+    """How sure a standing is. `gap_interval` and `apart_from_next` are None for the last judged one."""
 
     score_interval: Interval | None = None
     success_interval: Interval | None = None
     gap_interval: Interval | None = None  # of its score minus the next submission's
-    apart_from_next: bool | None = None
+    apart_from_next: bool | None = None  # by a test of this pair alone
+    rank_range: tuple[int, int] | None = None  # by the tests of all pairs together
 
 
 @dataclass(frozen=True)
@@ -77,6 +102,10 @@ class Standing:
     def apart_from_next(self) -> bool | None:
         return self._confidence().apart_from_next
 
+    @property
+    def rank_range(self) -> tuple[int, int] | None:
+        return self._confidence().rank_range
+
     def _confidence(self) -> Confidence:
         return getattr(self, "_find_confidence", Confidence)()
 
@@ -94,14 +123,31 @@ def attach_confidence(standing: Standing, find: Callable[[], Confidence]) -> Non
     object.__setattr__(standing, "_find_confidence", find)
 
 
-def run_scores(runs: Iterable[Run], ranking: Ranking) -> dict[str, Scored]:
-    """Score the runs, by submission. A JE says nothing about a submission, so it is left out."""
-    meetings: dict[tuple[str, int], list[Run]] = defaultdict(list)
+def aimed(ranking: Ranking, minimised: int, cases: int) -> Ranking:
+    """The rule for a contest in which a lower score is better on `minimised` of its cases."""
+    if not isinstance(ranking, SubtaskRanking):
+        return ranking
+    if not minimised:
+        return POINTS
+    lowest = minimised == cases
+    order = "the lowest total score" if lowest else "the total score, less the scores that are to be low"
+    # Solved first, since leaving a case out would otherwise be a way to a low total.
+    description = f"most solved, then {order}"
+    return replace(POINTS, description=description, solved_first=True, lower_is_better=lowest, bounds=None)
+
+
+def run_scores(runs: Iterable[Run], ranking: Ranking, minimised: Collection[str] = ()) -> dict[str, Scored]:
+    """Score the runs, by submission. A JE says nothing about a submission, so it is left out.
+
+    `minimised` names the cases on which a lower score from the checker is better.
+    """
+    meetings: dict[tuple[str, int], Rivals] = defaultdict(Rivals)
     for run in runs:
         if run.verdict is not Verdict.JE:
             meetings[run.case, run.repeat].append(run)
     scored: dict[str, list[tuple[Run, float]]] = defaultdict(list)
-    for rivals in meetings.values():
+    for (case, _), rivals in meetings.items():
+        rivals.minimise = case in minimised
         for run in rivals:
             try:
                 score = float(ranking.score(run, rivals))
@@ -117,6 +163,8 @@ def run_scores(runs: Iterable[Run], ranking: Ranking) -> dict[str, Scored]:
         for pairs in scored.values():
             for index, share in shares_of([run for run, _ in pairs]).items():
                 pairs[index] = pairs[index][0], share
+            if minimised and not ranking.lower_is_better:  # the cases have different objectives
+                pairs[:] = [(run, -score if run.case in minimised else score) for run, score in pairs]
     return dict(scored)
 
 
@@ -162,12 +210,54 @@ def par2(run: Run, rivals: Sequence[Run] = ()) -> float:
 def relative(run: Run, rivals: Sequence[Run]) -> float:
     if not run.solved:
         return 0.0
-    best = min(rival.cpu_s for rival in rivals if rival.solved)
-    return max(best, SHORTEST_TIME) / max(run.cpu_s, SHORTEST_TIME)
+    return max(Rivals.of(rivals).best_time, SHORTEST_TIME) / max(run.cpu_s, SHORTEST_TIME)
 
 
 def points(run: Run, rivals: Sequence[Run]) -> float:
-    return run.points
+    """Where lower is better, a failed run is charged the worst accepted score."""
+    rivals = Rivals.of(rivals)
+    return rivals.score_range[1] if rivals.minimise and not run.solved else run.points
+
+
+def relative_score(run: Run, rivals: Sequence[Run]) -> float:
+    """From 1 for the best accepted score down to 0 for a failed run."""
+    if not run.solved:
+        return 0.0
+    rivals = Rivals.of(rivals)
+    lowest, highest = rivals.score_range
+    smaller, larger = (lowest, run.points) if rivals.minimise else (run.points, highest)
+    if smaller == larger:
+        return 1.0
+    if lowest < 0 or (lowest == 0 and rivals.minimise):
+        # A ratio would lose the order of such scores, so they are moved up until the lowest is 1.
+        return (smaller - lowest + 1) / (larger - lowest + 1)
+    return smaller / larger
+
+
+def _up_to_twice_the_limit(run: Run) -> Interval:
+    return 0, 2 * run.time_limit
+
+
+def _up_to_one(run: Run) -> Interval:
+    return 0, 1
+
+
+POINTS = SubtaskRanking(
+    "points",
+    points,
+    description="1 per accepted run, or the checker's score",
+    heading="points",
+    measure="score",
+    bounds=_up_to_one,
+)
+RELATIVE_SCORE = Ranking(
+    "relative-score",
+    relative_score,
+    description="per run, the checker's score as a share of the best, summed",
+    heading="relative score",
+    measure="score",
+    bounds=_up_to_one,
+)
 
 
 @hookimpl
@@ -179,12 +269,13 @@ def register_rankings(register: Register) -> None:
         heading="PAR-2",
         mean=True,
         lower_is_better=True,
+        measure="time",
+        in_seconds=True,
+        bounds=_up_to_twice_the_limit,
     )
     register(replace(by_time, name="solved", description="most solved, then PAR-2", solved_first=True))
     register(by_time)
-    register(Ranking("relative", relative, description="per run, the best time over yours, summed"))
-    register(
-        SubtaskRanking(
-            "points", points, description="1 per accepted run, or the checker's score", heading="points"
-        )
-    )
+    description = "per run, the best time over yours, summed"
+    register(Ranking("relative", relative, description=description, measure="time", bounds=_up_to_one))
+    register(POINTS)
+    register(RELATIVE_SCORE)

@@ -1,7 +1,5 @@
 """The bootstrap and the sign-flip test, both over cases and both seeded."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -10,57 +8,90 @@ from judge.results.intervals import TAIL, Interval
 Floats = NDArray[np.float64]
 
 RESAMPLES = 2000
+FLIPS = 4096
 # Beyond this, cases are dealt at random into this many blocks, which are resampled in their place.
 MOST_BLOCKS = 500
+# Where a score has no known bound, an unseen case may lie this many times as far from the median as any seen.
+REACH = 3
 
 
 class Resampler:
-    """Every series that is given to one resampler meets the same draws, which is what pairs them."""
+    """Its methods take tables with a row for each submission or pair, and a column for each case."""
 
     def __init__(self, cases: int, seed: int) -> None:
         rng = np.random.default_rng(abs(seed))
-        self._blocks = blocks = min(cases, MOST_BLOCKS)
-        self._block_of = rng.permutation(cases) % blocks
-        # A part at a time, into small integers: whole tables of draws would take 40 MB.
-        self._weights = np.empty((RESAMPLES, blocks), np.int16)
-        for rows in np.split(self._weights, 20):
-            draws = rng.integers(blocks, size=rows.shape) + blocks * np.arange(len(rows))[:, None]
-            rows[:] = np.bincount(draws.ravel(), minlength=draws.size).reshape(rows.shape)
-        if 2**blocks <= RESAMPLES:
-            self._flips = (np.arange(2**blocks)[:, None] >> np.arange(blocks) & 1).astype(np.int16)
+        self.blocks = blocks = min(cases, MOST_BLOCKS)
+        self._order = rng.permutation(cases) if cases > blocks else np.arange(cases)
+        self._weights = rng.exponential(size=(blocks, RESAMPLES))
+        self._unseen_weights = rng.exponential(size=RESAMPLES)
+        if 2**blocks <= FLIPS:
+            self._flips = (np.arange(2**blocks) >> np.arange(blocks)[:, None] & 1).astype(np.int8)
         else:
-            self._flips = rng.integers(2, size=self._weights.shape, dtype=np.int16)
-            self._flips[0] = 0  # what was observed is one of the outcomes
+            self._flips = rng.integers(2, size=(blocks, FLIPS), dtype=np.int8)
+            self._flips[:, 0] = 0  # what was observed is one of the outcomes
 
-    def interval(self, totals: Sequence[float], counts: Sequence[float], tail: float) -> Interval:
-        """The range of the resamples' means, without the share `tail` at each end."""
-        low, high = np.quantile(self.means(np.array(totals), np.array(counts)), [tail, 1 - tail])
-        return float(low), float(high)
+    def intervals(self, totals: Floats, counts: Floats, bounds: Interval) -> list[Interval]:
+        """Gaffke's interval for each row's mean, from each case's total and count. No row may be empty.
 
-    def means(self, totals: Floats, counts: Floats) -> Floats:
-        """The mean in each resample, from each case's total and count. An empty resample has none."""
-        if counts.min() == counts.max() and len(counts) % self._blocks == 0:
-            return self._sums(self._weights, totals) / float(counts.sum())
-        drawn = self._sums(self._weights, counts)
-        means: Floats = self._sums(self._weights, totals)[drawn > 0] / drawn[drawn > 0]
-        return means
+        A sample of skewed times often lacks the rare slow case that decides the mean, and no plain bootstrap
+        can know of it. So each resample gives a random weight to one more case, which lies at a bound.
+        """
+        sums, drawn = self._in_blocks(totals) @ self._weights, self._in_blocks(counts) @ self._weights
+        unseen = (counts.sum(axis=1) / np.count_nonzero(counts, axis=1))[:, None] * self._unseen_weights
+        drawn += unseen
+        cut = int(TAIL * RESAMPLES)
+        ends = []
+        for extreme, place in zip(_extremes(totals, counts, bounds), (cut, -1 - cut), strict=True):
+            means = (sums + unseen * extreme[:, None]) / drawn
+            means.partition(place, axis=1)
+            ends.append(means[:, place].tolist())
+        return list(zip(*ends, strict=True))
 
-    def is_lead_sure(self, *leads: Sequence[float]) -> bool:
-        """Whether a lead, given case by case, is more than luck. Each further series breaks ties.
+    def luck(self, leads: Floats) -> Floats:
+        """For each row, the chance of so large a lead between two equal submissions.
 
         If two submissions are alike, swapping their results on some cases makes an equally likely contest.
-        The lead is sure when few swaps leave it as large, which is when the swapped cases held no lead.
+        A swap leaves the lead as large when the swapped cases held no lead.
         """
-        larger = np.zeros(len(self._flips), dtype=bool)
-        tied = ~larger
-        for lead in map(np.array, leads):
-            swapped = self._sums(self._flips, lead)
-            noise = 1e-12 * np.abs(lead).sum()
-            larger |= tied & (swapped < -noise)
-            tied &= np.abs(swapped) <= noise
-        return bool((larger | tied).mean() <= TAIL)
+        leads = self._in_blocks(leads)
+        noise = 1e-12 * np.abs(leads).sum(axis=1, keepdims=True)
+        chances: Floats = np.count_nonzero(leads @ self._flips <= noise, axis=1) / self._flips.shape[1]
+        if 2**self.blocks > FLIPS:
+            # Random swaps cannot measure the very small chances that a correction for many pairs asks for.
+            rare = chances < 10 / FLIPS
+            chances[rare] = np.minimum(chances[rare], _chernoff_bound(leads[rare]))
+        return chances
 
-    def _sums(self, weights: NDArray[np.int16], by_case: Floats) -> Floats:
-        # Not a matrix product: BLAS threads cost more than they save at this size.
-        sums: Floats = np.einsum("rb,b->r", weights, np.bincount(self._block_of, by_case, self._blocks))
-        return sums
+    def _in_blocks(self, table: Floats) -> Floats:
+        if self.blocks == len(self._order):
+            return table
+        starts = np.arange(self.blocks) * len(self._order) // self.blocks
+        return np.add.reduceat(table[:, self._order], starts, axis=1)
+
+
+def most_luck(leads: Floats) -> Floats:
+    """Hoeffding's upper bound on `Resampler.luck`, which costs far less."""
+    total, squares = leads.sum(axis=1).clip(min=0), np.einsum("pc,pc->p", leads, leads)
+    chances: Floats = np.exp(-(total**2) / (2 * np.where(squares > 0, squares, 1)))
+    return chances
+
+
+def _chernoff_bound(leads: Floats) -> Floats:
+    """An upper bound on `Resampler.luck`, which is exact when no case was lost. Every tilt gives a bound."""
+    leads = leads / np.abs(leads).sum(axis=1, keepdims=True)
+    logs = [(np.logaddexp(0, -tilt * leads) - np.log(2)).sum(axis=1) for tilt in 2.0 ** np.arange(2, 30)]
+    chances: Floats = np.exp(np.min(logs, axis=0))
+    return chances
+
+
+def _extremes(totals: Floats, counts: Floats, bounds: Interval) -> tuple[Floats, Floats]:
+    """The least and the most that an unseen case may score. A bound that a row has passed is no bound."""
+    scores = np.sort(totals / np.where(counts > 0, counts, np.nan), axis=1)  # NaN sorts last
+    rows, seen = np.arange(len(scores)), np.count_nonzero(counts, axis=1)
+    least, middle, most = scores[:, 0], scores[rows, seen // 2], scores[rows, seen - 1]
+    low, high = bounds
+    noise = 1e-9 * np.abs(middle)
+    return (
+        np.where(least >= low - noise, low, middle - REACH * (middle - least)),
+        np.where(most <= high + noise, high, middle + REACH * (most - middle)),
+    )

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import TextIO
 
 from judge.errors import JudgeError
+from judge.text.display import printable
 
 
 @contextmanager
@@ -42,9 +43,16 @@ def inert(cell: object) -> object:
     return cell
 
 
+def _safe(cell: object) -> object:
+    """A CSV file may be printed in a terminal, too. Tabs and line breaks stay."""
+    if cell is None or isinstance(cell, int | float):
+        return cell
+    return printable(str(inert(str(cell))).replace("\r\n", "\n"))
+
+
 def write_csv(path: Path, rows: Iterable[Sequence[object]]) -> None:
     # Without a byte-order mark, Excel reads UTF-8 as a legacy code page. Text is always quoted, so that
     # a spreadsheet that splits on semicolons finds no cell of its own inside it.
     with replacing(path, encoding="utf-8-sig") as file:
         writer = csv.writer(file, quoting=csv.QUOTE_NONNUMERIC)
-        writer.writerows([inert(cell) for cell in row] for row in rows)
+        writer.writerows([_safe(cell) for cell in row] for row in rows)

@@ -27,16 +27,6 @@ class Map:
     def length(self, tour: Sequence[int]) -> float:
         return sum(self.distance(tour[index - 1], city) for index, city in enumerate(tour))
 
-    def lower_bound(self) -> float:
-        """The length of the shortest tree that joins all the cities. No tour is shorter."""
-        outside = {city: self.distance(0, city) for city in range(1, len(self.cities))}
-        total = 0.0
-        while outside:
-            nearest = min(outside, key=outside.__getitem__)
-            total += outside.pop(nearest)
-            outside = {city: min(gap, self.distance(nearest, city)) for city, gap in outside.items()}
-        return total
-
 
 class TourCase(judge.Case):
     def __init__(self, name: str, map: Map) -> None:
@@ -74,8 +64,7 @@ class TourCase(judge.Case):
         if sorted(tour) != list(range(len(self.map.cities))):
             return Judgement(Verdict.WA, "the tour must visit each city exactly once")
         length = self.map.length(tour)
-        points = self.map.lower_bound() / length if length else 1.0
-        return Judgement(Verdict.AC, f"the length is {length:.1f}", {"tour": tour}, points)
+        return Judgement(Verdict.AC, f"the length is {length:.1f}", {"tour": tour}, points=length)
 
 
 def load(paths: Sequence[Path], settings: judge.Settings, registry: judge.Registry) -> Iterator[TourCase]:

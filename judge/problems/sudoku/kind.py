@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from functools import cache
 from pkgutil import resolve_name
 from typing import Any
 
@@ -41,7 +42,8 @@ DIALECTS = Option("dialects", named_tables, {}, flag=False)
 
 def _later(function: str) -> Callable[..., Any]:
     """A function of this package, which is imported when it is first called."""
-    return lambda *arguments: resolve_name(f"judge.problems.sudoku.{function}")(*arguments)
+    find = cache(lambda: resolve_name(f"judge.problems.sudoku.{function}"))
+    return lambda *arguments: find()(*arguments)
 
 
 @hookimpl
@@ -59,5 +61,6 @@ def register_problem_kinds(register: Register) -> None:
         traits=("size", "variant", "givens", "density", Trait("difficulty", ("easy", "medium", "hard"))),
         draw=_later("views:pictures"),
         charts=_later("views:charts"),
+        searched=_later("effort:searched"),
     )
     register(kind)

@@ -7,6 +7,7 @@ from typing import Any
 from judge.model.kind import Breakdown, Picture
 from judge.model.run import Run, StoredCase, Verdict
 from judge.problems.sudoku.drawing import GRID_CSS, draw, draw_grid
+from judge.problems.sudoku.effort import MOVE_COUNTERS
 from judge.text import counted
 
 MOST_DENSITY_CHARTS = 4
@@ -66,6 +67,12 @@ def _density_charts(by_size: Mapping[int, Mapping[str, int]], left_out: int) -> 
             label: [name for name in bands if bands[name] == band] for band, label in labels.items()
         }
         yield Breakdown(f"Success by density{scope}", "cells given (%)", categories, "success", note)
+        if len(categories) > 1:
+            yield Breakdown(f"Time by density{scope}", "cells given (%)", categories, "time", note)
+            moves = f"Each solver counts its own kind of move. {note}"
+            yield Breakdown(
+                f"Moves by density{scope}", "cells given (%)", categories, "counter", moves, MOVE_COUNTERS
+            )
 
 
 def banded(densities: Mapping[str, int]) -> tuple[dict[str, int], dict[int, str]]:

@@ -23,14 +23,41 @@ for (const heading of document.querySelectorAll(".sortable thead th")) {
   heading.addEventListener("click", () => sortBy(heading));
 }
 
-for (const entry of document.querySelectorAll(".legend li")) {
-  const highlight = (on) => {
-    for (const series of entry.closest("figure").querySelectorAll(".series")) {
-      series.classList.toggle("faded", on && !series.classList.contains(entry.dataset.series));
-    }
-  };
-  entry.addEventListener("mouseenter", () => highlight(true));
-  entry.addEventListener("mouseleave", () => highlight(false));
+// Lines that are picked, or under the pointer, stand out in every chart.
+const picked = new Set();
+const seriesParts = document.querySelectorAll("[data-series]");
+
+function highlight(pointedAt) {
+  for (const part of seriesParts) {
+    const series = part.dataset.series;
+    const shown = picked.has(series) || series === pointedAt || (!picked.size && !pointedAt);
+    part.classList.toggle("faded", !shown);
+    part.querySelector("button")?.setAttribute("aria-pressed", picked.has(series));
+  }
+}
+
+for (const part of seriesParts) {
+  const series = part.dataset.series;
+  if (part.matches("li")) {
+    const button = document.createElement("button");
+    button.append(...part.childNodes);
+    part.append(button);
+    part.addEventListener("pointerenter", (event) => event.pointerType === "mouse" && highlight(series));
+    part.addEventListener("pointerleave", () => highlight());
+  }
+  part.addEventListener("click", () => {
+    if (!picked.delete(series)) picked.add(series);
+    highlight();
+  });
+}
+highlight();
+
+for (const hint of document.querySelectorAll(".picking")) {
+  hint.hidden = false;
+  hint.querySelector("button").addEventListener("click", () => {
+    picked.clear();
+    highlight();
+  });
 }
 
 let openedFrom = null;
