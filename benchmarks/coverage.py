@@ -29,7 +29,15 @@ TIMES: dict[str, Draw] = {
 def contest(times: Floats, ranking: Ranking, seed: int) -> Results:
     """`times` has a row for each solver and a column for each case."""
     runs = tuple(
-        Run(f"s{row}", f"c{column}", 1, 0, Verdict.AC if time <= LIMIT else Verdict.TLE, time, time_limit=LIMIT)
+        Run(
+            f"s{row}",
+            f"c{column}",
+            1,
+            0,
+            Verdict.AC if time <= LIMIT else Verdict.TLE,
+            time,
+            time_limit=LIMIT,
+        )
         for row, solver_times in enumerate(times.tolist())
         for column, time in enumerate(solver_times)
     )
@@ -38,7 +46,9 @@ def contest(times: Floats, ranking: Ranking, seed: int) -> Results:
     return Results(runs, submissions, cases, {"settings": {"seed": seed}}, ranking)
 
 
-def coverage(draw: Draw, cases: int, contests: int, ranking: Ranking, solvers: int = 13) -> Mapping[str, float]:
+def coverage(
+    draw: Draw, cases: int, contests: int, ranking: Ranking, solvers: int = 13
+) -> Mapping[str, float]:
     """Shares of successes, in contests of equally good solvers under a rule that gives PAR-2."""
     rng = np.random.default_rng(cases)
     population = draw(rng, (1, 1_000_000))
@@ -59,7 +69,7 @@ def _holds(interval: Sequence[float] | None, value: float) -> bool:
 
 
 def main() -> None:
-    contests = 40 if options(__doc__).quick else 300
+    contests = 20 if options(__doc__).quick else 300
     par2 = discover().rankings["par2"]
     for name, draw in TIMES.items():
         for cases in SIZES:

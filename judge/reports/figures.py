@@ -9,11 +9,11 @@ def seconds(value: float) -> str:
     return f"{value * 1000:.1f} ms" if abs(value) < 0.1 else f"{value:.2f} s"
 
 
-def significant(value: float, digits: int) -> str:
+def significant(value: float, digits: int, decimals: int = 0) -> str:
     """With at least this many significant digits, and an exponent only where it would be very long."""
     if not 1e-6 <= abs(value) < 1e12:
         return f"{value:.{digits}g}"
-    return f"{value:,.{max(0, digits - 1 - math.floor(math.log10(abs(value))))}f}"
+    return f"{value:,.{max(decimals, digits - 1 - math.floor(math.log10(abs(value))))}f}"
 
 
 def percent(share: float) -> str:
@@ -35,9 +35,9 @@ def number(value: float | None) -> str:
     return f"{value:.3g}"
 
 
-def score(value: float | None, digits: int = 4) -> str:
+def score(value: float | None, digits: int = 4, decimals: int = 0) -> str:
     """A score without a unit. A whole number has no decimals."""
     if value is None:
         return "-"
-    text = significant(value, digits)
+    text = significant(value, digits, decimals)
     return text.rstrip("0").rstrip(".") if "." in text and "e" not in text else text

@@ -66,8 +66,10 @@ def _row(results: Results, standing: Standing, runs: list[Run], following: str |
     )
 
 
-def score_text(value: float | None, ranking: Ranking, digits: int = 4) -> str:
-    return seconds(value) if ranking.in_seconds and value is not None else score(value, digits)
+def score_text(value: float | None, ranking: Ranking, *, rough: bool = False) -> str:
+    if ranking.in_seconds and value is not None:
+        return seconds(value)
+    return score(value, 3) if rough else score(value, decimals=2)
 
 
 def interval_text(interval: Interval | None, ranking: Ranking, dash: str = "-") -> str:
@@ -75,7 +77,7 @@ def interval_text(interval: Interval | None, ranking: Ranking, dash: str = "-") 
         return "-"
     if interval[0] < 0:
         dash = " to "  # a dash would read as a minus sign
-    return dash.join(score_text(end, ranking, 3) for end in interval)
+    return dash.join(score_text(end, ranking, rough=True) for end in interval)
 
 
 def ranks_text(standing: Standing, dash: str = "-") -> str:
@@ -101,7 +103,7 @@ def lead_text(results: Results) -> str:
         return ""
     sign = -1 if ranking.lower_is_better else 1
     lead = sign * (first.score - second.score)
-    text = f"Its lead in {ranking.heading} is {score_text(lead, ranking, 3)}"
+    text = f"Its lead in {ranking.heading} is {score_text(lead, ranking, rough=True)}"
     if first.gap_interval:
         low, high = sorted(sign * end + 0.0 for end in first.gap_interval)
         text += f" (95% interval: {interval_text((low, high), ranking, ' to ')})"

@@ -49,7 +49,8 @@ class Comparison:
             return np.bincount(cells, values, shape[0] * shape[1]).reshape(shape).astype(float)
 
         def per_run(values: Sequence[float]) -> Floats:
-            return table(values) / self._runs.clip(min=1)
+            means: Floats = table(values) / self._runs.clip(min=1)
+            return means
 
         runs = [run for pairs in scored for run, _ in pairs]
         self._runs = table([1] * len(runs))

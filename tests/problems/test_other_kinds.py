@@ -60,7 +60,7 @@ def test_a_kind_has_scores_pictures_traits_and_its_own_noun(tour, cli, tmp_path)
     (tmp_path / "judge.toml").unlink()  # without the plugin, only the pictures are lost
     document = cli("report", "out", "--group-by", "cities", "--csv", "runs.csv", "--json").json
     assert [row["solver"] for row in document["standings"]] == ["two-opt", "nearest", "in_order.py"]
-    assert all(0 < run["points"] < 1 for run in document["runs"])
+    assert all(run["points"] > 100 for run in document["runs"])
     assert [group["by"]["cities"] for group in document["groups"][:3]] == [10, 25, 60]
     with open(tmp_path / "runs.csv", encoding="utf-8-sig") as file:
         assert next(csv.DictReader(file))["cities"] == "25"
@@ -93,7 +93,7 @@ def test_a_rubric_takes_a_kinds_option_and_feedback_shows_its_picture(tour, tmp_
     )
     (tmp_path / "rubric.toml").write_text(f'plugins = "plugins"\nsandbox = "auto"\n{groups}')
     (ann,) = judge.grade(tmp_path / "class", tmp_path / "rubric.toml", out=tmp_path / "graded")["students"]
-    assert len(set(ann["groups"].values())) == 2
+    assert len({run.points for run in judge.open_results(tmp_path / "graded").runs}) == 2
     assert '<svg class="tour"' in (tmp_path / "graded" / ann["feedback"]).read_text()
 
 

@@ -45,8 +45,10 @@ def contest(made):
 def test_sorting_and_opening_a_run(opened, contest):
     page = opened(contest)
     assert page.locator(".chart h3").all_inner_texts() == [
-        *("Solved against time", "Success by density", "Convergence", "Head to head")
+        *("Solved against time", "Performance profile", "Success by density", "Convergence", "Head to head")
     ]
+    page.locator(".legend").first.get_by_role("button", name="s2").press("Enter")
+    assert set(page.locator(".series:not(.faded) title").all_text_contents()) == {"s2"}
     for heading, expected in [
         ("Slowest", ["wrong", "s10", "s2", "never"]),
         ("Slowest", ["s2", "s10", "wrong", "never"]),

@@ -1,12 +1,14 @@
 import csv
 import json
 import os
+from dataclasses import replace
 
 import pytest
 
 from judge import JudgeError, Reporter
 from judge.reports import exports
 from judge.reports.exports import export
+from judge.results.joining import join
 
 CSV = Reporter("csv", exports.export_csv)
 
@@ -44,7 +46,7 @@ def test_every_report_at_once(cli, results, tmp_path):
 
 def test_groups_in_the_terminal(cli, results):
     text = " ".join(cli("report", results.folder, "--group-by", "set", "--group-by", "tenure").stdout.split())
-    assert "tabu easy 5 1/1 100% (21-100) 0.50 s 0.50 s 0.5000" in text
+    assert "tabu easy 5 1/1 100% (21-100) 0.50 s 0.50 s 0.50 s" in text
     assert "tabu easy 5 moves=9" in text
     assert "different processors" in text
 
@@ -85,3 +87,36 @@ def test_counters_beyond_the_last_column_are_kept(made, tmp_path):
     with open(tmp_path / "a", encoding="utf-8-sig") as file:
         (row,) = csv.DictReader(file)
     assert (row["stats.c999"], row["other_stats"]) == ("999", '{"c1000":1000}')
+
+
+def test_exports_keep_text_as_text_and_json_has_traces(made, tmp_path):
+    run = made.run("a_b|%", 0, 0.000053, detail={"trace": [[0.1, 2]]}, stats={"x\x1b": 1}, message="\x07")
+    results = made.results([run], solvers={"a_b|%": {"startup_s": 0.02}})
+    for write, expected in [
+        (exports.export_markdown, r"| a\_b\|% | 1/1 | 0.053 ms | 20.0 ms |"),
+        (exports.export_latex, r"a\_b\textbar{}\% & 1/1 & 0.053 ms"),
+        (exports.export_csv, r"stats.x\x1b"),
+        (exports.export_json, '"trace": [[0.1, 2]]'),
+    ]:
+        write(results, tmp_path / "file")
+        assert expected in (tmp_path / "file").read_text()
+
+
+def test_joining_needs_the_same_cases(made, tmp_path):
+    def part(folder, **outcomes):
+        return replace(made.results(made.table(**outcomes)), folder=tmp_path / folder)
+
+    first, second = part("x", a=[0.3, 0.3]), part("y", a=[0.1, 0.1], b=[0.2, 0.2])
+    joined = join([first, second])
+    assert [row.solver for row in joined.standings] == ["a (y)", "b", "a (x)"]
+    assert joined.complete
+    exports.export_html(joined, tmp_path / "page.html")
+    assert "judge run a --seed" in (tmp_path / "page.html").read_text()
+    changed = replace(second, cases={**second.cases, "1": replace(second.cases["1"], digest="other")})
+    for other, reason in [
+        (part("z", b=[0.1]), "only .*x has 1"),
+        (changed, "1 has another"),
+        (first, "twice"),
+    ]:
+        with pytest.raises(JudgeError, match=reason):
+            join([first, other])

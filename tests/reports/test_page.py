@@ -10,8 +10,9 @@ from judge.problems.sudoku.answers.reading import Answer
 from judge.problems.sudoku.case import judge_answer
 from judge.problems.sudoku.views import banded
 from judge.reports import html
-from judge.reports.charts import HeadToHead, head_to_head, line_charts
+from judge.reports.charts import line_charts
 from judge.reports.html import write_html
+from judge.reports.pairs import HeadToHead, critical_difference, head_to_head
 
 
 @pytest.fixture
@@ -118,3 +119,18 @@ def test_no_band_of_density_passes_100():
     bands, labels = banded({str(value): value for value in (5, 30, 45, 85, 100)})
     assert labels == {0: "0–19", 20: "20–39", 40: "40–59", 80: "80–100"}
     assert bands["100"] == 80
+
+
+def test_the_profile_and_the_critical_difference(made):
+    results = made.results(made.table(a=[0.1, 0.2] * 6, b=[0.05, 0.4] * 6, c=[0.3, 0.3] * 6))
+    assert dict(charts_of(results)["Performance profile"]["a"][:-1]) == {1: 0.5, 2: 1}
+    diagram = critical_difference(results, "abc")
+    assert (diagram.mean_ranks, diagram.bars) == ([("a", 1.5), ("b", 2), ("c", 2.5)], [(0, 1), (1, 2)])
+
+
+def test_moves_by_density_and_puzzles_without_search(made):
+    runs = [made.run("a", n, stats={"moves": 50 * n}) for n in range(2)] + made.table(b=[1, 1])
+    puzzles = {str(n): made.sudoku(density=30 + 20 * n) for n in range(2)}
+    results = made.results(runs, puzzles=puzzles, solvers={"a": {"solver": "annealing"}})
+    assert [moves for _, moves in charts_of(results)["Moves by density"]["a"]] == [0, 50]
+    assert [row["without_search"] for row in results.summary()["standings"]] == [1, None]

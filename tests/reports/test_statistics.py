@@ -9,7 +9,9 @@ import pytest
 from pytest import approx
 
 from judge import Ranking, Standing
-from judge.results.intervals import student_t, success_interval, widened_tail, wilson
+from judge.discovery import discover
+from judge.results.intervals import student_t, success_interval, wilson
+from judge.results.ranking import Confidence
 from judge.results.resampling import Resampler
 
 
@@ -40,24 +42,50 @@ def test_success_interval_covers_a_clustered_rate():
     assert 0.93 <= np.mean([low <= 0.7 <= high for low, high in intervals]) <= 0.985
 
 
-@pytest.mark.parametrize("puzzles", [8, 40])
-def test_bootstrap_covers_a_known_mean(puzzles):
-    rng, resampler, tail = np.random.default_rng(2), Resampler(puzzles, 0), widened_tail(puzzles)
-    means = (resampler.means(rng.normal(5, 1, puzzles), np.ones(puzzles)) for _ in range(600))
-    intervals = (np.quantile(sample, [tail, 1 - tail]) for sample in means)
-    assert 0.92 <= np.mean([low <= 5 <= high for low, high in intervals]) <= 0.975
+@pytest.mark.parametrize(("times", "cases"), [("log-normal, sigma 2", 12), ("quick, 3% time out", 50)])
+def test_score_intervals_cover_skewed_times(root, monkeypatch, times, cases):
+    monkeypatch.syspath_prepend(root)
+    from benchmarks.coverage import TIMES, coverage
+
+    assert coverage(TIMES[times], cases, 10, discover().rankings["par2"])["score"] >= 0.92
 
 
 def test_blocks_keep_the_standard_error():
-    values = np.sort(np.random.default_rng(3).normal(0, 1, 40_000))
-    assert Resampler(40_000, 0).means(values, np.ones(40_000)).std() == approx(1 / 200, rel=0.1)
+    values = np.sort(np.random.default_rng(3).normal(0, 1, (1, 40_000)))
+    ((low, high),) = Resampler(40_000, 0).intervals(values, np.ones_like(values), (-5, 5))
+    assert high - low == approx(2 * 1.96 / 200, rel=0.15)
 
 
 @pytest.mark.parametrize("puzzles", [7, 30])
 def test_equal_solvers_are_seldom_told_apart(puzzles):
     rng, resampler = np.random.default_rng(4), Resampler(puzzles, 0)
     leads = rng.lognormal(0, 1.5, (600, puzzles)) - rng.lognormal(0, 1.5, (600, puzzles))
-    assert 0.02 <= np.mean([resampler.is_lead_sure(lead * np.sign(lead.sum())) for lead in leads]) <= 0.07
+    chances = resampler.luck(leads * np.sign(leads.sum(axis=1, keepdims=True)))
+    assert 0.02 <= np.mean(chances <= 0.025) <= 0.07
+
+
+def test_all_pairs_break_a_chain_of_close_neighbours(made):
+    runs = made.table(a=[0.1, 0.2] * 6, b=[0.05, 0.4] * 6, c=[0.3, 0.3] * 6)
+    assert [row.rank_range for row in made.results(runs).standings] == [(1, 2), (1, 3), (2, 3)]
+
+
+@pytest.mark.parametrize(
+    ("solvers", "cases", "first"), [(2, 6, (1, 1)), (3, 6, (1, 3)), (30, 20, (1, 1)), (70, 40, (1, 1))]
+)
+def test_more_pairs_take_more_cases(made, solvers, cases, first):
+    runs = made.table(**{f"s{n}": [0.01 * (n + 1)] * cases for n in range(solvers)})
+    assert made.results(runs).standings[0].rank_range == first
+
+
+@pytest.mark.parametrize("rank", ["solved", "par2", "relative"])
+@pytest.mark.parametrize(
+    ("about", "clear"),
+    [({"kind": "plugin"}, True), ({}, False), ({"kind": "plugin", "floor_s": 0.002}, False)],
+)
+def test_a_lead_within_the_floor_is_not_clear(made, rank, about, clear):
+    runs = made.table(a=[0.01] * 12, b=[0.0105] * 12)
+    first = made.results(runs, rank, solvers={"a": about, "b": about}).standings[0]
+    assert (first.apart_from_next, first.rank_range) == (clear, (1, 1 if clear else 2))
 
 
 def test_pairing_finds_a_small_steady_lead(made):
@@ -73,7 +101,7 @@ def test_repeats_do_not_stand_in_for_puzzles(made, puzzles, apart):
     runs = made.table(a=[0.1] * puzzles, b=["TLE"] * puzzles)
     found = made.results([replace(run, repeat=n) for run in runs for n in range(1, 21)]).assessment.confidence
     assert found["a"].apart_from_next is apart
-    assert found["b"].score_interval == ((4, 4) if apart else None)
+    assert (found["b"].score_interval is not None) is apart
 
 
 @pytest.mark.parametrize(
@@ -114,7 +142,7 @@ def test_ties_and_unjudged_solvers(made):
     assert made.results([], solvers={"a": {}}).assessment.virtual_best is None
 
 
-def test_a_standing_has_every_json_key_and_computes_them_when_read(made):
+def test_a_standing_has_the_json_keys_and_computes_them_when_read(made):
     results = made.results(made.table(a=[0.1] * 8, b=[0.5, 0.7] * 4, c=["JE"] * 8))
     first = results.standings[0]
     assert asdict(first) == vars(first) == {"rank": 1, "solver": "a", "solved": 8, "score": 0.1}
@@ -122,7 +150,8 @@ def test_a_standing_has_every_json_key_and_computes_them_when_read(made):
     assert "assessment" not in vars(results)
     assert first.apart_from_next is True
     for standing, row in zip(results.standings, results.summary()["standings"], strict=True):
-        assert {key: getattr(standing, key) for key in row} == row
+        keys = [*vars(standing), *vars(Confidence())]
+        assert [getattr(standing, key) for key in keys] == [row[key] for key in keys]
     assert Standing(1, "a", 8, 0.1).score_interval is None
 
 

@@ -17,13 +17,13 @@ def test_thirteen_solvers_fit_80_columns_a_line_each(made):
     lines = made.printed(made.results(made.table(**outcomes))).split("\n\n")[1].splitlines()
     assert len(lines) == 2 + 13
     assert max(map(len, lines)) <= 80
-    assert re.match(r" +13 +Backtracking12.java +24/36 +1.4000 +0\.\d+-2\.\d+ +12 GAVE_UP", lines[-1])
+    assert re.match(r" +13 +Backtracking12.java +24/36 +1.40 s .* \d+-13 +12 GAVE_UP", lines[-1])
 
 
 def test_the_mark_the_virtual_best_and_too_few_puzzles(made):
     text = made.printed(made.results(made.table(a=[0.1, "WA"], b=["TLE", 0.3])))
     assert re.search(r"1~ +a +1/2", text)
-    assert "2/2 solved, PAR-2 0.2000" in text
+    assert "2/2 solved, PAR-2 0.20 s" in text
     assert "It takes 6 puzzles to tell solvers apart; this has 2." in text
 
 
