@@ -72,7 +72,7 @@ class Comparison:
         for rows in _in_parts(len(self._runs) - 1):
             gap = self._gap(rows, rows + 1)
             clear = self._resampler.luck(self._leads(gap, rows, rows + 1)) <= TAIL
-            yield from zip(self._intervals(gap.score, gap.runs, NO_BOUNDS), clear.tolist(), strict=True)
+            yield from zip(self._intervals(gap.score, gap.runs, None), clear.tolist(), strict=True)
 
     def all_pairs(self) -> NDArray[np.bool_]:
         """Whether the row's submission is clearly ahead of the column's, by Holm's correction."""
@@ -86,7 +86,7 @@ class Comparison:
         clear[np.triu_indices(count, 1)] = holm(np.concatenate(chances))
         return clear
 
-    def _intervals(self, totals: Floats, counts: Floats, bounds: Interval) -> list[Interval | None]:
+    def _intervals(self, totals: Floats, counts: Floats, bounds: Interval | None) -> list[Interval | None]:
         enough = np.count_nonzero(counts, axis=1) >= FEWEST_CASES
         found = iter(self._resampler.intervals(totals[enough], counts[enough], bounds))
         return [next(found) if has_interval else None for has_interval in enough]

@@ -30,7 +30,7 @@ class Resampler:
             self._flips = rng.integers(2, size=(blocks, FLIPS), dtype=np.int8)
             self._flips[:, 0] = 0  # what was observed is one of the outcomes
 
-    def intervals(self, totals: Floats, counts: Floats, bounds: Interval) -> list[Interval]:
+    def intervals(self, totals: Floats, counts: Floats, bounds: Interval | None) -> list[Interval]:
         """Gaffke's interval for each row's mean, from each case's total and count. No row may be empty.
 
         A sample of skewed times often lacks the rare slow case that decides the mean, and no plain bootstrap
@@ -84,11 +84,17 @@ def _chernoff_bound(leads: Floats) -> Floats:
     return chances
 
 
-def _extremes(totals: Floats, counts: Floats, bounds: Interval) -> tuple[Floats, Floats]:
-    """The least and the most that an unseen case may score. A bound that a row has passed is no bound."""
+def _extremes(totals: Floats, counts: Floats, bounds: Interval | None) -> tuple[Floats, Floats]:
+    """The least and the most that an unseen case may score. A bound that a row has passed is no bound.
+
+    `bounds` is None for a gap between two submissions, where a rare disaster could strike either one.
+    """
     scores = np.sort(totals / np.where(counts > 0, counts, np.nan), axis=1)  # NaN sorts last
     rows, seen = np.arange(len(scores)), np.count_nonzero(counts, axis=1)
     least, middle, most = scores[:, 0], scores[rows, seen // 2], scores[rows, seen - 1]
+    if bounds is None:
+        reach = REACH * np.maximum(middle - least, most - middle)
+        return middle - reach, middle + reach
     low, high = bounds
     noise = 1e-9 * np.abs(middle)
     return (

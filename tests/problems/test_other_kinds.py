@@ -87,13 +87,14 @@ def test_an_option_is_a_flag_a_key_and_a_keyword_and_is_resumed(tour, cli, tmp_p
 
 def test_a_rubric_takes_a_kinds_option_and_feedback_shows_its_picture(tour, tmp_path):
     (tmp_path / "class").mkdir()
-    shutil.copy(tmp_path / "in_order.py", tmp_path / "class/ann.py")
+    (tmp_path / "class/ann.py").write_text("print(0)")
+    shutil.copy(tmp_path / "in_order.py", tmp_path / "class/bob.py")
     groups = "".join(
         f'[[group]]\ncases = "town.tour"\npoints = 100\nstreets = {on}\n' for on in ("true", "false")
     )
     (tmp_path / "rubric.toml").write_text(f'plugins = "plugins"\nsandbox = "auto"\n{groups}')
-    (ann,) = judge.grade(tmp_path / "class", tmp_path / "rubric.toml", out=tmp_path / "graded")["students"]
-    assert len({run.points for run in judge.open_results(tmp_path / "graded").runs}) == 2
+    ann, _ = judge.grade(tmp_path / "class", tmp_path / "rubric.toml", out=tmp_path / "graded")["students"]
+    assert len({run.points for run in judge.open_results(tmp_path / "graded").runs if run.solved}) == 2
     assert '<svg class="tour"' in (tmp_path / "graded" / ann["feedback"]).read_text()
 
 
