@@ -29,7 +29,7 @@ _SECTIONS = {
     "Limits": LIMITS,
     "How a program is called": INTERFACE,
     "Running": ("repeats", "seed", "jobs", "cluster", "plugins"),
-    "Results": ("rank", "out", "resume"),
+    "Results": ("rank", "objective", "out", "resume"),
 }
 _SPELLINGS = {"puzzles": ("-p", "--puzzles", "--cases"), "jobs": ("-j", "--jobs")}
 
