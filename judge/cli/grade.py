@@ -14,9 +14,11 @@ from judge.discovery import preview
 from judge.errors import JudgeError
 from judge.grading import exports
 from judge.grading.course import GradingRequest, grade_class
+from judge.grading.feedback import feedback_for
 from judge.grading.grades import FEEDBACK, Grades
-from judge.grading.marks import Mark, plain
+from judge.grading.marks import MEANINGS, Mark, plain
 from judge.reports.console import Column, make_console, print_table, print_text
+from judge.reports.explaining import brief_text
 from judge.reports.figures import percent
 from judge.text import counted, shorten
 
@@ -46,6 +48,7 @@ _ABOUT_THE_MACHINE = ("jobs", "cluster", "plugins", "languages", "dialects")
             "require: stop if a protection is missing (default); auto: warn; off: keep only the limits.",
         ),
         *INTERFACE,
+        "objective",
         "repeats",
         "seed",
         "jobs",
@@ -87,7 +90,7 @@ def command(
         lambda name: given.takes(name) and name not in ("sandbox", "shuffle", "out")
     )
     if rubric:
-        config = config.limited_to(lambda name: name in _ABOUT_THE_MACHINE)
+        config = config.limited_to(lambda name: name in (*_ABOUT_THE_MACHINE, "objective"))
     checked = given.typed().apply(Settings(kind_options=preview(config, given.typed()).options))
     typed = {name: getattr(checked, name) for name in given.flags}
     if "puzzles" in config.names:
@@ -119,9 +122,29 @@ def command(
         raise
     if as_json:
         flags.print_json(grades.to_json())
+    elif grades.plan.rubric.handout:
+        _print_own_marks(grades)
     else:
         _print_grades(grades)
-    _print_next_steps(grades)
+    if not grades.plan.rubric.handout:
+        _print_next_steps(grades)
+
+
+def _print_own_marks(grades: Grades) -> None:
+    console, (mark,) = make_console(), grades.marks
+    feedback = feedback_for(mark, grades.plan)
+    columns = [Column("group"), Column("points", numeric=True, style="bold"), Column("out of", numeric=True)]
+    rows = [[group.name, _points(group.score), _points(group.points)] for group in feedback.groups]
+    print_table(console, columns, [*rows, ["total", _points(feedback.score), _points(feedback.max_score)]])
+    for text in filter(None, (*(note.text for note in mark.notes), feedback.compile_error)):
+        print_text(console, f"\n{text}")
+    for group in feedback.groups:
+        if failure := group.failure:
+            print_text(console, f"\n{group.name}, {failure.case.name}: {MEANINGS[failure.case.verdict]}")
+            print_text(
+                console, "\n".join(filter(None, (brief_text(failure.explanation), failure.expectation)))
+            )
+    log.info("\nYour page: %s", Path(grades.folder or "", grades.pages[mark.work.student.key]))
 
 
 def _print_grades(grades: Grades) -> None:

@@ -6,7 +6,7 @@ import click
 
 from judge import flags
 from judge.errors import JudgeError, unknown
-from judge.starters import STARTERS, autograder, write_starter
+from judge.starters import STARTERS, ZIPS, write_starter, zip_of_rubric
 from judge.text import printable
 
 
@@ -16,17 +16,20 @@ from judge.text import printable
 @click.argument("kind")
 @click.argument("path", required=False, type=Path)
 @click.option(
-    "--rubric", type=Path, metavar="FILE", help="For gradescope: what to grade (default: rubric.toml)."
+    "--rubric",
+    type=Path,
+    metavar="FILE",
+    help="For gradescope and handout: what to grade (default: rubric.toml).",
 )
 def command(given: flags.Given, kind: str, path: Path | None, rubric: Path | None) -> None:
     """Write a starter file that runs as it is. A program's extension picks its language."""
     if kind not in STARTERS:
         raise unknown("kind", kind, STARTERS)
     starter = STARTERS[kind]
-    if rubric and kind != "gradescope":
-        raise JudgeError("--rubric is for judge new gradescope")
+    if rubric and kind not in ZIPS:
+        raise JudgeError("--rubric is for judge new gradescope and judge new handout")
     if rubric:
-        starter = replace(starter, content=lambda _: autograder(rubric))
+        starter = replace(starter, content=lambda _: zip_of_rubric(kind, rubric))
     written = write_starter(starter, path)
     step = starter.next_step.format(path=shlex.quote(str(written)))
     click.echo(printable(f"Wrote {written}. Next: {step}"))

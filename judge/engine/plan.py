@@ -46,7 +46,8 @@ class PlannedRun:
         seconds = float(limits.cpu_s), float(limits.wall_s)
         sizes = limits.memory_mb, float(limits.output_mb), limits.stack_mb, limits.processes
         interface = [self.interface.digest] if self.interface else []
-        return digest(*identity, *seconds, *sizes, *interface)
+        imports = [repr(limits.imports)] if limits.imports else []
+        return digest(*identity, *seconds, *sizes, *interface, *imports)
 
 
 @dataclass(frozen=True)

@@ -1,8 +1,11 @@
 """What the sandbox refused a program that then failed, and what to do instead."""
 
 import re
+from collections.abc import Sequence
 
+from judge.model.case import Judgement
 from judge.sandbox import Outcome
+from judge.sandbox.jobs import Imports
 from judge.text import decode, shorten
 
 _NO_NETWORK = "a run has no network, so read the input from stdin"
@@ -22,6 +25,8 @@ _FILES = "a run may read only its own files and the system's software, and write
 _REFUSED = re.compile(r"(?i)not permitted|not implemented|EPERM|ENOSYS|name resolution|UnknownHost|EAI_")
 _DENIED = re.compile(r"(?i)permission denied|AccessDeniedException|EACCES")
 _PATH = re.compile(r"(?<![\w.])\.{0,2}/[^\s'\":,()]+")
+_NO_MODULE = re.compile(r"ModuleNotFoundError: No module named '([\w.]+)'")
+_NO_NAME = re.compile(r"ImportError: cannot import name '(\w+)' from '([\w.]+)'")
 _READ_BYTES = 4096
 
 
@@ -41,3 +46,21 @@ def with_explanation(message: str, outcome: Outcome) -> str:
     elif lines and "SemLock" not in said:
         message += f"; it was denied a file: {_FILES}"
     return message
+
+
+def with_blocked_import(judgement: Judgement, imports: Imports | None) -> Judgement:
+    if not imports:
+        return judgement
+    missing = [
+        name for name in _NO_MODULE.findall(judgement.message) if name.split(".")[0] not in imports.allowed
+    ]
+    parts = [f"{package}.{name}" for name, package in _NO_NAME.findall(judgement.message)]
+    blocked = missing + [name for name in parts if name in imports.refused]
+    if not blocked:
+        return judgement
+    return judgement.led_by(f"{blocked[-1]} may not be imported: {what_is_allowed(imports.allowed)}; ")
+
+
+def what_is_allowed(modules: Sequence[str]) -> str:
+    *first, last = "the standard library", "your own files", *modules
+    return f"use only {', '.join(first)} and {last}"

@@ -16,6 +16,7 @@ from judge.engine.outcomes import (
     with_refusal,
 )
 from judge.engine.plan import PlannedRun
+from judge.engine.refusals import with_blocked_import
 from judge.engine.transcript import with_transcript
 from judge.errors import JudgeError
 from judge.languages.driving import assembled, is_python
@@ -258,6 +259,7 @@ def _environment(planned: PlannedRun) -> dict[str, str]:
 
 
 def _record(planned: PlannedRun, judgement: Judgement, notes: _Notes) -> Run:
+    judgement = with_blocked_import(judgement, planned.limits.imports)
     outcome, message, accepted = notes.outcome, judgement.message, judgement.verdict is Verdict.AC
     detail: dict[str, Any] = dict(judgement.detail)
     if notes.reply.trace:

@@ -2,6 +2,7 @@
 
 import logging
 import os
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
@@ -18,9 +19,10 @@ from judge.engine.submission import Submission
 from judge.errors import JudgeError, blaming
 from judge.grading.cpu_timeout import CpuTimeout
 from judge.grading.exports import write_exports
+from judge.grading.exposure import warn_of_exposed_groups
 from judge.grading.gradebook import Gradebook, open_gradebook
 from judge.grading.grades import Grades
-from judge.grading.intake.download import read_class
+from judge.grading.intake.download import read_class, read_one
 from judge.grading.intake.entries import EntryReader
 from judge.grading.lateness import with_lateness
 from judge.grading.marks import Mark, mark_class
@@ -28,12 +30,13 @@ from judge.grading.matching import Roster, match_class, student_called
 from judge.grading.plan import TestPlan, load_test_plan
 from judge.grading.rubric import CaseGroup, Rubric, read_rubric
 from judge.grading.similarity import read_starter, similar_pairs
-from judge.grading.students import StudentWork, folded
+from judge.grading.students import Student, StudentWork, folded
 from judge.results.loading import stored_about
 from judge.results.results import Results
 from judge.text import counted, natural_key
 
 DEFAULTS = Layer({"shuffle": True, "sandbox": "require"})
+HANDOUT_FILES = "assignment"  # the folder, beside a handout's rubric, with all that it names
 log = logging.getLogger(__name__)
 AnyPath = str | os.PathLike[str]
 
@@ -71,7 +74,14 @@ def rubric_for(path: Path | None, flags: Mapping[str, Any], config: Layer | None
     if path and puzzles:
         raise JudgeError(f"{path} names its own puzzles; leave out -p, or the rubric")
     if path:
-        return read_rubric(path, peek([config or Layer({}), Layer(flags)], "plugins").plugins)
+        rubric = read_rubric(path, peek([config or Layer({}), Layer(flags)], "plugins").plugins)
+        stated = all("objective" in {**rubric.settings, **group.settings, **flags} for group in rubric.groups)
+        # The file may be for another contest, and a wrong guess either way would turn the marks around.
+        if config and peek([config], "objective").objective == "min" and not stated:
+            raise JudgeError(
+                f'{path}: judge.toml has objective = "min"; state the objective in the rubric too'
+            )
+        return rubric
     if not puzzles:
         raise JudgeError("name a rubric with --rubric FILE (judge new rubric writes one), or puzzles with -p")
     return Rubric((CaseGroup("puzzles", {"puzzles": puzzles}),))
@@ -95,7 +105,9 @@ def open_assignment(
     for_judge = replace(settings, puzzles=tuple(puzzles), solvers=(str(submissions),), resume=True)
     with Judge.configured(for_judge, registry) as judge:
         judge.check_sandbox()
-        yield Assignment(judge, load_test_plan(rubric, settings, flags, judge))
+        plan = load_test_plan(rubric, settings, flags, judge)
+        warn_of_exposed_groups(plan, registry)
+        yield Assignment(judge, plan)
 
 
 @dataclass(frozen=True)
@@ -176,8 +188,12 @@ def _read_work(request: GradingRequest, assignment: Assignment) -> list[StudentW
         request.gradebook,
         bonus and bonus.reference,
     )
+    leave_out = [str(path) for path in teachers_files if path]
     with assignment.reader() as reader:
-        return read_class(request.submissions, reader, [str(path) for path in teachers_files if path])
+        if assignment.plan.rubric.handout and request.rubric:
+            leave_out += [str(request.rubric), str(request.rubric.with_name(HANDOUT_FILES))]
+            return [read_one(request.submissions, reader, Student("you", "you"), leave_out)]
+        return read_class(request.submissions, reader, leave_out)
 
 
 def _by_name(work: StudentWork) -> tuple[object, ...]:
@@ -218,6 +234,6 @@ def _warn_about_lateness(work: Sequence[StudentWork], rubric: Rubric, book: Grad
 def _check_labels(rubric: Rubric, key: str, work: Sequence[StudentWork]) -> None:
     """Each student that the rubric names under this key must be exactly one of the class."""
     students = [student_called(label, work, rubric.places[key]) for label in getattr(rubric, key)]
-    twice = [student for student in students if students.count(student) > 1]
+    twice = [student for student, count in Counter(students).items() if count > 1]
     if key == "overrides" and twice:
         raise JudgeError(f"{rubric.places[key]}: {twice[0]} has two overrides; write them as one")

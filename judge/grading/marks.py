@@ -112,7 +112,9 @@ def _mark(work: StudentWork, plan: TestPlan, runs: RunsByCase, reference: Sequen
     if {run.verdict for run in every_run} == {Verdict.CE}:
         notes.append(Note(MEANINGS[Verdict.CE]))
     if any(case.overshot for case in cases):
-        notes.append(Note("a checker's score is above the group's full_score", review=True, private=True))
+        advice = 'set it, and objective = "min" if a lower score is better'
+        text = f"a checker's score is above the group's full_score; {advice}"
+        notes.append(Note(text, review=True, private=True))
     bonus = _speed_bonus(groups, reference, plan, plan.factor(work.submission))
     if isinstance(bonus, Note):
         return Mark(work, groups, (*notes, bonus))
@@ -157,8 +159,13 @@ def _why_zero(mark: Mark) -> str:
 
 def _group_mark(section: Section, runs: RunsByCase) -> GroupMark:
     cases = tuple(
-        _case_mark(runs[planned.case.name], section.group.pass_share, section.full_score(planned.case))
-        for planned in section.cases
+        _case_mark(
+            runs[case.name],
+            section.group.pass_share,
+            section.full_score(case),
+            case.name in section.minimised,
+        )
+        for case in (planned.case for planned in section.cases)
     )
     credits = [case.credit for case in cases if case.credit is not None]
     if len(credits) < len(cases):
@@ -168,15 +175,25 @@ def _group_mark(section: Section, runs: RunsByCase) -> GroupMark:
     return GroupMark(section, cases, score)
 
 
-def _case_mark(runs: Sequence[Run], pass_share: float, full_score: float | None) -> CaseMark:
+def _case_mark(
+    runs: Sequence[Run], pass_share: float, full_score: float | None, minimised: bool = False
+) -> CaseMark:
     """A case earns what the best `pass_share` of its repeats all reach."""
     if any(run.verdict is Verdict.JE for run in runs):
         return CaseMark(tuple(runs), None)
-    shares = [round(run.points / full_score, 6) if full_score else float(run.solved) for run in runs]
+    shares = [round(_share(run, full_score, minimised), 6) for run in runs]
     credits = sorted((min(max(share, 0.0), 1.0) for share in shares), reverse=True)
     # A share is met to the nearest percent, so that 0.67 means two out of three.
     needed = math.ceil((pass_share - (0.005 if pass_share < 0.99 else 0)) * len(runs) - 1e-9)
     return CaseMark(tuple(runs), credits[max(needed, 1) - 1], max(shares) > 1)
+
+
+def _share(run: Run, full_score: float | None, minimised: bool) -> float:
+    if not full_score:
+        return float(run.solved)
+    if minimised:
+        return full_score / max(run.points, full_score) if run.solved else 0.0
+    return run.points / full_score
 
 
 def _speed_bonus(

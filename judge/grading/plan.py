@@ -3,6 +3,7 @@
 import logging
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
 from itertools import count
 from typing import Any
 
@@ -18,7 +19,7 @@ from judge.model.kind import ProblemKind
 from judge.model.program import Program
 from judge.problems.standard.case import FileCase
 from judge.registry import Registry
-from judge.text import counted
+from judge.sandbox.jobs import Imports
 
 log = logging.getLogger(__name__)
 
@@ -29,10 +30,18 @@ REFERENCE = "/reference"  # a student's key is a file name, so it has no slash
 class Section:
     group: CaseGroup
     cases: tuple[PlannedCase, ...]
+    settings: Settings = field(default_factory=Settings, repr=False)
 
     @property
     def points(self) -> float:
         return float(len(self.cases)) if self.group.points is None else self.group.points
+
+    @cached_property
+    def minimised(self) -> set[str]:
+        """The cases on which a lower score is better. The setting wins over a case's own objective."""
+        cases = (planned.case for planned in self.cases)
+        stated = self.settings.objective
+        return {case.name for case in cases if (stated or case.describe().get("objective")) == "min"}
 
     def full_score(self, case: Case) -> float | None:
         """What a perfect answer scores. None: its package sets no bound, and neither does the rubric."""
@@ -82,12 +91,20 @@ def load_test_plan(rubric: Rubric, settings: Settings, flags: Mapping[str, Any],
         with blaming(group.place):
             chosen = replace(settings.updated(group.settings).updated(flags), seed=settings.seed)
             cases = plan_cases(load_cases(chosen, registry), chosen)
-            sections.append(Section(group, tuple(_distinct(planned, taken) for planned in cases)))
+            cases = [_distinct(_with_imports(planned, rubric), taken) for planned in cases]
+            sections.append(Section(group, tuple(cases), chosen))
             _check(sections[-1])
-    _warn_of_shown_cases(sections)
     return TestPlan(
         rubric, tuple(sections), _factors(rubric, registry), _reference(rubric, judge), registry.problem_kinds
     )
+
+
+def _with_imports(planned: PlannedCase, rubric: Rubric) -> PlannedCase:
+    if rubric.imports != "block":
+        return planned
+    allowed = tuple(sorted({name.partition(".")[0] for name in rubric.allowed_imports}))
+    imports = Imports(allowed, () if "judge" in allowed else planned.case.solver_modules)
+    return replace(planned, limits=replace(planned.limits, imports=imports))
 
 
 def _check(section: Section) -> None:
@@ -96,21 +113,16 @@ def _check(section: Section) -> None:
         log.warning("%s: pass_share has no effect without repeats", group.place)
     if group.place and not group.hidden and any("secret" in case.name.split("/")[:-1] for case in cases):
         log.warning("%s: students will see the package's secret cases; set hidden = true", group.place)
+    if section.minimised and not group.full_score:
+        raise JudgeError(
+            f"a lower score is better on {min(section.minimised)}, so it needs a rubric's group with "
+            "a full_score: the score that is low enough for all the points"
+        )
     for case in cases:
         if section.full_score(case) is None:
             raise JudgeError(f"{case.name} has no maximum score; give the group a full_score")
         if isinstance(case, FileCase) and case.rules.needs_answer and not case.answer:
             raise JudgeError(f"{case.name} has no answer file, so nobody could pass it")
-
-
-def _warn_of_shown_cases(sections: list[Section]) -> None:
-    shown = {
-        planned.case.digest for section in sections if not section.group.hidden for planned in section.cases
-    }
-    for section in sections:
-        if section.group.hidden and (both := sum(planned.case.digest in shown for planned in section.cases)):
-            place = section.group.place
-            log.warning("%s: a visible group shows %s of this hidden planned", place, counted(both, "case"))
 
 
 def _factors(rubric: Rubric, registry: Registry) -> dict[str, float]:

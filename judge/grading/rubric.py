@@ -20,6 +20,7 @@ from judge.grading.students import Student
 from judge.text import read_text
 
 DEFAULT_TITLE = "Sudoku"
+MAX_GROUPS = 1000
 
 
 @dataclass(frozen=True)
@@ -74,6 +75,8 @@ class Rubric:
     main: tuple[str, ...] = ()
     main_of: Mapping[str, str] = field(default_factory=dict)  # by student
     allowed_imports: tuple[str, ...] = ("numpy",)
+    imports: str = "flag"  # or "block": what becomes of the others
+    handout: bool = False  # it is a student's copy, which grades one submission
     places: Mapping[str, str] = field(default_factory=dict)  # file and line of each top-level key
 
     @property
@@ -88,7 +91,7 @@ class Rubric:
 # A rubric also takes the options of the problem kinds.
 _CASE_SETTINGS = (
     "time_limit", "wall_limit", "memory_limit", "stack_limit", "output_limit", "allow_processes", "repeats",
-    "shuffle", "limit", "sample", *INTERFACE,
+    "shuffle", "limit", "sample", "objective", *INTERFACE,
 )  # fmt: skip
 _CLASS_SETTINGS = (*_CASE_SETTINGS, "seed", "sandbox", "plugins", "languages")
 _GROUP_SETTINGS = (*_CASE_SETTINGS, "puzzles", "only", "generate")
@@ -183,6 +186,8 @@ _RUBRIC_KEYS = {
     "main": _labels,
     "main_of": _table_of(check.text, "students and file names"),
     "allowed_imports": _labels,
+    "imports": check.one_of("flag", "block"),
+    "handout": check.switch,
 }
 
 
@@ -193,6 +198,8 @@ def read_rubric(path: Path, plugins: Sequence[str] = ()) -> Rubric:
     with blaming(place_of(path, "plugins") if its_plugins else ""):
         source = _Source(path, discover([*plugins, *its_plugins], warn=False).options)
     values, settings = source.section(table, _RUBRIC_KEYS, _CLASS_SETTINGS)
+    if len(values.get("group", ())) > MAX_GROUPS:
+        raise JudgeError(f"{source.place('group', MAX_GROUPS)}: a rubric may have {MAX_GROUPS:,} groups")
     groups: dict[str, CaseGroup] = {}
     for index, entry in enumerate(values.pop("group", ())):
         group = _group(entry, source, index)
@@ -246,6 +253,8 @@ class _Source:
     def __init__(self, path: Path, kind_options: Mapping[str, Option]) -> None:
         self.path, self._kind_options = path, kind_options
         self._lines = [_plain(line) for line in read_text(path).split("\n")]
+        self._headers = {n: line for n, line in enumerate(self._lines) if line.startswith("[")}
+        self._starts: dict[str, list[int]] = {}  # the lines of each header that was asked for
 
     def section(
         self,
@@ -260,7 +269,7 @@ class _Source:
         settings: dict[str, Any] = {}
         for key, value in table.items():
             name = "group" if not header and _plain(key) == "groups" else setting_name(key)
-            with blaming(self.place(header, index, _plain(key))):
+            try:
                 if name in values or name in settings:
                     raise JudgeError(f"{name} is set twice")
                 if name in keys:
@@ -275,11 +284,17 @@ class _Source:
                     raise unknown(
                         "key", key, [*keys, *setting_names, *(self._kind_options if setting_names else ())]
                     )
+            except JudgeError:
+                with blaming(self.place(header, index, _plain(key))):  # finding a line takes long
+                    raise
         return values, settings
 
     def place(self, header: str = "", index: int = 0, key: str = "") -> str:
         """The line of a key in the `index`th table of this header, or else of the header."""
-        starts = [n for n, line in enumerate(self._lines) if re.match(rf"\[+\s*{header}s?\s*\]", line)]
+        if header not in self._starts:
+            pattern = re.compile(rf"\[+\s*{header}s?\s*\]")
+            self._starts[header] = [n for n, line in self._headers.items() if pattern.match(line)]
+        starts = self._starts[header]
         start = starts[index] if header and index < len(starts) else None
         if key:
             for number in range(start or 0, len(self._lines)):

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from enum import IntEnum
+from functools import cached_property, lru_cache
 
 from judge.engine.submission import Submission
 
@@ -19,8 +20,11 @@ class Student:
     aliases: tuple[str, ...] = ()  # logins and addresses
 
     def answers_to(self, label: str) -> bool:
-        known = (self.id, self.key, self.name, *self.aliases)
-        return folded(label) in {folded(name) for name in known if name}
+        return folded(label) in self._labels
+
+    @cached_property
+    def _labels(self) -> set[str]:
+        return {folded(name) for name in (self.id, self.key, self.name, *self.aliases) if name}
 
     def __str__(self) -> str:
         return f"{self.name} ({self.id})" if self.id else self.name
@@ -65,6 +69,7 @@ class StudentWork:
     team: str = ""
 
 
+@lru_cache(maxsize=2**16)  # each label of the rubric is compared with each student
 def folded(name: str) -> str:
     """Equal for two spellings that differ only in case, spacing or Unicode form."""
     return " ".join(unicodedata.normalize("NFKC", name).casefold().split())

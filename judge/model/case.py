@@ -137,6 +137,8 @@ class Case(ABC):
     # "module:function". A plugin's process calls it once, and tries a run on the argument that it returns,
     # so that no timed run pays for imports and tables.
     rehearsal: ClassVar[str] = ""
+    # The judge's own modules that can solve such a case. They are closed when a rubric blocks imports.
+    solver_modules: ClassVar[tuple[str, ...]] = ()
 
     @property
     @abstractmethod

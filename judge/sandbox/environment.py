@@ -48,9 +48,10 @@ def features_to_do_without() -> list[str]:
     return os.environ.get("JUDGE_SANDBOX_WITHOUT", "").replace(",", " ").split()
 
 
-_PACKAGE = Path(__file__).resolve().parent.parent
+PACKAGE = Path(__file__).resolve().parent.parent
+PACKAGE_FOLDERS = ("site-packages", "dist-packages")
 
-BUNDLED = _PACKAGE / "_bundled"  # a wheel's puzzles and solutions
+BUNDLED = PACKAGE / "_bundled"  # a wheel's puzzles and solutions
 
 _SOFTWARE = ("bin", "sbin", "lib", "lib32", "lib64", "libexec", "include", "share", "*-linux-gnu*")
 _MIME_FOLDERS = ("", "apache/", "apache2/", "httpd/", "httpd/conf/")
@@ -95,11 +96,11 @@ def system_paths() -> list[str]:
 
 def python_paths() -> tuple[str, ...]:
     """Python, its packages and `judge`: never a whole prefix, and not the other folders on sys.path."""
-    packages = [path for path in sys.path if Path(path).name in ("site-packages", "dist-packages")]
+    packages = [path for path in sys.path if Path(path).name in PACKAGE_FOLDERS]
     library = Path(os.__file__).parent
     extensions = sysconfig.get_config_var("DESTSHARED") or library
     shared_objects = Path(sys.base_prefix, "lib")
     if Path(sys.base_prefix) == Path(os.path.expanduser("~")):
         shared_objects = library
     interpreter = sys.executable, Path(sys.prefix, "pyvenv.cfg")
-    return tuple(real_paths([*packages, library, extensions, shared_objects, *interpreter, _PACKAGE]))
+    return tuple(real_paths([*packages, library, extensions, shared_objects, *interpreter, PACKAGE]))

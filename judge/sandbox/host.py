@@ -106,7 +106,7 @@ class Host:
             connection = self._connect(call.warm)
             empty_scratch(self.scratch)
             env = environment.for_run(self.scratch, {**environment.REPEATABLE, **call.env})
-            order = _order(call.limits, self.scratch, env, self._python + call.readable)
+            order = _order((), call.limits, self.scratch, env, self._python + call.readable)
             order["prepare_s"] = call.prepare_s
             timeout_s = call.prepare_s + call.limits.wall_s + _GRACE_S
             # The warm process only passes these files on, so no later child finds them in its memory.
@@ -192,19 +192,21 @@ def _program_order(job: Job, folder: Path) -> dict[str, Any]:
     readable = tuple(job.readable)
     if os.path.isabs(program):
         readable += (program,)
-    order = _order(job.limits, folder, env, readable)
-    order["argv"] = (program, *job.argv[1:])
+    order = _order((program, *job.argv[1:]), job.limits, folder, env, readable)
     order["disk"] += fill_scratch(folder, job.files)
     return order
 
 
-def _order(limits: Limits, folder: Path, env: dict[str, str], paths: tuple[str, ...]) -> dict[str, Any]:
+def _order(
+    argv: tuple[str, ...], limits: Limits, folder: Path, env: dict[str, str], paths: tuple[str, ...]
+) -> dict[str, Any]:
     """The fields of `hostside.wire.Order`."""
-    return {
-        "argv": (),
+    order = {
+        "argv": argv,
         "env": env,
         "scratch": str(folder),
         "readable": tuple(map(os.path.abspath, paths)),
+        "closed": (),
         "cpu_s": float(limits.cpu_s),
         "wall_s": float(limits.wall_s),
         "prepare_s": 0.0,
@@ -214,6 +216,11 @@ def _order(limits: Limits, folder: Path, env: dict[str, str], paths: tuple[str, 
         "disk": _bytes(limits.scratch_mb),
         "processes": limits.processes,
     }
+    if limits.imports:
+        from judge.sandbox.packages import limit_imports
+
+        limit_imports(order, limits.imports)
+    return order
 
 
 def _outcome(

@@ -88,6 +88,14 @@ Resource = Literal["output", "scratch", "memory", "cpu", "wall"]
 
 
 @dataclass(frozen=True)
+class Imports:
+    """What a run may import besides Python's standard library and its own files."""
+
+    allowed: tuple[str, ...] = ()  # installed modules; what they need comes with them
+    refused: tuple[str, ...] = ()  # the judge's own modules that even a call may not read
+
+
+@dataclass(frozen=True)
 class Limits:
     cpu_s: float
     wall_s: float
@@ -96,6 +104,7 @@ class Limits:
     stack_mb: int | None = None  # None: as much as the memory limit
     scratch_mb: int = 64
     processes: int = 0  # how many more may be alive at once
+    imports: Imports | None = field(default=None, repr=False)  # None: whatever is installed
 
 
 @dataclass(frozen=True)

@@ -112,15 +112,24 @@ class ContestantPlugin:
         if not (folder / self.main).exists():
             write_files(folder, self.files)
         kernels = host.private / f"kernels-{self.digest}"
-        warm = Warm("judge.solvers.hosted:warm_for_contestants", pickle.dumps((self.libraries, rehearsal)))
+        libraries = self._libraries_under(limits)
+        warm = Warm("judge.solvers.hosted:warm_for_contestants", pickle.dumps((libraries, rehearsal)))
         setup = json.dumps([str(folder / self.main), self.card.name, str(kernels)]).encode()
         call = Call(warm, limits, request, setup, env, (str(folder), str(kernels)))
-        if "numba" in self.libraries and self.card.name and not kernels.exists():
+        if "numba" in libraries and self.card.name and not kernels.exists():
             # This call sees no case, so what it leaves for the runs can hold no answers.
             left = host.call(replace(call, request=b"", env={}, collect=(f"{KERNELS}/**",))).files
             kernels.mkdir()
             write_files(kernels, {name: file.head(file.size) for name, file in left.items()})
         return call
+
+    def _libraries_under(self, limits: Limits) -> tuple[str, ...]:
+        """What the warm process has imported is the run's to use, whether it can read the files or not."""
+        if not limits.imports:
+            return self.libraries
+        allowed = limits.imports.allowed
+        kept = (name for name in self.libraries if {"judge", name.partition(".")[0]} & set(allowed))
+        return (*kept, "judge.sandbox.startup.sitecustomize")
 
 
 Plugin = TrustedPlugin | ContestantPlugin

@@ -5,6 +5,7 @@ import secrets
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
+from pkgutil import resolve_name
 from tempfile import TemporaryDirectory
 
 from judge.errors import JudgeError
@@ -12,6 +13,12 @@ from judge.errors import JudgeError
 log = logging.getLogger(__name__)
 
 _TEMPLATES = Path(__file__).parent
+
+# The starters that are made from a rubric. Their modules are slow to import.
+ZIPS = {
+    "gradescope": "judge.starters.gradescope:autograder_zip",
+    "handout": "judge.starters.handout:handout_zip",
+}
 
 
 @dataclass(frozen=True)
@@ -40,14 +47,13 @@ def _rubric(path: Path) -> bytes:
     return _template("rubric.toml", path).replace(b"$SEED", b"%d" % secrets.randbelow(2**62))
 
 
-def autograder(rubric: Path | None) -> bytes:
-    from judge.starters.gradescope import autograder_zip
-
+def zip_of_rubric(kind: str, rubric: Path | None) -> bytes:
+    make_zip: Callable[[Path], bytes] = resolve_name(ZIPS[kind])
     if rubric or Path("rubric.toml").exists():
-        return autograder_zip(rubric or Path("rubric.toml"))
+        return make_zip(rubric or Path("rubric.toml"))
     log.warning("there is no rubric.toml here, so the zip has the starter rubric; --rubric names your own")
     with TemporaryDirectory(prefix="judge-rubric-") as folder:
-        return autograder_zip(write_starter(STARTERS["rubric"], Path(folder)))
+        return make_zip(write_starter(STARTERS["rubric"], Path(folder)))
 
 
 STARTERS = {
@@ -60,7 +66,14 @@ STARTERS = {
     ),
     "rubric": Starter("rubric.toml", _rubric, "judge grade SUBMISSIONS --rubric {path}"),
     "gradescope": Starter(
-        "autograder.zip", lambda path: autograder(None), "upload {path} under Configure Autograder"
+        "autograder.zip",
+        lambda path: zip_of_rubric("gradescope", None),
+        "upload {path} under Configure Autograder",
+    ),
+    "handout": Starter(
+        "handout.zip",
+        lambda path: zip_of_rubric("handout", None),
+        "give {path} to your students, who unpack it and run judge grade FILE there",
     ),
 }
 

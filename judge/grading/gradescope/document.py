@@ -95,6 +95,7 @@ def _explained(failure: Failure) -> list[str]:
         "Input": explanation.input or drawn,
         "Expected": explanation.expected or failure.expectation,
         "Your output": explanation.output,
+        "The end of the exchange": explanation.exchange,
     }
     for heading, text in parts.items():
         lines += ["", f"{heading}:", text.rstrip("\n")] if text else []

@@ -33,10 +33,12 @@ def find_uploads(members: Sequence[Member], folder: str, *, zipped: bool) -> lis
     return with_owners(uploads_by_student(sent), members, folder)
 
 
-def read_one(path: Path, reader: EntryReader, student: Student) -> StudentWork:
+def read_one(
+    path: Path, reader: EntryReader, student: Student, leave_out: Collection[str] = ()
+) -> StudentWork:
     """Read everything at this path as one student's work."""
     with ExitStack() as stack:
-        members, _ = _members(path, stack, ())
+        members, _ = _members(path, stack, leave_out)
         return reader.read(Upload(student, tuple(members)))
 
 

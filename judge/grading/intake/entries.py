@@ -6,12 +6,13 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from judge.engine.judge import Judge
+from judge.engine.refusals import what_is_allowed
 from judge.engine.submission import Submission
 from judge.errors import JudgeError
 from judge.grading.cpu_timeout import CpuTimeout
 from judge.grading.intake.archives import Unpacker
 from judge.grading.intake.course_systems import Upload
-from judge.grading.intake.imports import outside_imports
+from judge.grading.intake.imports import BY_NAME, outside_imports
 from judge.grading.rubric import Rubric
 from judge.grading.students import Note, Student, StudentWork
 from judge.languages.entry_points import code_of, entry_points, is_expected, is_timing, likeliest
@@ -94,9 +95,14 @@ class _EntryFinder:
             else content.files
         )
         imports = outside_imports(sources, self.rubric.allowed_imports, is_plugin=is_plugin)
-        if imports:
-            notes.append(Note(f"imports {_listed(imports)}", review=True, private=True))
-        return content, notes
+        return content, notes + self._about_imports(imports)
+
+    def _about_imports(self, imports: Sequence[str]) -> list[Note]:
+        named = [name for name in imports if name != BY_NAME]
+        if named and self.rubric.imports == "block":
+            advice = what_is_allowed(self.rubric.allowed_imports)
+            return [Note(f"imports {_listed(named)}, which the assignment blocks: {advice}", review=True)]
+        return [Note(f"imports {_listed(imports)}", review=True, private=True)] if imports else []
 
     def _main(self, student: Student, unpacked: _Unpacked) -> tuple[Path, list[Note]]:
         def named(path: Path) -> str:

@@ -51,6 +51,9 @@ _reference_lock = Lock()
 class SudokuCase(Case):
     problem_kind = "sudoku"
     rehearsal = "judge.problems.sudoku.case:rehearsal"
+    solver_modules = tuple(
+        f"judge.problems.sudoku.{name}" for name in ("counting", "cp", "generator", "reference", "solving")
+    )
     expected_in_words = "Print the completed grid. If the puzzle has no solution, print NO SOLUTION."
 
     name: str

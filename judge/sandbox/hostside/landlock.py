@@ -87,41 +87,44 @@ class Rulesets:
             os.close(ruleset.fd)
         self._kept.clear()
 
-    def get(self, scratch: str, readable: tuple[str, ...]) -> Ruleset:
+    def get(self, scratch: str, readable: tuple[str, ...], closed: tuple[str, ...]) -> Ruleset:
         # Rules hold on to inodes, so a path that was replaced needs new ones.
-        key = scratch, readable, _inode(scratch), *map(_inode, readable)
+        key = scratch, readable, closed, _inode(scratch), *map(_inode, readable)
         ruleset = self._kept.pop(key, None)
         if ruleset and ruleset.uses >= _MAX_USES:
             os.close(ruleset.fd)
             ruleset = None
-        self._kept[key] = ruleset = ruleset or self._build(scratch, readable)
+        self._kept[key] = ruleset = ruleset or self._build(scratch, readable, closed)
         if len(self._kept) > _MAX_KEPT:
             os.close(self._kept.pop(next(iter(self._kept))).fd)
         ruleset.uses += 1
         return ruleset
 
-    def _build(self, scratch: str, readable: tuple[str, ...]) -> Ruleset:
+    def _build(self, scratch: str, readable: tuple[str, ...], closed: tuple[str, ...]) -> Ruleset:
         ruleset = Ruleset(self._abi)
         ruleset.allow(scratch, ~_MAKE_SPECIAL)
         ruleset.allow("/dev/null", _FILE_RIGHTS)
         for path in self._system:
-            self._allow_around_hidden(ruleset, path)
+            self._allow_around_hidden(ruleset, path, closed)
         named = [os.path.realpath(path) for path in readable]
         for path in named:
             if os.path.isdir(path):
-                self._allow_around_hidden(ruleset, path)
+                self._allow_around_hidden(ruleset, path, closed)
             else:
                 ruleset.allow(path, _READ)
         if os.geteuid() == 0 and any(map(_behind_another_users_mode, (scratch, *named))):
             ruleset.capabilities = kernel.CAP_DAC_READ_SEARCH
         return ruleset
 
-    def _allow_around_hidden(self, ruleset: Ruleset, path: str) -> None:
+    def _allow_around_hidden(self, ruleset: Ruleset, path: str, for_run: tuple[str, ...]) -> None:
         """A rule covers all that is beneath it, so a folder that holds a hidden path is allowed piecemeal."""
         if path in self._closed:
             return
+        if path in for_run:
+            ruleset.allow(path, _LIST)
+            return
         prefix = path.rstrip("/") + "/"
-        beneath = [closed for closed in self._closed if closed.startswith(prefix)]
+        beneath = [closed for closed in (*self._closed, *for_run) if closed.startswith(prefix)]
         if not beneath:
             ruleset.allow(path, _READ)
             return
@@ -132,7 +135,7 @@ class Rulesets:
         except OSError:
             return
         for name in names:
-            self._allow_around_hidden(ruleset, prefix + name)
+            self._allow_around_hidden(ruleset, prefix + name, for_run)
 
 
 def _inode(path: str) -> int:

@@ -53,7 +53,7 @@ class Launcher:
 
     def launch(self, order: wire.Order, fds: list[int]) -> tuple[int, _socket.socket, float]:
         """The child's pid, the host's end of its control socket, and when it started."""
-        ruleset = self.rulesets.get(order.scratch, order.readable) if self.rulesets else None
+        ruleset = self.rulesets.get(order.scratch, order.readable, order.closed) if self.rulesets else None
         plan = order, fds, self._rlimits(order), ruleset, self._filter(order.processes > 0)
         started = time.monotonic()
         ours, control = _control_sockets()

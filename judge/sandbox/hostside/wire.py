@@ -22,6 +22,7 @@ class Order:
     env: dict[str, str]
     scratch: str
     readable: tuple[str, ...]
+    closed: tuple[str, ...]  # they may be listed, and what `readable` names inside them may be read
     cpu_s: float
     wall_s: float
     prepare_s: float
