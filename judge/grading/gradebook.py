@@ -25,7 +25,7 @@ log = logging.getLogger(__name__)
 _NO_MARK = ("", "-")
 _NOT_ASSIGNED = ("N/A", "EX")  # in Canvas, the assignment is not this student's, or they are excused
 _COMMENT_START = "Automatic grading: "  # tells the judge's earlier comment from a teacher's
-_PARTICIPANT = re.compile(r"([^\d@]*)(\d+)([^\d@]*)")
+_PARTICIPANT = re.compile(r"([^\d@]*)(\d{1,20})([^\d@]*)")
 _ASSIGNMENT = re.compile(r"(.*?)\s*\(\d+\)", re.DOTALL)  # Canvas adds an assignment's number to its name
 _NOT_FOR_MARKS = re.compile(
     r"\b(id|sis|section|notes?|account|e-?mail|score|points|grade|group|team|github)\b", re.IGNORECASE

@@ -30,7 +30,7 @@ class SheetRow:
     def number(self, column: int) -> float | None:
         """The cell as a number, with either decimal mark and perhaps a separator of thousands."""
         text = re.sub(r"\A(\d{1,3})[., \u202f'](?=\d{3}[.,]\d+\Z)", r"\1", self[column])
-        return float(text.replace(",", ".")) if re.fullmatch(r"\d+([.,]\d+)?", text) else None
+        return float(text.replace(",", ".")) if re.fullmatch(r"\d{1,20}([.,]\d+)?", text) else None
 
 
 @dataclass(frozen=True)

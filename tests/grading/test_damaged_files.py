@@ -3,7 +3,6 @@
 import gzip
 import io
 import json
-import os
 import random
 import re
 import tarfile
@@ -17,7 +16,7 @@ from judge.grading.intake.download import read_class
 from judge.grading.rubric import MAX_GROUPS, read_rubric
 from judge.grading.students import StudentWork
 
-ROUNDS = int(os.environ.get("JUDGE_DAMAGE_ROUNDS", 120))
+ROUNDS = 120
 RUBRIC = """title = "Lab"
 due = 2030-03-01T23:59:00+01:00
 grace = "15 minutes"
