@@ -192,7 +192,7 @@ def _read_work(request: GradingRequest, assignment: Assignment) -> list[StudentW
     with assignment.reader() as reader:
         if assignment.plan.rubric.handout and request.rubric:
             leave_out += [str(request.rubric), str(request.rubric.with_name(HANDOUT_FILES))]
-            return [read_one(request.submissions, reader, Student("you", "you"), leave_out)]
+            return [read_one(request.submissions, reader, Student("submission", "Your work"), leave_out)]
         return read_class(request.submissions, reader, leave_out)
 
 

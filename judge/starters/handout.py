@@ -8,6 +8,7 @@ import io
 import json
 import logging
 import os
+import re
 import secrets
 from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping, Sequence
@@ -47,6 +48,7 @@ _COPIED_SETTINGS = (
 _PACKAGE_PARTS = (
     "problem.yaml", ".timelimit", "domjudge-problem.ini", "output_validator", "output_validators", "include",
 )  # fmt: skip
+_JUDGING_CODE = re.compile(r"/(checker|interactor|output_validators?)/")
 _GROUP_FILES = ("testdata.yaml", "test_group.yaml")
 
 
@@ -70,6 +72,8 @@ def handout_zip(rubric_path: Path) -> bytes:
     files["README.md"] = (Path(__file__).parent / "handout.md.txt").read_bytes()
     with blaming(f"{rubric_path}: the handout would not grade as this rubric does"):
         _check_copy(files, shown)
+    for name in filter(_JUDGING_CODE.search, files):
+        log.warning("students can read %s in the handout", name)
     return zipped(files)
 
 
@@ -129,13 +133,14 @@ class _GroupWriter:
     def _puzzles(self, cases: Sequence[SudokuCase]) -> list[str]:
         if not cases:
             return []
+        stem = re.sub(r"\W+", "-", self._section.group.name)[:40].strip("-") or "puzzles"
         puzzles = [
-            case.puzzle.with_cells(case.puzzle.cells, f"puzzle#{n}") for n, case in enumerate(cases, 1)
+            case.puzzle.with_cells(case.puzzle.cells, f"{stem}#{n}") for n, case in enumerate(cases, 1)
         ]
         is_plain = all(puzzle.box == (3, 3) and puzzle.variant == "classic" for puzzle in puzzles)
         text = io.StringIO()
         write_stream(puzzles, "line" if is_plain else "json", self._registry, text)
-        return [self._add("puzzle.txt" if is_plain else "puzzle.json", text.getvalue().encode())]
+        return [self._add(f"{stem}.txt" if is_plain else f"{stem}.json", text.getvalue().encode())]
 
     def _test(self, case: FileCase) -> str:
         """Returns the folder that the rubric names for the case."""
@@ -181,7 +186,6 @@ class _GroupWriter:
         return table
 
     def _program(self, role: str, files: Mapping[str, bytes], main: str) -> str:
-        log.warning("students can read the %s %s in the handout", role, main)
         for name, data in files.items():
             self._add(f"{role}/{name}", data)
         return f"{self._folder}/{role}/{main}"
