@@ -48,9 +48,8 @@ class Assignment:
 
     @contextmanager
     def reader(self) -> Iterator[EntryReader]:
-        provided = {name for planned in self.plan.cases for name in planned.interface.provided}
-        modules = (Path(name).parts[0].removesuffix(".py") for name in provided if name.endswith(".py"))
-        rubric = replace(self.plan.rubric, allowed_imports=(*self.plan.rubric.allowed_imports, *modules))
+        allowed = (*self.plan.rubric.allowed_imports, *self.plan.provided_modules)
+        rubric = replace(self.plan.rubric, allowed_imports=allowed)
         with CpuTimeout(EntryReader.__module__) as timeout:
             yield EntryReader(rubric, self.judge, timeout)
 

@@ -77,6 +77,16 @@ class TestPlan:
             if bonus and (not bonus.groups or section.group.name in bonus.groups)
         ]
 
+    @property
+    def provided_modules(self) -> list[str]:
+        """The Python modules that the rubric or a package adds to each program."""
+        names: set[str] = set()
+        for planned in self.cases:
+            names.update(planned.interface.provided)
+            if isinstance(planned.case, FileCase) and planned.case.included:
+                names.update(*planned.case.included.folders.values())
+        return sorted({name.split("/")[0].removesuffix(".py") for name in names if name.endswith(".py")})
+
     def factor(self, submission: Submission) -> float:
         code = submission.code
         return self.factors.get(code.language.name if isinstance(code, Program) else "python", 1.0)
@@ -93,7 +103,7 @@ def load_test_plan(rubric: Rubric, settings: Settings, flags: Mapping[str, Any],
             cases = plan_cases(load_cases(chosen, registry), chosen)
             cases = [_distinct(_with_imports(planned, rubric), taken) for planned in cases]
             sections.append(Section(group, tuple(cases), chosen))
-            _check(sections[-1])
+            _check(sections[-1], rubric)
     return TestPlan(
         rubric, tuple(sections), _factors(rubric, registry), _reference(rubric, judge), registry.problem_kinds
     )
@@ -107,11 +117,12 @@ def _with_imports(planned: PlannedCase, rubric: Rubric) -> PlannedCase:
     return replace(planned, limits=replace(planned.limits, imports=imports))
 
 
-def _check(section: Section) -> None:
+def _check(section: Section, rubric: Rubric) -> None:
     group, cases = section.group, [planned.case for planned in section.cases]
     if group.pass_share < 1 and section.cases[0].repeats == 1:
         log.warning("%s: pass_share has no effect without repeats", group.place)
-    if group.place and not group.hidden and any("secret" in case.name.split("/")[:-1] for case in cases):
+    has_secrets = any("secret" in case.name.split("/")[:-1] for case in cases)
+    if has_secrets and group.place and not (group.hidden or rubric.handout):
         log.warning("%s: students will see the package's secret cases; set hidden = true", group.place)
     if section.minimised and not group.full_score:
         raise JudgeError(
@@ -136,11 +147,18 @@ def _factors(rubric: Rubric, registry: Registry) -> dict[str, float]:
 
 def _distinct(planned: PlannedCase, taken: dict[str, PlannedCase]) -> PlannedCase:
     """Groups share a case that is the same in all respects. Any other of the same name gains a number."""
-    wanted = planned.case.digest, planned.limits, planned.repeats, planned.interface
+    case = planned.case
     for number in count(1):
-        case = planned.case if number == 1 else renamed(planned.case, f"{planned.case.name} ({number})")
-        other = taken.setdefault(case.name, replace(planned, case=case))
-        if (other.case.digest, other.limits, other.repeats, other.interface) == wanted:
+        name = case.name if number == 1 else f"{case.name} ({number})"
+        if name not in taken:
+            taken[name] = replace(planned, case=case if number == 1 else renamed(case, name))
+        other = taken[name]
+        alike = (other.limits, other.repeats, other.interface) == (
+            planned.limits,
+            planned.repeats,
+            planned.interface,
+        )
+        if alike and other.case.digest == case.digest:
             break
     return other
 
