@@ -1,6 +1,7 @@
 """What the sandbox refused a program that then failed, and what to do instead."""
 
 import re
+import sys
 from collections.abc import Sequence
 
 from judge.model.case import Judgement
@@ -51,9 +52,8 @@ def with_explanation(message: str, outcome: Outcome) -> str:
 def with_blocked_import(judgement: Judgement, imports: Imports | None) -> Judgement:
     if not imports:
         return judgement
-    missing = [
-        name for name in _NO_MODULE.findall(judgement.message) if name.split(".")[0] not in imports.allowed
-    ]
+    fine = {*imports.allowed, *sys.stdlib_module_names}
+    missing = [name for name in _NO_MODULE.findall(judgement.message) if name.split(".")[0] not in fine]
     parts = [f"{package}.{name}" for name, package in _NO_NAME.findall(judgement.message)]
     blocked = missing + [name for name in parts if name in imports.refused]
     if not blocked:

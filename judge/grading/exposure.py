@@ -72,6 +72,6 @@ def _exposures(
     seeds = [table.get("seed", settings.seed) for table in settings.generate]
     guessable = [seed for seed in seeds if str(seed).isdecimal() and int(seed) < GUESSABLE_SEEDS]
     if guessable:
-        yield f"anyone can generate this hidden group again from the seed {guessable[0]}; set a long, secret seed"
+        yield f"anyone can generate this hidden group from the seed {guessable[0]}; set a long, secret seed"
     elif cases & FIRST_GENERATED:
         yield "anyone can make this hidden group's puzzles with judge generate; make others with --seed -1"

@@ -19,9 +19,11 @@ def limit_imports(order: dict[str, Any], imports: Imports) -> None:
     """Change an order so that its run can read no other Python packages than these."""
     is_call = not order["argv"]
     # A call is given numpy's arrays and the judge's classes, so it cannot do without them.
-    opened = (_STARTUP, *_files_of((*imports.allowed, "numpy") if is_call else imports.allowed))
-    named = (path for path in order["readable"] if os.path.basename(path) in PACKAGE_FOLDERS)
-    closed = (*_package_folders(), *real_paths(named), *_module_files(imports.refused))
+    allowed = (*imports.allowed, "numpy") if is_call else imports.allowed
+    # The folders of the Python that runs it, which need not be the judge's.
+    own = tuple(path for path in order["readable"] if _holds_packages(path))
+    opened = (_STARTUP, *_files_of(allowed, own))
+    closed = (*_package_folders(), *real_paths(own), *_module_files(imports.refused))
     order["closed"] = closed
     order["readable"] += opened
     env = order["env"]
@@ -35,11 +37,11 @@ def _package_folders() -> list[str]:
     """Those of this Python, and of the others that come with the system's software."""
     prefixes = ("/usr", "/usr/local", sys.base_prefix)
     folders = [path for prefix in prefixes for path in Path(prefix).glob("lib*/py*/*-packages")]
-    return real_paths([*folders, *_own_folders()])
+    return real_paths([*folders, *filter(_holds_packages, sys.path)])
 
 
-def _own_folders() -> list[str]:
-    return [path for path in sys.path if os.path.basename(path) in PACKAGE_FOLDERS and os.path.isdir(path)]
+def _holds_packages(path: str) -> bool:
+    return os.path.basename(path) in PACKAGE_FOLDERS and os.path.isdir(path)
 
 
 @cache
@@ -49,10 +51,10 @@ def _module_files(modules: tuple[str, ...]) -> list[str]:
 
 
 @cache
-def _files_of(modules: tuple[str, ...]) -> list[str]:
+def _files_of(modules: tuple[str, ...], folders: tuple[str, ...]) -> list[str]:
     """The files and folders of these installed modules, and of all that their distributions require."""
     wanted = {_stem(module) for module in modules}
-    installed = {_plain(found.name or ""): found for found in distributions(path=_own_folders()[::-1])}
+    installed = {_plain(found.name or ""): found for found in distributions(path=list(reversed(folders)))}
     entries = {name: _top_entries(found) for name, found in installed.items()}
     waiting = [name for name in installed if wanted & set(map(_stem, entries[name]))]
     needed: set[str] = set()
@@ -64,7 +66,7 @@ def _files_of(modules: tuple[str, ...]) -> list[str]:
     wanted |= {_stem(entry) for name in needed for entry in entries[name]} - {"", "__pycache__"}
     return real_paths(
         Path(folder, entry)
-        for folder in _own_folders()
+        for folder in folders
         for entry in os.listdir(folder)
         if _stem(entry) in wanted and not entry.endswith(".pth")
     )

@@ -42,7 +42,11 @@ Red = [1, 2]
 adjust = 2
 due = 2030-03-08
 """
-CANVAS = 'Student,ID,SIS Login ID,Section,Lab (7)\n    Points Possible,,,,10.00\n"Doe, Jo",1,jo,A,3\n"Ng, Al",2,al,A,\n'
+CANVAS = """Student,ID,SIS Login ID,Section,Lab (7)
+    Points Possible,,,,10.00
+"Doe, Jo",1,jo,A,3
+"Ng, Al",2,al,A,
+"""
 MOODLE = (
     'Identifier,"Full name",Status,Group,Grade,"Maximum Grade","Grade can be changed",'
     '"Last modified (submission)","Last modified (grade)","Feedback comments"\n'
