@@ -1,4 +1,4 @@
-"""Run every benchmark, or those named: `make bench ARGS="overhead --quick"`."""
+"""Run every benchmark but the soak, or those named: `make bench ARGS="overhead --quick"`."""
 
 import pkgutil
 import subprocess
@@ -11,7 +11,7 @@ everything = [name for name in everything if name not in ("__main__", "harness")
 named = [word for word in sys.argv[1:] if word in everything]
 flags = [word for word in sys.argv[1:] if word not in everything]
 failed = []
-for name in named or everything:
+for name in named or [name for name in everything if name != "soak"]:  # the soak takes long
     print(f"\n== {name}", flush=True)
     if subprocess.run([sys.executable, "-m", f"benchmarks.{name}", *flags], cwd=ROOT).returncode:
         failed.append(name)
