@@ -21,10 +21,10 @@ from judge.reports.figures import seconds
 @click.argument("package", type=Path, default=".")
 @flags.json_option
 def command(given: flags.Given, package: Path, as_json: bool) -> int:
-    """Check that each submission of a Kattis package gets the verdict that its folder names.
+    """Check that each submission of a Kattis or Polygon package gets its expected verdict.
 
-    It also runs the input validators on the test data. A missing time limit is inferred from the accepted
-    submissions. Exits with 1 if anything fails.
+    For Kattis, it also runs the input validators on the test data. A missing time limit is inferred from
+    the accepted submissions. Exits with 1 if anything fails.
     """
     # The limits and the results folder in judge.toml belong to its contest, not to the package.
     settings, registry = given.configure(ignoring=("out", "time_limit", "wall_limit", "memory_limit"))

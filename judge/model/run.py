@@ -66,6 +66,12 @@ class Run:
         detail: dict[str, Any] = json.loads(self.detail_json)
         return detail
 
+    @property
+    def trace(self) -> list[list[float]]:
+        """The (time, best cost) points that a solver recorded."""
+        points: list[list[float]] = self.detail.get("trace", []) if '"trace"' in self.detail_json else []
+        return points
+
     def to_json(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in RUN_FIELDS}
 

@@ -154,8 +154,7 @@ class Results:
 
 
 def run_json(run: Run) -> dict[str, Any]:
-    trace = run.detail.get("trace", []) if '"trace"' in run.detail_json else []
-    return {**run.to_json(), "trace": trace}
+    return {**run.to_json(), "trace": run.trace}
 
 
 def mean_points(runs: Sequence[Run]) -> float | None:

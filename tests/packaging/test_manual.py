@@ -62,12 +62,15 @@ def test_each_attribute_on_the_api_page_exists(api):
             assert attribute in fields or hasattr(thing, attribute), f"{name}.{attribute}"
 
 
-def test_runs_and_standings_have_their_json_keys_as_attributes(one_blank):
+def test_the_attributes_of_runs_and_standings_hold_what_the_json_does(one_blank):
     results = judge.run(["sat", "sat:engine=minisat"], one_blank(6))
     document = results.to_json()
-    for things, key in ((results.runs, "runs"), (results.standings, "standings")):
-        for thing, row in zip(things, document[key], strict=True):
-            assert {name: getattr(thing, name) for name in row} == row
+    for run, row in zip(results.runs, document["runs"], strict=True):
+        assert {name: getattr(run, name) for name in row} == row
+    properties = [name for name, value in vars(judge.Standing).items() if isinstance(value, property)]
+    for standing, row in zip(results.standings, document["standings"], strict=True):
+        for name in [*vars(standing), *properties]:
+            assert getattr(standing, name) == row[name]
 
 
 def classes_in(annotation):

@@ -10,7 +10,7 @@ import pytest
 # A Python block follows the words "as `NAME`:". The one `sh` block installs the project, and is not run here.
 BLOCK = re.compile(r"(?:as\s`(\S+)`:\n\n)?```(python|console)\n(.*?)```", re.DOTALL)
 # Times and memory differ between machines, and so may the ranks that depend on them.
-MEASUREMENT = re.compile(r"[\d.]+ (ms|s|MB)\b|\d\.\d{4}|^  \d[~ ]")
+MEASUREMENT = re.compile(r"[\d.]+ (ms|µs|s|MB)\b|^  \d[~ ]| {9,}\d(-\d)?(?= {9,})")
 
 
 def without_measurements(text):

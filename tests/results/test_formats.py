@@ -1,5 +1,6 @@
 """Stores that an earlier release wrote, and stores that are damaged."""
 
+import csv
 import random
 import shutil
 import sqlite3
@@ -78,10 +79,14 @@ def test_a_judge_adds_to_an_old_store(released):
 
 
 def test_an_old_graded_folder_is_regraded_to_the_same_marks_from_its_runs(released, cli):
-    runs, marks = stored_runs(released / "graded"), (released / "graded/grades.csv").read_bytes()
+    def marks():
+        """Without the last two columns, which hold remarks."""
+        return [row[:-2] for row in csv.reader((released / "graded/grades.csv").read_text().splitlines())]
+
+    runs, before = stored_runs(released / "graded"), marks()
     done = cli("grade", "class", "--rubric", "rubric.toml", "--out", "graded")
     assert stored_runs(released / "graded") == runs
-    assert (released / "graded/grades.csv").read_bytes() == marks
+    assert marks() == before
     assert "your edits" not in done.stderr
 
 
