@@ -18,6 +18,7 @@ SUBMISSIONS = ROOT / "submissions"
 SETS = (("forum_hardest_1106", 4, 55), ("top1465", 4, 40), ("17_clue", 1, None))
 PATHS = ("avx512", "avx2", "portable")
 PASSES = 5  # exact.cpp reads the batch this often, or it would finish too soon to time
+UNIQUE_TARGET = 2.2  # proving uniqueness on the forum list, as a multiple of the time to the first solution
 
 
 def verify(puzzle: judge.Puzzle, values: Sequence[int]) -> None:
@@ -53,6 +54,24 @@ def measure_cpp(settings: Options, binary: Path) -> None:
                 show(what, figure, f"{target}x qqwing", rate >= target * baseline)
             else:
                 show(what, figure)
+            slower = uniqueness_ratio(commands[path], batch * PASSES, output)
+            what, figure = f"exact.cpp ({path}) --unique on {name}", f"{slower:.2f}x the first solution"
+            if name == "forum_hardest_1106" and path == available[0]:
+                show(what, figure, f"at most {UNIQUE_TARGET}x", slower <= UNIQUE_TARGET)
+            else:
+                show(what, figure)
+
+
+def uniqueness_ratio(command: Sequence[str], batch: bytes, solutions: bytes) -> float:
+    """The modes take turns, and the best time of each counts. Every puzzle must have one solution."""
+    first, unique = [], []
+    for _ in range(3):
+        first.append(child_cpu(command, batch)[0])
+        seconds, output = child_cpu([*command, "--unique"], batch)
+        if output != solutions:
+            sys.exit("--unique did not find the one solution of each puzzle")
+        unique.append(seconds)
+    return min(unique) / min(first)
 
 
 def solve_times(program: str, puzzles: Sequence[judge.Puzzle]) -> list[float]:

@@ -1,8 +1,9 @@
 // A fast exact solver for 9x9 Sudoku and Sudoku X.
 //
-//   g++ -O2 -std=c++20 exact.cpp -o exact && ./exact [x] < puzzles.txt
+//   g++ -O2 -std=c++20 exact.cpp -o exact && ./exact [x] [--unique] < puzzles.txt
 //
 // It reads any number of puzzles, each as one line or as nine rows, and answers in the same layout.
+// With --unique it searches on after a solution, and prints MULTIPLE SOLUTIONS if it finds another.
 //
 // A cell is a 9-bit set of candidates, and one vector holds the same cell of all nine boxes. Work
 // inside the boxes is then plain bitwise logic on nine vectors, and rotating the lanes brings the
@@ -273,14 +274,14 @@ template <class Cpu> INLINE Guess choose(const Board& board) {
     return {r, c, BOX_OF_LANE[lane], uint16_t(cell & -cell)};
 }
 
-// Depth-first search. On success the board holds a solution.
-template <class Cpu> INLINE bool search(Board& result, bool diagonals) {
+// Depth-first search. Counts the solutions up to `limit`, and leaves the last one in `result`.
+template <class Cpu> INLINE int search(Board& result, bool diagonals, int limit) {
     Board untried[81];  // each guess fills a cell, so this cannot overflow
     Board board;
     copy(board, result);
-    for (int depth = 0;;) {
+    for (int depth = 0, found = 0;;) {
         if (!deduce<Cpu>(board)) {
-            if (depth == 0) return false;
+            if (depth == 0) return found;
             copy(board, untried[--depth]);
             continue;
         }
@@ -291,7 +292,12 @@ template <class Cpu> INLINE bool search(Board& result, bool diagonals) {
             continue;
         }
         auto [r, c, box, digit] = choose<Cpu>(other);
-        if (!digit) return copy(result, board), true;
+        if (!digit) {
+            copy(result, board);
+            if (++found == limit || depth == 0) return found;
+            copy(board, untried[--depth]);
+            continue;
+        }
         Boxes here = Cpu::if_equal(BOX_OF_LANE, box, ~Boxes{}, Boxes{});
         Boxes cell = other.cells[r][c];
         other.cells[r][c] = cell & (~here | digit);
@@ -301,16 +307,18 @@ template <class Cpu> INLINE bool search(Board& result, bool diagonals) {
     }
 }
 
-using Solver = bool (*)(Board&, bool diagonals);
+using Solver = int (*)(Board&, bool diagonals, int limit);
 
-bool solve_portable(Board& board, bool diagonals) { return search<Portable>(board, diagonals); }
+int solve_portable(Board& board, bool diagonals, int limit) {
+    return search<Portable>(board, diagonals, limit);
+}
 
 #ifdef X86_PATHS
-[[AVX2, gnu::flatten]] bool solve_avx2(Board& board, bool diagonals) {
-    return search<Avx2>(board, diagonals);
+[[AVX2, gnu::flatten]] int solve_avx2(Board& board, bool diagonals, int limit) {
+    return search<Avx2>(board, diagonals, limit);
 }
-[[AVX512, gnu::flatten]] bool solve_avx512(Board& board, bool diagonals) {
-    return search<Avx512>(board, diagonals);
+[[AVX512, gnu::flatten]] int solve_avx512(Board& board, bool diagonals, int limit) {
+    return search<Avx512>(board, diagonals, limit);
 }
 #endif
 
@@ -453,7 +461,12 @@ void print(const Board& board, const Puzzle& layout) {
 }  // namespace
 
 int main(int argc, char** argv) {
-    const char* variant = argc > 1 ? argv[1] : setting("JUDGE_VARIANT", "classic");
+    const char* variant = setting("JUDGE_VARIANT", "classic");
+    int limit = 1;
+    for (int i = 1; i < argc; i++) {
+        if (!strcmp(argv[i], "--unique")) limit = 2;
+        else variant = argv[i];
+    }
     bool diagonals = !strcmp(variant, "x");
     if ((!diagonals && strcmp(variant, "classic")) || strcmp(setting("JUDGE_SIZE", "9"), "9") ||
         strcmp(setting("JUDGE_BOX", "3x3"), "3x3")) {
@@ -465,7 +478,8 @@ int main(int argc, char** argv) {
     for (Puzzle puzzle; reader.read(puzzle);) {
         Board board;
         load(puzzle, board);
-        if (solve(board, diagonals)) print(board, puzzle);
-        else puts("NO SOLUTION");
+        int found = solve(board, diagonals, limit);
+        if (found == 1) print(board, puzzle);
+        else puts(found ? "MULTIPLE SOLUTIONS" : "NO SOLUTION");
     }
 }

@@ -46,15 +46,15 @@ def read_grid() -> list[int]:
 
 
 def make_units(size: int) -> list[list[int]]:
-    """The groups of cells that hold each value once: rows, columns, boxes, then diagonals."""
+    """The groups of cells that hold each value once: rows, columns, boxes or regions, then diagonals."""
     height = max(h for h in range(1, math.isqrt(size) + 1) if size % h == 0)
     box = os.environ.get("JUDGE_BOX") or f"{height}x{size // height}"
     height, width = map(int, box.split("x"))
     if height * width != size:
         raise ValueError(f"boxes of {box} do not fit a grid of {size} rows")
     variant = sys.argv[1] if sys.argv[1:] else os.environ.get("JUDGE_VARIANT") or "classic"
-    if variant not in ("classic", "x"):
-        raise ValueError(f"the variant is classic or x, not {variant!r}")
+    if variant not in ("classic", "x", "jigsaw", "jigsaw-x"):
+        raise ValueError(f"the variant is classic, x, jigsaw or jigsaw-x, not {variant!r}")
     span = range(size)
     units = [[r * size + c for c in span] for r in span]
     units += [[r * size + c for r in span] for c in span]
@@ -63,7 +63,12 @@ def make_units(size: int) -> list[list[int]]:
         for top in span[::height]
         for left in span[::width]
     ]
-    if variant == "x":
+    if variant.startswith("jigsaw"):
+        regions = os.environ.get("JUDGE_REGIONS", "").split()
+        if sorted(regions) != sorted(str(n + 1) for n in span for _ in span):
+            raise ValueError(f"JUDGE_REGIONS must hold each number from 1 to {size}, {size} times")
+        units[2 * size :] = [[c for c in range(size**2) if regions[c] == str(n + 1)] for n in span]
+    if variant.endswith("x"):
         units += [[i * size + i for i in span], [i * size + size - 1 - i for i in span]]
     return units
 

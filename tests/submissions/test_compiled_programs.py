@@ -6,6 +6,8 @@ from itertools import combinations
 import pytest
 from pysat.solvers import Cadical153
 
+import judge
+
 
 def build(tool, *arguments):
     if not shutil.which(tool):
@@ -61,6 +63,24 @@ def test_cpp_agrees_with_sat(exact, path, random_puzzles):
     for puzzle, answer in zip(puzzles, answers, strict=True):
         if answer != "NO SOLUTION":
             shape.assert_solves(puzzle, list(map(int, answer)))
+
+
+@pytest.mark.parametrize(("name", "variant"), [("hard", "classic"), ("x", "x")])
+def test_cpp_tells_none_one_and_many_solutions_apart(exact, path, name, variant):
+    rng, puzzles = random.Random(2), []
+    for puzzle in [puzzle for puzzle in judge.read_puzzles(name) if puzzle.size == 9][:6]:
+        puzzles.append(puzzle)
+        for value in (0, 0, 0, 1, 5):
+            cells = puzzle.cells.flatten()
+            cells[rng.randrange(81)] = value
+            puzzles.append(puzzle.with_cells(cells))
+    puzzles.append(puzzle.with_cells([0] * 81))
+    answers = exact(as_lines(p.cells.ravel() for p in puzzles), "--unique", variant, SUDOKU_SIMD=path)
+    counts = [{"NO SOLUTION": 0, "MULTIPLE SOLUTIONS": 2}.get(answer, 1) for answer in answers.splitlines()]
+    assert counts == [judge.count_solutions(puzzle) for puzzle in puzzles]
+    assert set(counts) == {0, 1, 2}
+    for puzzle, answer, count in zip(puzzles, answers.splitlines(), counts, strict=True):
+        assert count != 1 or not judge.check(puzzle, list(map(int, answer)))
 
 
 @pytest.mark.parametrize("name", ["9x9/forum_hardest_1106.txt", "9x9/top95.txt", "x/9x9.txt"])

@@ -30,7 +30,7 @@ from judge.problems.sudoku.dialects import (
     further_dialects,
 )
 from judge.problems.sudoku.feeding import Conventions, feed_for
-from judge.problems.sudoku.probing import Subject, calling_of
+from judge.problems.sudoku.probing import Subject, calling_of, probed_geometry
 from judge.problems.sudoku.puzzle import Puzzle, puzzle_on
 from judge.problems.sudoku.rules import Violation, as_grid, check, clashing_givens, is_solution, summarise
 from judge.problems.sudoku.sources import UniqueNames, stream_puzzles
@@ -75,6 +75,7 @@ class SudokuCase(Case):
             "density": round(100 * givens / puzzle.size**2),
             "grid": puzzle.cells.ravel().tolist(),
             "extra_units": [list(cells) for _, cells in puzzle.geometry.extra_units],
+            **({"regions": list(puzzle.geometry.regions)} if puzzle.geometry.regions else {}),
             **(self.generated or {}),
         }
 
@@ -84,7 +85,8 @@ class SudokuCase(Case):
     def calling(self, program: Program, interface: Interface, runner: Runner, limits: Limits) -> Calling:
         if len(self.conventions.dialects) == 1 and not interface.call:
             return Calling(self.conventions.dialects[0].name, interface)
-        return calling_of(Subject(program, interface, self.puzzle.geometry, self.conventions), runner, limits)
+        geometry = probed_geometry(self.puzzle.geometry)
+        return calling_of(Subject(program, interface, geometry, self.conventions), runner, limits)
 
     def feed(self, dialect: str) -> Feed:
         return feed_for(self.puzzle, self.conventions.dialect(dialect))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache
+from math import isqrt
 from typing import Any
 
 _CELL = 12
@@ -25,10 +26,12 @@ def draw(
     cells: Sequence[int],
     givens: Sequence[int] | None = None,
     marked: Iterable[int] = (),
+    regions: Sequence[int] = (),
 ) -> str:
     """A boxed grid with numbered rows and columns, and `.` for a blank.
 
     Marked cells stand in [brackets]; of these, one that differs from its given stands in <angles>.
+    With `regions`, their walls are drawn in place of the boxes.
     """
     (box_rows, box_columns), marks = box, set(marked)
     names = [str(value or ".") for value in cells]
@@ -44,6 +47,13 @@ def draw(
         groups = ["".join(texts[start : start + box_columns]) for start in range(0, size, box_columns)]
         return f"{label:>{margin}} {wall}{wall.join(groups)}{wall}".rstrip()
 
+    if regions:
+        heading = " " * (margin + 2) + " ".join(f" {column + 1:>{width}} " for column in range(size))
+        drawn = draw_regions([cell(index) for index in range(size * size)], regions)
+        labels = [str(number // 2 + 1) if number % 2 else "" for number in range(len(drawn))]
+        rows = (f"{label:>{margin}} {text}" for label, text in zip(labels, drawn, strict=True))
+        return "\n".join([heading.rstrip(), *rows])
+
     rule = line("", ["-" * (width + 2)] * size, "+")
     lines = [line("", [f" {column + 1:>{width}} " for column in range(size)], " "), rule]
     for row in range(size):
@@ -51,6 +61,26 @@ def draw(
         if (row + 1) % box_rows == 0:
             lines.append(rule)
     return "\n".join(lines)
+
+
+def draw_regions(texts: Sequence[str], regions: Sequence[int]) -> list[str]:
+    """The lines of a jigsaw grid, from an equally wide text for each cell. Every second line is a row."""
+    size, width = isqrt(len(texts)), len(texts[0])
+    above, left = _walls(regions)
+    lines = []
+    for start in range(0, size * size, size):
+        row = range(start, start + size)
+        lines.append("".join("+" + ("-" if cell in above else " ") * width for cell in row) + "+")
+        lines.append("".join(("|" if cell in left else " ") + texts[cell] for cell in row) + "|")
+    return [*lines, lines[0]]
+
+
+def _walls(regions: Sequence[int]) -> tuple[set[int], set[int]]:
+    """The cells that have a wall above them, and those that have one on their left."""
+    size, cells = isqrt(len(regions)), range(len(regions))
+    above = {cell for cell in cells if cell < size or regions[cell] != regions[cell - size]}
+    left = {cell for cell in cells if cell % size == 0 or regions[cell] != regions[cell - 1]}
+    return above, left
 
 
 def draw_grid(
@@ -72,9 +102,11 @@ def draw_grid(
         for row, column in (divmod(int(cell), size) for cell in clashes)
     )
     side = size * _CELL
+    walls = _region_walls(puzzle["regions"]) if "regions" in puzzle else _lines(size, *puzzle["box"])
+    lines = f'<path class="cells" d="{_lines(size, 1, 1)}"/><path class="boxes" d="{walls}"/>'
     return (
         f'<svg class="grid{" large" if size > 16 else ""}" viewBox="-1 -1 {side + 2} {side + 2}" role="img" '
-        f'aria-label="{label}, {size} by {size}">{_extra_units(puzzle, size)}{_lines(*puzzle["box"])}{rings}'
+        f'aria-label="{label}, {size} by {size}">{_extra_units(puzzle, size)}{lines}{rings}'
         f"{_digits('given', kept, size)}{_digits('filled', filled, size)}</svg>"
     )
 
@@ -86,15 +118,23 @@ def _extra_units(puzzle: Mapping[str, Any], size: int) -> str:
 
 
 @cache
-def _lines(height: int, width: int) -> str:
-    side = height * width * _CELL
+def _lines(size: int, rows: int, columns: int) -> str:
+    """The path of a line after every so many rows and columns."""
+    side = size * _CELL
+    across = (f"M0 {y}H{side}" for y in range(0, side + 1, rows * _CELL))
+    down = (f"M{x} 0V{side}" for x in range(0, side + 1, columns * _CELL))
+    return "".join((*across, *down))
 
-    def path(rows: int, columns: int) -> str:
-        across = (f"M0 {y}H{side}" for y in range(0, side + 1, rows * _CELL))
-        down = (f"M{x} 0V{side}" for x in range(0, side + 1, columns * _CELL))
-        return "".join((*across, *down))
 
-    return f'<path class="cells" d="{path(1, 1)}"/><path class="boxes" d="{path(height, width)}"/>'
+def _region_walls(regions: Sequence[int]) -> str:
+    size = isqrt(len(regions))
+    side = size * _CELL
+    strokes = (
+        f"M{cell % size * _CELL} {cell // size * _CELL}{direction}{_CELL}"
+        for cells, direction in zip(_walls(regions), "hv", strict=True)
+        for cell in sorted(cells)
+    )
+    return f"{''.join(strokes)}M0 {side}H{side}M{side} 0V{side}"
 
 
 def _digits(style: str, cells: Sequence[tuple[int, int]], size: int) -> str:

@@ -48,4 +48,6 @@ def feed_for(puzzle: Puzzle, dialect: Dialect) -> Feed:
     rows, columns = box = puzzle.box
     text = dialect.write_puzzle(puzzle.cells.ravel().tolist(), box).encode()
     env = {"JUDGE_VARIANT": puzzle.variant, "JUDGE_SIZE": str(puzzle.size), "JUDGE_BOX": f"{rows}x{columns}"}
+    if puzzle.geometry.regions:
+        env["JUDGE_REGIONS"] = " ".join(map(str, puzzle.geometry.regions))
     return Feed(text, env=env, files={INPUT_FILE: text}, collect=(OUTPUT_FILE,))

@@ -1,12 +1,14 @@
 """The public functions that read and write puzzle files."""
 
 import io
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import IO, Any
 
 from judge.discovery import configure_keywords, discover
 from judge.errors import JudgeError
+from judge.problems.sudoku.formats.inference import has_own_units
+from judge.problems.sudoku.formats.model import BuiltInFormat, PuzzleFormat
 from judge.problems.sudoku.puzzle import Puzzle
 from judge.problems.sudoku.sources import stream_puzzles
 from judge.registry import Registry
@@ -34,9 +36,28 @@ def write_stream(puzzles: Iterable[Puzzle], format_name: str, registry: Registry
     if layout.write is None:
         raise JudgeError(f"the format {layout.name} can be read, but not written")
     try:
-        for text in layout.write(iter(puzzles)):
+        for text in layout.write(_writable(puzzles, layout, registry)):
             file.write(text)
     except (JudgeError, OSError):
         raise
     except Exception as error:
         raise JudgeError(f"writing {layout.name} failed: {type(error).__name__}: {error}") from error
+
+
+def check_writable(puzzle: Puzzle, layout: PuzzleFormat, registry: Registry) -> None:
+    """Raises JudgeError if the format would lose some of the puzzle's rules."""
+    geometry, name = puzzle.geometry, puzzle.name or "a puzzle"
+    if geometry.regions and not layout.writes_regions:
+        raise JudgeError(f"{layout.name} cannot hold the regions of {name}; json and line can")
+    if (
+        geometry.extra_units
+        and isinstance(layout, BuiltInFormat)
+        and has_own_units(geometry, registry.variants)
+    ):
+        raise JudgeError(f"{layout.name} cannot hold the units that a plugin gave to {name}")
+
+
+def _writable(puzzles: Iterable[Puzzle], layout: PuzzleFormat, registry: Registry) -> Iterator[Puzzle]:
+    for puzzle in puzzles:
+        check_writable(puzzle, layout, registry)
+        yield puzzle

@@ -1,7 +1,8 @@
-"""Which cells must differ. Rows, columns, boxes and a variant's extras are all just units."""
+"""Which cells must differ. Rows, columns, boxes or regions, and a variant's extras are all just units."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from collections import Counter
+from collections.abc import Callable, Hashable, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property, lru_cache
 from math import isqrt
 from typing import Any
@@ -17,6 +18,7 @@ MIN_SIZE, MAX_SIZE = 4, 36
 Box = tuple[int, int]  # rows, columns
 Grid = NDArray[np.int64]
 NamedUnits = tuple[tuple[str, tuple[int, ...]], ...]
+Regions = tuple[int, ...]  # the region of each cell, row by row; empty unless the puzzle is a jigsaw
 
 
 @dataclass(frozen=True)
@@ -39,9 +41,14 @@ def _diagonals(size: int, box: Box) -> Mapping[str, Sequence[int]]:
     }
 
 
+def _regions_missing(size: int, box: Box) -> Mapping[str, Sequence[int]]:
+    raise JudgeError('a jigsaw puzzle needs its regions, such as from a "regions" key or a "# regions:" line')
+
+
 CLASSIC = Variant("classic", lambda size, box: {}, "rows, columns and boxes")
 X = Variant("x", _diagonals, "both diagonals too")
-BUILT_IN_VARIANTS = {CLASSIC.name: CLASSIC, X.name: X}
+JIGSAW = Variant("jigsaw", _regions_missing, "the puzzle's own regions in place of boxes")
+BUILT_IN_VARIANTS = {variant.name: variant for variant in (CLASSIC, X, JIGSAW)}
 
 
 @dataclass(frozen=True)
@@ -51,9 +58,10 @@ class Geometry:
     box: Box
     variant: str
     extra_units: NamedUnits
+    regions: Regions = field(default=(), repr=False)  # they replace the boxes; digests hold the repr
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return _shared, (self.box, self.variant, self.extra_units)
+        return _shared, (self.box, self.variant, self.extra_units, self.regions)
 
     @cached_property
     def size(self) -> int:
@@ -61,15 +69,17 @@ class Geometry:
 
     @cached_property
     def units(self) -> Grid:
-        """One row of cell numbers per unit: the rows, the columns, the boxes, then the variant's."""
-        size, (height, width) = self.size, self.box
+        """One row of cell numbers per unit: rows, columns, boxes or regions, then the variant's."""
+        size = self.size
         rows = np.arange(size * size).reshape(size, size)
-        boxes = rows.reshape(width, height, height, width).swapaxes(1, 2).reshape(size, size)
+        regions = self.regions or box_regions(self.box)
+        boxes = np.argsort(regions, kind="stable").reshape(size, size)
         return _table([*rows, *rows.T, *boxes, *(cells for _, cells in self.extra_units)])
 
     @cached_property
     def unit_names(self) -> tuple[str, ...]:
-        usual = [f"{kind} {n + 1}" for kind in ("row", "column", "box") for n in range(self.size)]
+        kinds = ("row", "column", "region" if self.regions else "box")
+        usual = [f"{kind} {n + 1}" for kind in kinds for n in range(self.size)]
         return (*usual, *(name for name, _ in self.extra_units))
 
     @cached_property
@@ -97,10 +107,51 @@ def default_box(size: int) -> Box:
     """The squarest box that is no taller than it is wide."""
     if not MIN_SIZE <= size <= MAX_SIZE:
         raise JudgeError(f"a {size}x{size} grid is outside the sizes {MIN_SIZE} to {MAX_SIZE}")
-    height = max(rows for rows in range(1, isqrt(size) + 1) if size % rows == 0)
-    if height == 1:
+    box = squarest_box(size)
+    if box[0] == 1:
         raise JudgeError(f"a {size}x{size} grid cannot be split into boxes; for none, use --box 1x{size}")
+    return box
+
+
+def squarest_box(size: int) -> Box:
+    """For a prime size, this is a whole row."""
+    height = max(rows for rows in range(1, isqrt(size) + 1) if size % rows == 0)
     return height, size // height
+
+
+def box_regions(box: Box) -> Regions:
+    """The number of each cell's box."""
+    height, width = box
+    lines = range(height * width)
+    return tuple(row // height * height + column // width + 1 for row in lines for column in lines)
+
+
+def numbered_regions(labels: Sequence[Hashable]) -> Regions:
+    """Any label for each cell, as numbers from 1 in the order in which the regions begin."""
+    size = isqrt(len(labels))
+    if size * size != len(labels) or not MIN_SIZE <= size <= MAX_SIZE:
+        raise JudgeError(f"the regions must have one label for each cell of a grid, not {len(labels)} in all")
+    cell_counts = Counter(labels)
+    for label, count in cell_counts.items():
+        if count != size:
+            raise JudgeError(f"region {str(label)[:20]} must have {size} cells, but it has {count}")
+    numbers = {label: number for number, label in enumerate(cell_counts, 1)}
+    return tuple(numbers[label] for label in labels)
+
+
+def variant_beside_regions(name: str) -> str:
+    """The variant that a jigsaw puzzle has besides its regions: classic for jigsaw, and x for jigsaw-x."""
+    return CLASSIC.name if name.lower() == JIGSAW.name else name.removeprefix(f"{JIGSAW.name}-")
+
+
+def jigsaw_geometry(size: int, regions: Regions, variant: Variant = CLASSIC) -> Geometry:
+    """Its box is one row, which is how a grid without boxes is described."""
+    if len(regions) != size * size:
+        side = isqrt(len(regions))
+        raise JudgeError(f"the regions are for a {side}x{side} grid, but the puzzle is {size}x{size}")
+    plain = geometry_of(size, (1, size), variant)
+    name = f"{JIGSAW.name}-{variant.name}" if plain.extra_units else JIGSAW.name
+    return _shared(plain.box, name, plain.extra_units, regions)
 
 
 @lru_cache(maxsize=256)
@@ -113,12 +164,12 @@ def geometry_of(size: int, box: Box | None = None, variant: Variant = CLASSIC) -
     for name, cells in extra:
         if len(cells) != size or len(set(cells) & set(range(size * size))) != size:
             raise JudgeError(f"variant {variant.name}: {name} must be {size} different cells of the grid")
-    return _shared(box, variant.name, extra)
+    return _shared(box, variant.name, extra, ())
 
 
 @lru_cache(maxsize=256)
-def _shared(box: Box, variant: str, extra_units: NamedUnits) -> Geometry:
-    return Geometry(box, variant, extra_units)
+def _shared(box: Box, variant: str, extra_units: NamedUnits, regions: Regions) -> Geometry:
+    return Geometry(box, variant, extra_units, regions)
 
 
 def _table(rows: Sequence[Any]) -> Grid:
@@ -131,5 +182,5 @@ def _table(rows: Sequence[Any]) -> Grid:
 
 @hookimpl
 def register_variants(register: Register) -> None:
-    register(CLASSIC)
-    register(X)
+    for variant in BUILT_IN_VARIANTS.values():
+        register(variant)

@@ -20,7 +20,7 @@ def parse_box(value: Any) -> tuple[int, int]:
 
 
 RULE_OPTIONS = (
-    Option("variant", str, None, "classic or x (default: the file's, else classic).", metavar="NAME"),
+    Option("variant", str, None, "classic, x or jigsaw (default: the file's, else classic).", metavar="NAME"),
     Option("box", parse_box, None, "Rows and columns of one box.", metavar="RxC"),
 )
 FILE_OPTIONS = (

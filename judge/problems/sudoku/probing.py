@@ -30,7 +30,7 @@ from judge.problems.sudoku.answers.reading import read_output
 from judge.problems.sudoku.answers.strict import format_fault
 from judge.problems.sudoku.candidates import Candidates, candidates_for
 from judge.problems.sudoku.feeding import Conventions, feed_for
-from judge.problems.sudoku.geometry import Geometry, Grid
+from judge.problems.sudoku.geometry import Geometry, Grid, box_regions, squarest_box
 from judge.problems.sudoku.puzzle import Puzzle, puzzle_on
 from judge.problems.sudoku.rules import check
 
@@ -290,6 +290,13 @@ class Probe:
     solution: list[int]
 
 
+def probed_geometry(geometry: Geometry) -> Geometry:
+    """Jigsaw puzzles of one size share their probes, in which the regions are the usual boxes."""
+    if not geometry.regions:
+        return geometry
+    return replace(geometry, regions=box_regions(squarest_box(geometry.size)))
+
+
 @lru_cache(maxsize=64)
 def probes_for(geometry: Geometry) -> tuple[Probe, ...]:
     """Two with different solutions, so that no fixed grid passes; none if no full grid can be found."""
@@ -324,7 +331,8 @@ def _all_forced(cells: Grid) -> bool:
 def _full_grid(geometry: Geometry) -> Grid | None:
     from judge.problems.sudoku import reference
 
-    size, (height, width) = geometry.size, geometry.box
+    size = geometry.size
+    height, width = squarest_box(size) if geometry.regions else geometry.box
     empty = puzzle_on(geometry, np.zeros((size, size), dtype=np.int64))
     rows, columns = np.indices((size, size))
     pattern: Grid = (rows % height * width + rows // height + columns) % size + 1

@@ -10,31 +10,50 @@ from judge.digests import digest
 from judge.errors import JudgeError, unknown
 from judge.problems.sudoku.geometry import (
     BUILT_IN_VARIANTS,
+    MAX_SIZE,
     Box,
     Geometry,
     Grid,
     Variant,
     geometry_of,
+    jigsaw_geometry,
+    numbered_regions,
+    variant_beside_regions,
 )
 
 
 @dataclass(frozen=True, init=False, eq=False, slots=True)
 class Puzzle:
-    """An N x N grid with 0 for blank, and the rules that apply to it. Clashing givens are allowed."""
+    """An N x N grid with 0 for blank, and the rules that apply to it. Clashing givens are allowed.
+
+    `regions` makes it a jigsaw puzzle. It has a label for each cell, and the regions replace the boxes.
+    """
 
     cells: Grid  # read-only
     geometry: Geometry
     name: str
 
     def __init__(
-        self, cells: ArrayLike, box: Box | None = None, variant: str | Variant = "classic", name: str = ""
+        self,
+        cells: ArrayLike,
+        box: Box | None = None,
+        variant: str | Variant = "classic",
+        name: str = "",
+        *,
+        regions: ArrayLike | None = None,
     ) -> None:
         grid = _checked(cells)
         if isinstance(variant, str):
+            if regions is not None:
+                variant = variant_beside_regions(variant)
             if variant not in BUILT_IN_VARIANTS:
                 raise unknown("variant", variant, BUILT_IN_VARIANTS)
             variant = BUILT_IN_VARIANTS[variant]
-        _fill(self, grid, geometry_of(len(grid), None if box is None else (box[0], box[1]), variant), name)
+        if regions is None:
+            geometry = geometry_of(len(grid), None if box is None else (box[0], box[1]), variant)
+        else:
+            geometry = jigsaw_geometry(len(grid), numbered_regions(_labels(regions)), variant)
+        _fill(self, grid, geometry, name)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _from_bytes, (self.cells.astype(np.uint8).tobytes(), self.geometry, self.name)
@@ -52,8 +71,14 @@ class Puzzle:
 
     @property
     def box(self) -> Box:
-        """The rows and columns of one box."""
+        """The rows and columns of one box. A jigsaw puzzle has no boxes, and gives (1, N)."""
         return self.geometry.box
+
+    @property
+    def regions(self) -> Grid | None:
+        """For a jigsaw puzzle, an N x N array with the region of each cell, from 1 to N."""
+        regions = self.geometry.regions
+        return np.reshape(regions, self.cells.shape) if regions else None
 
     @property
     def variant(self) -> str:
@@ -61,7 +86,7 @@ class Puzzle:
 
     @property
     def units(self) -> Grid:
-        """One row per unit (rows, columns, boxes, then the variant's) of indices into `cells.ravel()`."""
+        """A row per unit (rows, columns, boxes or regions, extras) of indices into `cells.ravel()`."""
         return self.geometry.units
 
     @property
@@ -76,7 +101,8 @@ class Puzzle:
 
     @property
     def digest(self) -> str:
-        return digest(self.cells.astype(np.uint8).tobytes(), *self.box, repr(self.geometry.extra_units))
+        rules = (*self.box, repr(self.geometry.extra_units), *self.geometry.regions)
+        return digest(self.cells.astype(np.uint8).tobytes(), *rules)
 
     def with_cells(self, cells: ArrayLike, name: str | None = None) -> "Puzzle":
         """Other givens under the same rules."""
@@ -111,6 +137,17 @@ def square_grid(cells: ArrayLike) -> Grid:
     if grid.ndim != 2 or grid.shape[0] != grid.shape[1] or grid.dtype.kind not in "iu":
         raise JudgeError("a grid must be N rows of N whole numbers")
     return grid
+
+
+def _labels(regions: ArrayLike) -> list[str]:
+    """From rows or one flat list. A string has one label in each character."""
+    try:
+        labels = np.asarray(regions).ravel().tolist()
+    except ValueError:
+        raise JudgeError("the rows of the regions differ in length") from None
+    if len(labels) <= MAX_SIZE and all(isinstance(row, str) for row in labels):
+        return list("".join("".join(labels).split()))
+    return list(map(str, labels))
 
 
 def _checked(cells: ArrayLike) -> Grid:

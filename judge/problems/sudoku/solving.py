@@ -121,7 +121,7 @@ def _solve_trusted(judge: Judge, puzzles: Iterable[Puzzle], spec: str | None) ->
         load(spec)  # a misspelt parameter is reported before any input is awaited
     for geometry, alike in groupby(puzzles, key=lambda puzzle: puzzle.geometry):
         # Beyond these sizes dancing links now and then gets lost, where clause learning does not.
-        small = geometry.size <= (9 if geometry.extra_units else 12)
+        small = geometry.size <= (9 if geometry.extra_units or geometry.regions else 12)
         chosen = spec or ("dlx" if small else "sat")
         # Taken one by one, the printing would cost more than so quick a search.
         at_once = _BATCH if small and chosen == "dlx" and not is_limited else 1

@@ -1,12 +1,13 @@
-"""Seeded symmetries: another puzzle to the eye, with the same rules and the same number of solutions."""
+"""Seeded symmetries: another puzzle to the eye, with the same variant and the same number of solutions."""
 
+from dataclasses import replace
 from functools import cache
 from itertools import combinations
 from random import Random
 
 import numpy as np
 
-from judge.problems.sudoku.geometry import Box, Grid, X
+from judge.problems.sudoku.geometry import Box, Grid, X, numbered_regions
 from judge.problems.sudoku.puzzle import Puzzle, puzzle_on
 
 
@@ -16,18 +17,30 @@ def shuffled(puzzle: Puzzle, seed: int) -> Puzzle:
     labels = np.array([0, *random.sample(range(1, size + 1), size)])
     cells = labels[puzzle.cells]
     extra = {frozenset(unit) for _, unit in puzzle.geometry.extra_units}
+    diagonals = set(map(frozenset, X.extra_units(size, puzzle.box).values()))
+    if extra and extra != diagonals:
+        return puzzle_on(puzzle.geometry, cells, puzzle.name)
+    if puzzle.regions is not None:
+        return _turned(puzzle, cells, puzzle.regions, random)
     if not extra:
         rows, columns = (_order_in_blocks(size, block, random) for block in puzzle.box)
-    elif extra == set(map(frozenset, X.extra_units(size, puzzle.box).values())):
+    else:
         rows = _mirrored_order(puzzle.box, random)
         columns = random.choice([rows, rows[::-1]])
-    else:
-        return puzzle_on(puzzle.geometry, cells, puzzle.name)
     cells = cells[rows][:, columns]
     height, width = puzzle.box
     if (height == width or 1 in puzzle.box) and random.random() < 0.5:
         cells = cells.T
     return puzzle_on(puzzle.geometry, np.ascontiguousarray(cells), puzzle.name)
+
+
+def _turned(puzzle: Puzzle, cells: Grid, regions: Grid, random: Random) -> Puzzle:
+    """Rotate and mirror the cells with their regions. Any other move could tear a region apart."""
+    layers = np.rot90(np.stack([cells, regions]), random.randrange(4), axes=(1, 2))
+    if random.random() < 0.5:
+        layers = layers.swapaxes(1, 2)
+    geometry = replace(puzzle.geometry, regions=numbered_regions(layers[1].ravel().tolist()))
+    return puzzle_on(geometry, np.ascontiguousarray(layers[0]), puzzle.name)
 
 
 def _order_in_blocks(size: int, block: int, random: Random) -> Grid:

@@ -18,9 +18,11 @@ MOST_DENSITIES = 10
 def pictures(puzzle: Mapping[str, Any], run: Run) -> Iterator[Picture]:
     size, box, givens = puzzle["size"], puzzle["box"], puzzle["grid"]
     caption = f"The puzzle: {puzzle['givens']} givens"
-    if puzzle["extra_units"]:
+    regions = puzzle.get("regions", ())
+    if puzzle["extra_units"] or regions:
         caption += f"; variant {puzzle['variant']}"
-    yield Picture(caption, draw_grid(puzzle), draw(size, box, givens), GRID_CSS, shows_answer=False)
+    text = draw(size, box, givens, regions=regions)
+    yield Picture(caption, draw_grid(puzzle), text, GRID_CSS, shows_answer=False)
 
     detail = run.detail
     cells, clashes = detail.get("grid"), detail.get("clashes", ())
@@ -28,9 +30,8 @@ def pictures(puzzle: Mapping[str, Any], run: Run) -> Iterator[Picture]:
         caption = "The best grid" if run.verdict is Verdict.GAVE_UP else "The answer"
         if clashes:
             caption += ", clashes marked"
-        yield Picture(
-            caption, draw_grid(puzzle, cells, clashes), draw(size, box, cells, givens, clashes), GRID_CSS
-        )
+        text = draw(size, box, cells, givens, clashes, regions)
+        yield Picture(caption, draw_grid(puzzle, cells, clashes), text, GRID_CSS)
 
 
 def charts(puzzles: Mapping[str, StoredCase], runs: Sequence[Run]) -> Iterator[Breakdown]:

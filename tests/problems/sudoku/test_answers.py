@@ -2,6 +2,7 @@
 
 import json
 import pprint
+import random
 from string import ascii_uppercase
 
 import numpy as np
@@ -9,8 +10,11 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from judge.model.case import Output
 from judge.problems.sudoku.drawing import draw
 from judge.problems.sudoku.puzzle import Puzzle
+from judge.problems.sudoku.rules import check
+from judge.sandbox import Capture
 
 SYMBOLS = "0123456789" + ascii_uppercase
 
@@ -379,6 +383,23 @@ FRAGMENTS = [
 @given(st.lists(st.sampled_from(FRAGMENTS), max_size=120).map("".join) | st.binary(), st.booleans())
 def test_no_output_breaks_the_reader(solved, judged, text, strict):
     assert judged(solved(4)[0], text, strict=strict).verdict in ("PE", "WA", "GAVE_UP")
+
+
+@pytest.mark.parametrize("name", sorted(DECORATIONS))
+def test_a_damaged_answer_gets_a_verdict_with_a_cause(solved, case_of, name):
+    (puzzle, solution), rng = solved(), random.Random(name)
+    case, text = case_of(puzzle), DECORATIONS[name](puzzle.cells, solution)
+    data = text if isinstance(text, bytes) else text.encode()
+    for _ in range(6):
+        at, source = rng.randrange(len(data)), rng.randrange(len(data))
+        inserted = rng.choice([b"", rng.randbytes(1), data[source : source + 20]])
+        damaged = data[:at] + inserted + data[at + rng.choice([0, 1, 30]) :]
+        judgement = case.judge(Output(Capture(damaged), {}, "dash"), None)
+        if judgement.verdict == "AC":
+            assert not check(puzzle, judgement.detail["grid"])
+        else:
+            assert judgement.verdict in ("PE", "WA", "GAVE_UP")
+            assert judgement.message
 
 
 @given(st.integers(0, 99), st.sampled_from(sorted(DECORATIONS)), st.sampled_from(sorted(DECORATIONS)))

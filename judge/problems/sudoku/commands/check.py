@@ -88,9 +88,8 @@ def _show(puzzle: Puzzle, judgement: Judgement, label: str, drawn: bool) -> None
     message = judgement.message or "the answer obeys the rules and the givens"
     click.echo(printable(f"{label}{judgement.verdict}: {message}"))
     if drawn and (clashes := judgement.detail.get("clashes")):
-        click.echo(
-            draw(puzzle.size, puzzle.box, judgement.detail["grid"], puzzle.cells.ravel().tolist(), clashes)
-        )
+        cells, givens = judgement.detail["grid"], puzzle.cells.ravel().tolist()
+        click.echo(draw(puzzle.size, puzzle.box, cells, givens, clashes, puzzle.geometry.regions))
 
 
 def _show_failures(results: list[tuple[Puzzle, Judgement]]) -> None:

@@ -13,7 +13,7 @@ import click
 
 from judge import flags
 from judge.errors import JudgeError
-from judge.problems.sudoku.files import write_stream
+from judge.problems.sudoku.files import check_writable, write_stream
 from judge.problems.sudoku.formats import PuzzleFormat
 from judge.problems.sudoku.formats.text import scan_text
 from judge.problems.sudoku.kind import DIALECTS, FILE_OPTIONS, FORMAT
@@ -130,6 +130,8 @@ def _print(batches: Iterable[list[Solution]], format_name: str, registry: Regist
         )
         if solution.grid is None:
             return f"{note}{_IN_PLACE[solution.status]}\n"
+        if solution.puzzle.geometry.regions:
+            check_writable(solution.puzzle, layout, registry)
         waiting.append(puzzle_on(solution.puzzle.geometry, solution.grid, solution.name))
         return note + next(pieces).lstrip("\n")
 

@@ -10,6 +10,8 @@ from judge.problems.sudoku.formats.text import scan_text
 
 __all__ = ["PuzzleFormat", "register_formats"]
 
+_OF_OTHER_PROGRAMS = ("sdk", "sdm", "ss", "opensudoku")  # those would read a jigsaw puzzle as a classic one
+
 
 @hookimpl
 def register_formats(register: Register) -> None:
@@ -27,4 +29,5 @@ def register_formats(register: Register) -> None:
         ("ss", "Simple Sudoku rows with bars and rules", scan_text, writers.simple_sudoku()),
         ("opensudoku", "OpenSudoku XML; classic 9x9 only", scan_opensudoku, write_opensudoku),
     ):
-        register(BuiltInFormat(name, description, write=write, scan=scan))
+        writes_regions = name not in _OF_OTHER_PROGRAMS
+        register(BuiltInFormat(name, description, write=write, scan=scan, writes_regions=writes_regions))

@@ -11,12 +11,12 @@ from typing import cast
 from judge.problems.sudoku.cells import plain
 from judge.problems.sudoku.formats.literals import Items, Parser, Record, Text, Value, Word
 from judge.problems.sudoku.formats.metadata import (
-    RULE_KEYS,
     after_comment,
     names_puzzles,
     names_solutions,
     overridden,
     simplified,
+    with_labels,
     with_statement,
 )
 from judge.problems.sudoku.formats.model import (
@@ -28,6 +28,8 @@ from judge.problems.sudoku.formats.model import (
     Stated,
     Unreadable,
 )
+from judge.problems.sudoku.formats.other_rules import check_record, check_words, stray_regions, text_in
+from judge.problems.sudoku.formats.regions import labels_in, looks_like_jigsaw
 from judge.problems.sudoku.formats.rows import (
     are_whole_puzzles,
     looks_like_cells,
@@ -70,7 +72,10 @@ def is_document(start: str) -> bool:
 def scan_document(source: Source) -> Iterator[PuzzleEntry]:
     stated = NOTHING_STATED
     for line, text in enumerate(source.start.split("\n", 50)[:50], 1):
-        stated = after_comment(stated, text, line) or stated
+        if after := after_comment(stated, text, line):
+            stated = after
+        elif text.lstrip().startswith(("#", "//")):
+            check_words(text, overridden(stated, source.flags), line)
     return _Walker(source).top_level(stated)
 
 
@@ -81,7 +86,7 @@ class _Walker:
         self.missing_puzzle: Unreadable | None = None  # the first record that held none
 
     def top_level(self, stated: Stated) -> Iterator[PuzzleEntry]:
-        for entry in self._sequence(self._documents(), stated, bracketed=False):
+        for entry in self._sequence(self._documents(stated), stated, bracketed=False):
             self.found += 1
             if self.answer_line and self.found > 1:
                 cause = "this object holds no puzzle, only a solution; --column takes that instead"
@@ -92,10 +97,12 @@ class _Walker:
         if self.missing_puzzle:
             raise self.missing_puzzle if self.found else NoPuzzles(str(self.missing_puzzle))
 
-    def _documents(self) -> Iterator[Value]:
+    def _documents(self, stated: Stated) -> Iterator[Value]:
         parser, after_a_value = Parser(self.source.chunks), False
         while parser.peek():
             prefix = parser.take(_DOCUMENT)
+            if prefix:
+                check_words(prefix[0], overridden(stated, self.source.flags), parser.line)
             if prefix and after_a_value and names_solutions(prefix[0]):
                 self.source.warn_once(parser.line, "left out the solution")
                 parser.whole_value()
@@ -107,6 +114,7 @@ class _Walker:
                     yield parser.whole_value()
             elif not parser.take(_PUNCTUATION) and (words := parser.take(_REST_OF_LINE)):
                 text = plain(words[0][:2000])
+                check_words(text, overridden(stated, self.source.flags), parser.line)
                 row = parse_row(parser.line, text)
                 if (
                     looks_like_cells(text)
@@ -153,6 +161,8 @@ class _Walker:
         puzzle, solution = (next(self._value(item, stated), None) for item in pair.values)
         if not puzzle or not solution or is_full(puzzle.cells) or not is_full(solution.cells):
             return None
+        if looks_like_jigsaw(solution.cells):
+            raise stray_regions(solution.line)
         self.source.warn_once(pair.line, "took the full grid that is paired with a puzzle for its solution")
         return puzzle
 
@@ -181,10 +191,15 @@ class _Walker:
             )
 
     def _record(self, record: Record, stated: Stated, name: str) -> Iterator[PuzzleEntry]:
+        holding = [key for key, value in record.values.items() if holds_puzzles(value)]
+        if holding:
+            stated = with_regions(record, stated)
         stated = rules_in(record, stated)
+        if holding:
+            check_record(record, overridden(stated, self.source.flags))
         by_key = {simplified(key): value for key, value in record.values.items()}
         name = text_of(by_key.get("name")) or text_of(by_key.get("title")) or name
-        keys = self._puzzle_keys(record)
+        keys = self._puzzle_keys(record, [key for key in holding if simplified(key) != "regions"])
         for key in keys:
             value = record.values[key]
             label = name if len(keys) == 1 and (name or names_puzzles(key) or self.source.column) else key
@@ -195,8 +210,7 @@ class _Walker:
             else:
                 yield from self._value(value, stated, "" if names_solutions(key) and not name else label)
 
-    def _puzzle_keys(self, record: Record) -> list[str]:
-        holding = [key for key, value in record.values.items() if holds_puzzles(value)]
+    def _puzzle_keys(self, record: Record, holding: list[str]) -> list[str]:
         wanted = self.source.column
         if wanted:
             keys = [key for key in record.values if simplified(key) == simplified(wanted)]
@@ -297,7 +311,7 @@ def cells_of(value: Value, alphabet: str | None = None) -> Cells:
 
 def rules_in(record: Record, stated: Stated) -> Stated:
     by_key = {simplified(key): value for key, value in record.values.items()}
-    for key in RULE_KEYS:
+    for key in ("variant", "box", "alphabet"):
         value = by_key.get(key)
         if isinstance(value, Items):
             parts = [text_of(item) for item in value.values]
@@ -309,6 +323,28 @@ def rules_in(record: Record, stated: Stated) -> Stated:
         else:
             stated = with_statement(stated, key, text_of(value), record.line)
     return _with_sides(stated, by_key, record.line)
+
+
+def with_regions(record: Record, stated: Stated) -> Stated:
+    for key, value in record.values.items():
+        if simplified(key) == "regions" and text_in(value) not in ("", "null", "None"):
+            line = getattr(value, "line", record.line)
+            return with_labels(stated, _labels(value), line)
+    return stated
+
+
+def _labels(regions: Value) -> list[str]:
+    """From a matrix or a flat list, in which a label may be any word, or from text."""
+    if not isinstance(regions, Items):
+        return labels_in(text_in(regions))
+    size, rows = len(regions.values), [row for row in regions.values if isinstance(row, Items)]
+    if rows:
+        if len(rows) != size or any(len(row.values) != size for row in rows):
+            raise Unreadable(regions.line, "the regions must have as many rows as columns, like the grid")
+        return [text_in(label) for row in rows for label in row.values]
+    in_rows = labels_in(text_in(regions))
+    is_flat = is_whole_grid(size) and len(in_rows) != size * size
+    return list(map(text_in, regions.values)) if is_flat else in_rows
 
 
 def _with_sides(stated: Stated, values: dict[str, Value], line: int) -> Stated:

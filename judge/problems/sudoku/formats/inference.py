@@ -15,15 +15,20 @@ from judge.errors import JudgeError, unknown
 from judge.problems.sudoku.cells import FROM_ONE
 from judge.problems.sudoku.formats import symbols
 from judge.problems.sudoku.formats.model import PuzzleEntry, Source, Stated, Unreadable
+from judge.problems.sudoku.formats.other_rules import stray_regions
+from judge.problems.sudoku.formats.regions import looks_like_jigsaw
 from judge.problems.sudoku.geometry import (
     BUILT_IN_VARIANTS,
     CLASSIC,
+    JIGSAW,
     MAX_SIZE,
     MIN_SIZE,
     Box,
     Geometry,
     Variant,
     geometry_of,
+    jigsaw_geometry,
+    variant_beside_regions,
 )
 from judge.problems.sudoku.puzzle import Puzzle, puzzle_on
 from judge.problems.sudoku.rules import clashing_givens, summarise
@@ -33,7 +38,11 @@ log = logging.getLogger(__name__)
 BATCH = 512
 
 _BOX_IN_NAME = re.compile(r"box[-_ ]?(\d\d?)r?x(\d\d?)c?", re.IGNORECASE)
-_OTHER_NAMES = {"standard": "classic", "normal": "classic", "diagonal": "x", "sudokux": "x", "xsudoku": "x"}
+_OTHER_NAMES = {
+    **dict.fromkeys(("standard", "normal"), "classic"),
+    **dict.fromkeys(("diagonal", "sudokux", "xsudoku"), "x"),
+    **dict.fromkeys(("irregular", "squiggly", "jigsawsudoku"), "jigsaw"),
+}
 
 Values = NDArray[np.uint8]  # one row of cells per puzzle
 
@@ -44,6 +53,17 @@ def find_variant(name: str, registered: Mapping[str, Variant]) -> Variant:
         if spelling in variants:
             return variants[spelling]
     raise unknown("variant", name, variants)
+
+
+def has_own_units(geometry: Geometry, registered: Mapping[str, Variant]) -> bool:
+    """Whether the name of its variant stands for other units, so that the name alone would lose them."""
+    name = variant_beside_regions(geometry.variant) if geometry.regions else geometry.variant
+    variant = registered.get(name)
+    if variant is JIGSAW:
+        return True
+    return bool(
+        variant and geometry_of(geometry.size, geometry.box, variant).extra_units != geometry.extra_units
+    )
 
 
 class Inference:
@@ -97,6 +117,8 @@ class Inference:
         for entry, grid, clashes in zip(entries, grids, clashing, strict=True):
             puzzle = puzzle_on(geometry, grid, entry.name)
             if clashes:
+                if looks_like_jigsaw(entry.cells):
+                    raise stray_regions(entry.line)
                 self._clashes += 1
                 if self._clashes == 1:
                     self._first_clash = entry.line, _explain_clash(puzzle)
@@ -138,8 +160,19 @@ class Inference:
 
     def _geometry(self, entry: PuzzleEntry, size: int, values: Values) -> Geometry:
         flags, stated = self._source.flags, entry.stated
-        variant = find_variant(flags.variant or stated.variant or CLASSIC.name, self._variants)
+        if own := stated.geometry:
+            if flags.variant in (None, own.variant) and flags.box in (None, own.box):
+                return own
+            if has_own_units(own, self._variants):
+                raise JudgeError("this puzzle has units of its own, which --variant and --box cannot change")
+        name = flags.variant or stated.variant or CLASSIC.name
+        if stated.regions:
+            variant = find_variant(variant_beside_regions(name), self._variants)
+            return jigsaw_geometry(size, stated.regions, CLASSIC if variant is JIGSAW else variant)
+        variant = find_variant(name, self._variants)
         box = flags.box or self._box_in_file(stated, size) or entry.drawn_box or self._box_in_name(size)
+        if variant is JIGSAW:
+            box = (1, size)  # so that the missing regions are reported, not the missing boxes
         if box is None and size not in self._boxes:
             self._boxes[size] = self._likelier_box(entry, geometry_of(size), values)
         return geometry_of(size, box or self._boxes[size], variant)

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from numpy.typing import ArrayLike
 
 from judge.errors import JudgeError
-from judge.problems.sudoku.geometry import Box
+from judge.problems.sudoku.geometry import Box, Geometry, Regions
 from judge.problems.sudoku.puzzle import Puzzle
 
 log = logging.getLogger(__name__)
@@ -23,7 +23,7 @@ class PuzzleFormat:
 
     `recognise(start)` sees a file's first 64 KB as text; without it, only `--layout NAME` picks the format.
     `read(lines)` yields a `Puzzle`, or rows of numbers with 0 for blank, for each puzzle.
-    `write(puzzles)` yields pieces of text.
+    `write(puzzles)` yields pieces of text. It is given jigsaw puzzles only if `writes_regions` is true.
     """
 
     name: str
@@ -31,6 +31,7 @@ class PuzzleFormat:
     recognise: Callable[[str], object] | None = None
     read: Callable[[Iterator[str]], Iterable[Puzzle | ArrayLike]] | None = None
     write: Callable[[Iterator[Puzzle]], Iterable[str]] | None = None
+    writes_regions: bool = field(default=False, kw_only=True)
 
 
 class Unreadable(JudgeError):
@@ -53,6 +54,8 @@ class Stated:
     box: Box | None = None
     alphabet: str | None = None
     layout: str | None = None
+    regions: Regions = ()
+    geometry: Geometry | None = None  # the rules of a `Puzzle` that a plugin's format has read
 
 
 NOTHING_STATED = Stated()

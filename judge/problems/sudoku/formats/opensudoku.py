@@ -10,11 +10,14 @@ from judge.problems.sudoku.cells import FROM_ZERO
 from judge.problems.sudoku.formats.model import (
     MAX_DEPTH,
     MAX_LINE,
+    NOTHING_STATED,
     NoPuzzles,
     PuzzleEntry,
     Source,
     Unreadable,
 )
+from judge.problems.sudoku.formats.other_rules import check_statement, stray_regions
+from judge.problems.sudoku.formats.regions import labels_in, looks_like_jigsaw
 from judge.problems.sudoku.formats.text import cells_in, may_hold_a_puzzle
 from judge.problems.sudoku.puzzle import Puzzle
 
@@ -66,6 +69,10 @@ class _GameReader:
         self.unparsed = 0
         if self.depth > MAX_DEPTH:
             raise Unreadable(self.line, f"the elements are nested deeper than the limit of {MAX_DEPTH}")
+        for key, value in [(tag, tag), *attributes.items()]:
+            check_statement(key, value, NOTHING_STATED, self.line)
+            if key != "data" and looks_like_jigsaw(labels_in(value)):
+                raise stray_regions(self.line)
         data = {key.lower(): value for key, value in attributes.items()}.get("data", "")
         if tag.lower().rpartition(":")[2] == "game" or may_hold_a_puzzle(data):
             self.found.append(PuzzleEntry(self.line, cells_in(_givens(data), self.line)))

@@ -108,7 +108,9 @@ def _read_by_plugin(layout: PuzzleFormat, source: Source) -> Iterator[PuzzleEntr
     try:
         for found in layout.read(lines()):
             if isinstance(found, Puzzle):
-                yield PuzzleEntry(line, _numbers(found.cells), Stated(found.variant, found.box), found.name)
+                rules = found.geometry
+                stated = Stated(rules.variant, rules.box, regions=rules.regions, geometry=rules)
+                yield PuzzleEntry(line, _numbers(found.cells), stated, found.name)
             else:
                 yield PuzzleEntry(line, _numbers(found))
     except Unreadable:

@@ -281,7 +281,7 @@ def are_whole_puzzles(rows: Sequence[Cells], line: int, told: Stated, *, packed:
         return False
     if told.layout in ONE_LINE_LAYOUTS + ROW_LAYOUTS:
         return told.layout in ONE_LINE_LAYOUTS
-    for size in (told.box and told.box[0] * told.box[1], told.alphabet and len(told.alphabet)):
+    for size in (isqrt(len(told.regions)), told.box and told.box[0] * told.box[1], len(told.alphabet or "")):
         if size in (small, width):
             return size == small
     if width == 25:

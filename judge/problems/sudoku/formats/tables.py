@@ -15,10 +15,18 @@ from judge.problems.sudoku.formats.metadata import (
     after_comment,
     names_puzzles,
     names_solutions,
+    overridden,
     simplified,
     with_statement,
 )
-from judge.problems.sudoku.formats.model import NOTHING_STATED, Cells, PuzzleEntry, Source, Unreadable
+from judge.problems.sudoku.formats.model import NOTHING_STATED, Cells, PuzzleEntry, Source, Stated, Unreadable
+from judge.problems.sudoku.formats.other_rules import (
+    check_statement,
+    check_words,
+    may_state_a_rule,
+    stray_regions,
+)
+from judge.problems.sudoku.formats.regions import labels_in, looks_like_jigsaw
 from judge.problems.sudoku.formats.symbols import cell_of, is_full, is_whole_grid, joined
 from judge.problems.sudoku.formats.text import (
     cells_in,
@@ -59,15 +67,18 @@ def scan_table(source: Source) -> Iterator[PuzzleEntry]:
     lines, stated = source.lines(), NOTHING_STATED
     for line, text in enumerate(islice(lines, table.lines_above), 1):
         check_comment(source, line, text)
-        stated = after_comment(stated, plain(text), line) or stated
+        stated = _after_remark(source, stated, text, line)
     columns, keys = _puzzle_columns(table, source.column), [simplified(name) for name in table.header]
     rules = [(key, keys.index(key)) for key in RULE_KEYS if key in keys]
+    other_rules = [index for index, key in enumerate(keys) if may_state_a_rule(key) and key not in RULE_KEYS]
+    if "regions" not in keys and any(_has_regions(fields) for fields in table.samples):
+        raise stray_regions(max(table.lines_above, 1))
     for line, fields in _records(lines, table.delimiter, table.lines_above):
         if not any(fields) or fields == table.header:
             continue
         if fields[0].startswith("#") and not any(map(may_hold_a_puzzle, fields[1:])):
             check_passed_over(source, line, table.delimiter.join(fields))
-            stated = after_comment(stated, plain(fields[0]), line) or stated
+            stated = _after_remark(source, stated, fields[0], line)
             continue
         if fields[0].startswith("```"):
             continue
@@ -79,9 +90,25 @@ def scan_table(source: Source) -> Iterator[PuzzleEntry]:
         row_stated = stated
         for key, index in rules:
             row_stated = with_statement(row_stated, key, fields[index] if index < len(fields) else "", line)
+        for index in other_rules:
+            if index < len(fields):
+                check_statement(
+                    table.header[index], fields[index], overridden(row_stated, source.flags), line
+                )
         name = fields[keys.index("name")] if "name" in keys[: len(fields)] else ""
         cells = _cells(fields, columns, line, source.flags.alphabet or row_stated.alphabet)
         yield PuzzleEntry(line, cells, row_stated, re.sub(r"^'(?=[-=+@'])", "", name))
+
+
+def _after_remark(source: Source, stated: Stated, text: str, line: int) -> Stated:
+    after = after_comment(stated, plain(text), line)
+    if after is None:
+        check_words(plain(text), overridden(stated, source.flags), line)
+    return after or stated
+
+
+def _has_regions(fields: Sequence[str]) -> bool:
+    return not fields[0].startswith("#") and any(looks_like_jigsaw(labels_in(field)) for field in fields)
 
 
 def _is_misaligned(fields: list[str], expected: int, columns: list[int]) -> bool:
@@ -186,7 +213,7 @@ def _puzzle_columns(table: CsvTable, wanted: str | None) -> list[int]:
     values = {
         index: [row[index] for row in table.samples if index < len(row) and may_hold_a_puzzle(row[index])]
         for index, name in enumerate(header)
-        if not names_solutions(name)
+        if not names_solutions(name) and simplified(name) != "regions"
     }
     holding = [index for index, texts in values.items() if texts]
     named = [index for index in values if names_puzzles(header[index])]

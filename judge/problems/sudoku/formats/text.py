@@ -16,6 +16,8 @@ from judge.errors import JudgeError
 from judge.problems.sudoku.cells import BLANKS, counts_up, plain
 from judge.problems.sudoku.formats.metadata import after_comment, overridden
 from judge.problems.sudoku.formats.model import NOTHING_STATED, Cells, PuzzleEntry, Source, Stated, Unreadable
+from judge.problems.sudoku.formats.other_rules import StrayRegions, check_row, check_words
+from judge.problems.sudoku.formats.regions import regions_on_line
 from judge.problems.sudoku.formats.rows import (
     ONE_LINE_LAYOUTS,
     TextRow,
@@ -30,7 +32,7 @@ from judge.problems.sudoku.formats.rows import (
     wrong_length,
 )
 from judge.problems.sudoku.formats.symbols import extends, is_full, is_whole_grid, joined
-from judge.problems.sudoku.geometry import MAX_SIZE, MIN_SIZE, Box
+from judge.problems.sudoku.geometry import MAX_SIZE, MIN_SIZE, Box, Regions
 
 _LOOKAHEAD = 32
 _USUAL_SIZES = (4, 6, 9, 12, 16, 25, 36)
@@ -67,12 +69,21 @@ class _Scanner:
         self.heading = ""
         self.row_labels: list[str] = []  # those seen so far, when the rows have labels
         self.titles, self.odd_blanks = Titles(), OddBlanks()
+        self.stray_regions = StrayRegions()
+        self.unused_regions = 0  # the line of a comment with regions, until a puzzle follows it
 
     def entries(self) -> Iterator[PuzzleEntry]:
         # After a usual line nothing is pending, so more lines with as many grids need no closer look.
         grids_above: int | None = None
         for line, text in enumerate(self.source.lines(), 1):
+            if len(text) > 32 and not _BARE_9X9(text) and not text.lstrip().startswith(("#", "//")):
+                regions, rest = regions_on_line(text)
+                if regions:
+                    yield from self._take_jigsaw(line, rest, regions)
+                    continue
             usual = _USUAL_LINE(text)
+            if usual and usual.lastindex and (":" in text or "=" in text):
+                check_words(text[usual.end(usual.lastindex) :], self.block.told, line)
             if usual and usual.lastindex == grids_above and (grids_above == 1 or not is_full(usual[1])):
                 yield PuzzleEntry(line, usual[1], self.stated)
             else:
@@ -80,12 +91,30 @@ class _Scanner:
                 grids_above = usual.lastindex if usual else None
         yield from self._flush()
         self.titles.check_end()
+        self._check_regions_were_used()
+
+    def _take_jigsaw(self, line: int, text: str, regions: Regions) -> Iterator[PuzzleEntry]:
+        """A line with a puzzle and its regions."""
+        yield from self._flush()
+        row = parse_row(line, without_comment(plain(text)), self.block.told.alphabet or "")
+        if not row or len(row.cells) != len(regions):
+            raise Unreadable(line, "the line has regions, but no puzzle of their size")
+        entry = self._finished(PuzzleEntry(line, row.cells))
+        yield entry._replace(stated=replace(self.stated, regions=regions))
+
+    def _check_regions_were_used(self) -> None:
+        if self.unused_regions:
+            cause = "no puzzle has these regions; put them above the puzzle, and below any # variant: line"
+            raise Unreadable(self.unused_regions, cause)
 
     def _take(self, line: int, text: str) -> Iterator[PuzzleEntry]:
         text = plain(text)
         stated = after_comment(self.stated, text, line)
         if stated is not None:
             yield from self._flush()
+            if stated.regions != self.stated.regions:
+                self._check_regions_were_used()
+                self.unused_regions = line if stated.regions else 0
             self.stated = stated
             self.block = Block(self.source, overridden(stated, self.source.flags))
             return
@@ -93,12 +122,16 @@ class _Scanner:
         if len(content) > LONGEST_LINE_OF_CELLS:
             raise Unreadable(line, f"the line is too long to be a puzzle of up to {MAX_SIZE}x{MAX_SIZE}")
         row = parse_row(line, content, self.block.told.alphabet or "")
+        if not (row and row.blank in BLANKS and row.blank):
+            self.stray_regions.check(line, text)
         if row:
+            check_row(content, line)
             self.titles.saw_row()
             self.odd_blanks.saw_row()
             check_comment(self.source, line, text[len(content) :])
             yield from self._take_row(self._without_margins(row))
             return
+        check_words(text, self.block.told, line)
         if not is_drawn_rule(content):
             yield from self._take_words(line, content)
         else:
@@ -187,6 +220,7 @@ class _Scanner:
 
     def _finished(self, entry: PuzzleEntry) -> PuzzleEntry:
         heading, self.heading, self.found_any = self.heading, "", True
+        self.unused_regions = 0
         return entry._replace(stated=self.stated, heading=heading)
 
     def _between_grids(self) -> bool:

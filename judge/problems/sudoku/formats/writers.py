@@ -5,10 +5,14 @@ import io
 import json
 from collections.abc import Callable, Iterator
 from functools import lru_cache
+from itertools import chain, islice
 
 import numpy as np
 
+from judge.errors import JudgeError
 from judge.problems.sudoku.cells import FROM_ONE, FROM_ZERO
+from judge.problems.sudoku.drawing import draw_regions
+from judge.problems.sudoku.formats.regions import spell_regions
 from judge.problems.sudoku.formats.symbols import alphabets_for, spell_alphabet
 from judge.problems.sudoku.geometry import MAX_SIZE, Box
 from judge.problems.sudoku.puzzle import Puzzle
@@ -31,16 +35,25 @@ def write_json_lines(puzzles: Iterator[Puzzle]) -> Iterator[str]:
 
 
 def write_csv(puzzles: Iterator[Puzzle]) -> Iterator[str]:
-    yield "name,box,variant,puzzle\n"
-    for puzzle in puzzles:
+    first = list(islice(puzzles, 1))
+    has_regions = any(puzzle.geometry.regions for puzzle in first)
+    yield "name,box,variant,puzzle,regions\n" if has_regions else "name,box,variant,puzzle\n"
+    for puzzle in chain(first, puzzles):
         cells = _symbols(puzzle, ".")
         if _alphabet_is_unclear(cells, puzzle.size):
             cells = " ".join(map(str, puzzle.cells.flat))
         name = puzzle.name.strip()
         if name.startswith(("=", "+", "-", "@", "'")):
             name = f"'{name}"  # a spreadsheet would run it as a formula
+        fields, regions = [name, _spelt(puzzle.box), puzzle.variant, cells], puzzle.geometry.regions
+        if has_regions:
+            fields.append(spell_regions(regions) if regions else "")
+        elif regions:
+            raise JudgeError(
+                "csv has a column for regions only if the first puzzle is a jigsaw; json holds any"
+            )
         line = io.StringIO()
-        csv.writer(line, lineterminator="\n").writerow([name, _spelt(puzzle.box), puzzle.variant, cells])
+        csv.writer(line, lineterminator="\n").writerow(fields)
         yield line.getvalue()
 
 
@@ -72,6 +85,9 @@ def simple_sudoku() -> Writer:
 def boxed_grid() -> Writer:
     def draw(puzzle: Puzzle) -> str:
         digits, (height, width) = len(str(puzzle.size)), puzzle.box
+        if puzzle.geometry.regions:
+            texts = [f" {value or '.':>{digits}} " for value in puzzle.cells.flat]
+            return "\n".join(draw_regions(texts, puzzle.geometry.regions))
         rows = []
         for values in puzzle.cells.reshape(puzzle.size, height, width).tolist():
             boxes = (" ".join(f"{value or '.':>{digits}}" for value in box) for box in values)
@@ -111,12 +127,16 @@ class _Comments:
         if self._layout_is_unclear(puzzle):
             wanted["layout"] = self.layout
         squarest = height > 1 and not any(size % n == 0 for n in range(height + 1, width)) and height <= width
-        if not squarest or self.box_size == size or (height != width and clashing_givens(puzzle)):
+        if puzzle.geometry.regions:
+            wanted["regions"] = spell_regions(puzzle.geometry.regions)
+        elif not squarest or self.box_size == size or (height != width and clashing_givens(puzzle)):
             wanted["box"], self.box_size = _spelt(puzzle.box), size
         if self.blank and size > 9 and _alphabet_is_unclear(_symbols(puzzle, self.blank), size):
             wanted["alphabet"] = spell_alphabet(_alphabet(size))
         changes = {key: value for key, value in wanted.items() if self.stated.get(key) != value}
         self.stated |= changes
+        if not puzzle.geometry.regions:
+            self.stated.pop("regions", None)  # a reader forgets them at another variant
         self.above = puzzle
         return "".join(f"# {key}: {value}\n" for key, value in changes.items())
 
@@ -171,6 +191,12 @@ def _spelt(box: Box) -> str:
 
 
 def _json(puzzle: Puzzle) -> str:
-    return json.dumps(
-        {"name": puzzle.name, "box": puzzle.box, "variant": puzzle.variant, "grid": puzzle.cells.tolist()}
-    )
+    record = {
+        "name": puzzle.name,
+        "box": puzzle.box,
+        "variant": puzzle.variant,
+        "grid": puzzle.cells.tolist(),
+    }
+    if puzzle.regions is not None:
+        record["regions"] = puzzle.regions.tolist()
+    return json.dumps(record)

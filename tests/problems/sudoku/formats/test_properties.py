@@ -82,9 +82,8 @@ def test_no_bytes_crash_a_reader(read, content):
         assert read(content)
 
 
-@pytest.mark.parametrize("sample", SAMPLES, ids=lambda path: path.name)
-def test_no_edit_crashes_a_reader(read, sample):
-    data, rng = sample.read_bytes(), random.Random(sample.name)
+def assert_edits_give_puzzles_or_one_error(read, data, seed):
+    rng = random.Random(seed)
     for _ in range(40):
         edited = bytearray(data)
         for _ in range(rng.randint(1, 4)):
@@ -92,8 +91,25 @@ def test_no_edit_crashes_a_reader(read, sample):
             edited[at : at + rng.choice([0, 1, 30])] = rng.choice(
                 [rng.randbytes(1), data[source : source + 20]]
             )
-        with suppress(JudgeError):
+        try:
             assert read(bytes(edited))
+        except JudgeError as error:
+            assert re.fullmatch(r".*file\.txt(:\d+)?: .+", str(error))
+
+
+@pytest.mark.parametrize("sample", SAMPLES, ids=lambda path: path.name)
+def test_no_edit_crashes_a_reader(read, sample):
+    assert_edits_give_puzzles_or_one_error(read, sample.read_bytes(), sample.name)
+
+
+@pytest.mark.parametrize("name", ["line", "dash", "grid", "json", "jsonl", "csv"])
+def test_no_edit_crashes_on_regions_and_no_lost_character_changes_them(read, registry, name):
+    jigsaw = Puzzle(np.diag([1, 2, 3, 4, 5]), regions="aaabb aabbb ccddd ccdde ceeee")
+    text = written([jigsaw], name, registry)
+    assert_edits_give_puzzles_or_one_error(read, text.encode(), name)
+    for at in random.Random(name).sample(range(len(text)), 60):
+        with suppress(JudgeError):
+            assert [puzzle.geometry for puzzle in read(text[:at] + text[at + 1 :])] == [jigsaw.geometry], at
 
 
 @pytest.mark.parametrize("sample", SAMPLES, ids=lambda path: path.name)
