@@ -101,8 +101,8 @@ class Puzzle:
 
     @property
     def digest(self) -> str:
-        rules = (*self.box, repr(self.geometry.extra_units), *self.geometry.regions)
-        return digest(self.cells.astype(np.uint8).tobytes(), *rules)
+        cells, geometry = self.cells.astype(np.uint8).tobytes(), self.geometry
+        return digest(cells, *self.box, repr(geometry.extra_units), *geometry.regions)
 
     def with_cells(self, cells: ArrayLike, name: str | None = None) -> "Puzzle":
         """Other givens under the same rules."""

@@ -98,7 +98,7 @@ def check_words(text: str, stated: Stated, line: int) -> None:
     key, mark, value = found[1].strip(), found[2], found[3]
     # The first cell of `cage r1c1 r1c2` is no part of the key.
     key = re.sub(r" +[rR]$", "", key)
-    if key.lower() == "regions" and (mark or not value) or looks_like_jigsaw(labels_in(value)):
+    if (key.lower() == "regions" and (mark or not value)) or looks_like_jigsaw(labels_in(value)):
         raise stray_regions(line)
     if re.search(_JIGSAW, key.lower()):
         return  # a title, which the regions may follow

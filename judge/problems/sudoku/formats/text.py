@@ -32,7 +32,7 @@ from judge.problems.sudoku.formats.rows import (
     wrong_length,
 )
 from judge.problems.sudoku.formats.symbols import extends, is_full, is_whole_grid, joined
-from judge.problems.sudoku.geometry import MAX_SIZE, MIN_SIZE, Box, Regions
+from judge.problems.sudoku.geometry import MAX_SIZE, MIN_SIZE, Box
 
 _LOOKAHEAD = 32
 _USUAL_SIZES = (4, 6, 9, 12, 16, 25, 36)
@@ -40,8 +40,10 @@ BLOCK_ROWS = 4096  # rows held before the grids among them are handed on
 LONGEST_LINE_OF_CELLS = 40_000
 
 # The lines of big collections: a 9x9 puzzle, perhaps its solution, and a label with no second puzzle in it.
+# A solution's first digit differs from the next one and from the one below, unlike that of a jigsaw's regions.
 _USUAL_LINE = re.compile(
-    r"([0-9.]{81})([ \t,;:|]{1,3}[1-9]{81})?(?:\Z|[ \t,;:|#](?!.*[-0-9._*?xX]{40}).{0,400}\Z)"
+    r"([0-9.]{81})([ \t,;:|]{1,3}(?!([1-9])(?:.{8})?\3)[1-9]{81})?"
+    r"(?:\Z|[ \t,;:|#](?!.*[-0-9._*?xX]{40}).{0,400}\Z)"
 ).match
 _BARE_9X9 = re.compile("[0-9.]{81}").fullmatch
 _SHORT_ROW = re.compile(r"[-0-9.](?:[ ,;\t]*[-0-9.]){0,2}")
@@ -76,14 +78,14 @@ class _Scanner:
         # After a usual line nothing is pending, so more lines with as many grids need no closer look.
         grids_above: int | None = None
         for line, text in enumerate(self.source.lines(), 1):
-            if len(text) > 32 and not _BARE_9X9(text) and not text.lstrip().startswith(("#", "//")):
-                regions, rest = regions_on_line(text)
-                if regions:
-                    yield from self._take_jigsaw(line, rest, regions)
-                    continue
             usual = _USUAL_LINE(text)
-            if usual and usual.lastindex and (":" in text or "=" in text):
-                check_words(text[usual.end(usual.lastindex) :], self.block.told, line)
+            rest = text[usual.end(usual.lastindex or 1) :] if usual else text
+            if len(rest) > 15 and (jigsaw := self._jigsaw_on(line, text)):
+                yield from self._flush()
+                yield self._finished(jigsaw)._replace(stated=jigsaw.stated)
+                continue
+            if usual and (":" in rest or "=" in rest):
+                check_words(rest, self.block.told, line)
             if usual and usual.lastindex == grids_above and (grids_above == 1 or not is_full(usual[1])):
                 yield PuzzleEntry(line, usual[1], self.stated)
             else:
@@ -93,14 +95,15 @@ class _Scanner:
         self.titles.check_end()
         self._check_regions_were_used()
 
-    def _take_jigsaw(self, line: int, text: str, regions: Regions) -> Iterator[PuzzleEntry]:
-        """A line with a puzzle and its regions."""
-        yield from self._flush()
-        row = parse_row(line, without_comment(plain(text)), self.block.told.alphabet or "")
+    def _jigsaw_on(self, line: int, text: str) -> PuzzleEntry | None:
+        """The puzzle of a line that also holds its regions."""
+        regions, rest = regions_on_line(text)
+        if not regions or text.lstrip().startswith(("#", "//")):
+            return None
+        row = parse_row(line, without_comment(plain(rest)), self.block.told.alphabet or "")
         if not row or len(row.cells) != len(regions):
             raise Unreadable(line, "the line has regions, but no puzzle of their size")
-        entry = self._finished(PuzzleEntry(line, row.cells))
-        yield entry._replace(stated=replace(self.stated, regions=regions))
+        return PuzzleEntry(line, row.cells, replace(self.stated, regions=regions))
 
     def _check_regions_were_used(self) -> None:
         if self.unused_regions:

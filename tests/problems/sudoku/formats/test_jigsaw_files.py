@@ -79,7 +79,7 @@ def test_a_format_without_room_for_regions_refuses(read, name):
         (record(regions=[[1, 2], [3]]), "as many rows as columns"),
         (record(regions=True), "one label for each cell"),
         (record(variant="jigsaw"), "needs its regions"),
-        (f"# variant: jigsaw\n{CELLS}", "needs its regions"),
+        ("# variant: jigsaw\n" + "1....\n" * 5, "needs its regions"),
         (record(type="Jigsaw"), 'no "regions"'),
         (f"{NINE}\n# regions: {NINE_MAP}\n", ":2: no puzzle has these regions"),
         (f"# regions: {NINE_MAP}\n# variant: x\n{NINE}\n", ":1: no puzzle has these regions"),
