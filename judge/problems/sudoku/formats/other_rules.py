@@ -27,6 +27,7 @@ _RULE_KEY = re.compile(
 )
 _RULE_NAME = re.compile(rf"\b(?:{_RULE})(?:s|sudoku)?\b")
 _KIND_KEY = re.compile(r"(?:puzzle|sudoku|game|extra)?(?:type|kind|mode|rule|ruleset|variant|variation)s?")
+_GROUPS_KEY = re.compile("(?:group|area|zone|shape|house|window)s")
 _ABOUT_PLAY = re.compile(
     "hint|step|move|histor|note|mark|candidate|comment|highlight|select|given|clue|blank|empty|fixed|error"
     "|conflict|clash|technique|path|trace|log|source|descri|title|name|backdoor"
@@ -64,8 +65,12 @@ def check_record(record: Record, stated: Stated) -> None:
     """For an object that holds puzzles, and the objects of remarks within it."""
     for key, value in record.values.items():
         line, name = getattr(value, "line", record.line), simplified(key)
-        if name == "variant" and isinstance(value, Text | Word) and text_in(value) == stated.variant:
-            continue  # it is looked up among the variants
+        if (
+            name == "variant"
+            and isinstance(value, Text | Word)
+            and not re.search(_UNKNOWN, text_in(value).lower())
+        ):
+            continue  # it is looked up among the variants, and --variant may replace it
         if may_state_a_rule(key):
             check_statement(key, text_in(value), stated, line)
         if names_puzzles(key) or names_solutions(key) or (name == "regions" and stated.regions):
@@ -75,7 +80,7 @@ def check_record(record: Record, stated: Stated) -> None:
                 check_record(value, stated)
         elif not stated.regions and looks_like_jigsaw(labels_in(text_in(value))):
             raise stray_regions(line)
-        elif _lists_cells(value) and not _ABOUT_PLAY.search(name):
+        elif _lists_groups(name, value):
             raise _unknown_rule(key, line)
 
 
@@ -153,13 +158,20 @@ def _refuse_unless_applied(rule: re.Match[str], words: str, stated: Stated, line
             raise Unreadable(
                 line, f"{shorten(words, 60)!r} states a rule; for both diagonals, say --variant x"
             )
-    elif simplified(rule[0]) != variant:  # a plugin may have added the variant
+    elif simplified(rule[0]) not in variant:  # a plugin may have added the variant
         raise _unknown_rule(words, line)
 
 
 def _unknown_rule(words: str, line: int) -> Unreadable:
     cause = "states a rule that the judge does not know, so answers could not be checked"
     return Unreadable(line, f"{shorten(words, 60)!r} {cause}; if it is no rule, remove it")
+
+
+def _lists_groups(name: str, value: Value) -> bool:
+    """Plain numbers are taken for cells only under a key that says so."""
+    if _GROUPS_KEY.fullmatch(name) and _is_nested(value):
+        return True
+    return _lists_cells(value) and not _ABOUT_PLAY.search(name)
 
 
 def _lists_cells(value: Value) -> bool:
@@ -179,6 +191,10 @@ def _lists_cells(value: Value) -> bool:
     if isinstance(shape, Items) and len(shape.values) > 1 and all(map(_is_pair, shape.values)):
         return True
     return bool(_CELL_NAME.match(text_in(shape)))
+
+
+def _is_nested(value: Value) -> bool:
+    return isinstance(value, Items) and any(isinstance(item, Items) and item.plain for item in value.values)
 
 
 def _is_pair(value: Value) -> bool:

@@ -40,7 +40,7 @@ BLOCK_ROWS = 4096  # rows held before the grids among them are handed on
 LONGEST_LINE_OF_CELLS = 40_000
 
 # The lines of big collections: a 9x9 puzzle, perhaps its solution, and a label with no second puzzle in it.
-# A solution's first digit differs from the next one and from the one below, unlike that of a jigsaw's regions.
+# In a solution, the first digit differs from the next one and from the one below. In regions it does not.
 _USUAL_LINE = re.compile(
     r"([0-9.]{81})([ \t,;:|]{1,3}(?!([1-9])(?:.{8})?\3)[1-9]{81})?"
     r"(?:\Z|[ \t,;:|#](?!.*[-0-9._*?xX]{40}).{0,400}\Z)"

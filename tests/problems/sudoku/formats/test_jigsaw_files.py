@@ -116,6 +116,7 @@ def test_regions_that_cannot_be_used_are_an_error(read, text, cause):
         record(variant={"name": "killer"}),
         record(meta={"type": "Killer Sudoku"}),
         record(zippers=[{"cells": [[0, 0], [1, 1]]}]),
+        record(zones=[[0, 1, 2], [3, 4]]),
         record(snakes=[["R1C1", "R1C2"]]),
         record(regions=NINE_MAP, cages=[[0, 1]]),
         json.dumps({"cages": [[0, 1]], "puzzles": [NINE]}),
