@@ -1,6 +1,7 @@
 """The core settings, each with its check and its help text. Problem kinds add options of their own."""
 
 import os
+import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import partial
@@ -17,7 +18,7 @@ DEFAULT_OUTPUT_LIMIT = 64
 MAX_REPEATS = 1_000_000
 
 # The settings that say how a program is called.
-INTERFACE = ("args", "input_file", "output_file", "call", "driver", "provide")
+INTERFACE = ("args", "input_file", "output_file", "call", "driver", "provide", "include", "define")
 
 _seconds = check.number(0.001, 1e6)
 _megabytes = check.whole(1, 2**24)
@@ -27,6 +28,13 @@ _count = check.whole(1, 10**9)
 def _setting(default: Any, parse: check.Parse, metavar: str = "", help: str = "", **more: Any) -> Any:
     option = {"type": parse, "default": default, "metavar": metavar, "help": help, **more}
     return field(default_factory=lambda: default, metadata=option)
+
+
+def _macros(value: Any) -> tuple[str, ...]:
+    macros = check.texts(value)
+    if not all(re.fullmatch(r"[A-Za-z_]\w*(=[^{}\0\r\n]*)?", macro) for macro in macros):
+        raise ValueError("NAME or NAME=VALUE, such as LOCAL or N=100, without braces")
+    return macros
 
 
 def _each_beside(entries: tuple[str, ...], folder: Path) -> tuple[str, ...]:
@@ -117,6 +125,12 @@ class Settings:
         "PATH",
         "A file or folder that is added to each program, and replaces its copy. May be repeated.",
         anchor=_each_under,
+    )
+    include: tuple[str, ...] = _setting(
+        (), check.texts, "DIR", "A folder of headers for C and C++. May be repeated.", anchor=_each_under
+    )
+    define: tuple[str, ...] = _setting(
+        (), _macros, "NAME", "A macro for C and C++, as NAME or NAME=VALUE. May be repeated."
     )
 
     repeats: int = _setting(

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Literal
 
-from judge.cache import cache_folder
+from judge.cache import cache_root
 from judge.errors import JudgeError
 from judge.languages.executor import CompileError, ProgramExecutor
 from judge.languages.layout import lay_out
@@ -100,8 +100,9 @@ def _fault_in(outcome: Outcome) -> str:
 
 def _check_cache() -> tuple[str, str]:
     advice = "so programs are compiled anew each time; set JUDGE_CACHE to another folder"
+    folder = cache_root().absolute() / "builds"
     try:
-        folder = cache_folder("builds")
+        folder.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         return str(error.filename), f"cannot be made ({error.strerror}), {advice}"
     return str(folder.parent), "" if os.access(folder, os.W_OK) else f"is read-only, {advice}"

@@ -4,7 +4,6 @@ import logging
 import os
 import threading
 from collections.abc import Iterable, Mapping
-from pathlib import Path
 from typing import Any
 
 from judge.cache import cache_folder
@@ -23,7 +22,7 @@ class Containment:
     def __init__(self, mode: str, private: Iterable[str] = ()) -> None:
         """The `private` paths stay unreadable even where they lie inside a runtime's folder."""
         self.mode = mode
-        self._always = _real_paths([os.getcwd(), str(Path.home()), str(cache_folder("")), *private])
+        self._always = _real_paths([os.getcwd(), os.path.expanduser("~"), str(cache_folder("")), *private])
         self._recent: tuple[str, ...] = ()
         self.hidden = self._always
         self._missing: dict[str, str] = {}

@@ -5,7 +5,10 @@ from pathlib import Path
 from judge.config.options import words
 from judge.config.settings import Settings
 from judge.errors import JudgeError
+from judge.languages.imports import C_FAMILY, suffix_of
 from judge.languages.reading import MAX_BYTES
+from judge.languages.recognition import is_machine_code
+from judge.languages.source_text import clean_source
 from judge.model.interface import Interface
 from judge.text.folders import walk
 
@@ -26,7 +29,18 @@ def stated_interface(settings: Settings) -> Interface:
         call=settings.call or "",
         driver=driver,
         provided=_read(paths),
+        include=tuple(_headers_in(Path(folder)) for folder in settings.include),
+        define=settings.define,
     )
+
+
+def _headers_in(folder: Path) -> dict[str, bytes]:
+    """Some libraries' headers have no extension, as in <atcoder/all>, and neither have executables."""
+    if not folder.is_dir():
+        raise JudgeError(f"{folder}: no such folder to include")
+    files = [file for file in walk(folder) if suffix_of(file.name) in ("", *C_FAMILY) and file.is_file()]
+    found = _read({file.relative_to(folder).as_posix(): file for file in files})
+    return {name: clean_source(data) for name, data in found.items() if not is_machine_code(data)}
 
 
 def _provided_by(path: Path) -> dict[str, Path]:
@@ -40,7 +54,7 @@ def _provided_by(path: Path) -> dict[str, Path]:
 def _read(paths: dict[str, Path]) -> dict[str, bytes]:
     try:
         if sum(path.stat().st_size for path in paths.values()) > MAX_BYTES:
-            raise JudgeError(f"the provided files may hold at most {MAX_BYTES >> 20} MB in all")
+            raise JudgeError(f"the provided or included files may hold at most {MAX_BYTES >> 20} MB in all")
         return {name: path.read_bytes() for name, path in paths.items()}
     except OSError as error:
         raise JudgeError(f"{error.filename}: {error.strerror}") from None

@@ -13,9 +13,15 @@ from judge.model.program import PLACEHOLDER, Program
 from judge.sandbox import Job, Limits
 
 BUILD = "_build"  # the folder, beside the sources, for what a compiler makes
+INCLUDED = "_include"  # the folder, beside the sources, for the copies of the folders of --include
 BINARY = f"{BUILD}/program"
 
 _LARGEST_STACK_MB = 1024  # the JVM refuses more
+
+
+def own_files(program: Program) -> dict[str, bytes]:
+    """Without the headers of --include, which only the compiler needs."""
+    return {name: data for name, data in program.files.items() if not name.startswith(f"{INCLUDED}/")}
 
 
 def _sizes(memory_mb: int, stack_mb: int | None) -> dict[str, str]:

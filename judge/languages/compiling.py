@@ -1,77 +1,22 @@
-"""Compiling a program in the sandbox, and keeping each build on disk as one archive."""
+"""Compiling a program in the sandbox."""
 
-import fcntl
 import os
 import re
-import zipfile
-from collections.abc import Callable, Mapping
-from contextlib import ExitStack, suppress
-from dataclasses import dataclass, field, replace
-from pathlib import Path
+from collections.abc import Mapping
+from dataclasses import replace
 
-from judge.cache import cache_folder, mark_used
 from judge.digests import digest
+from judge.languages.blame import is_machines_fault, is_sources_fault
+from judge.languages.build_cache import Build, cached_build
 from judge.languages.commands import BINARY, BUILD, job_for
+from judge.languages.definitions import built_in_languages
 from judge.languages.layout import is_java
+from judge.languages.precompiled import PrecompiledHeader, header_for
 from judge.languages.project_builds import Command, compile_commands
 from judge.languages.toolchains import MissingToolchain, Tool, tool_for, toolchain_version
-from judge.model.program import Program
+from judge.model.program import Language, Program
 from judge.sandbox import Host, Job, Limits, Outcome
 from judge.text import shorten
-
-_ERROR = "error"  # compilers' files are all inside a folder, so none has this name
-
-
-@dataclass(frozen=True)
-class Build:
-    files: Mapping[str, bytes] = field(default_factory=dict)
-    error: str = ""
-    cacheable: bool = True  # False when another try might end differently
-
-
-def _cached_build(key: str, make: Callable[[], Build], *, folder: str = "builds") -> Build:
-    """Load a build, or make and store it while other workers wait. A damaged cache only costs time."""
-    with ExitStack() as held:
-        try:
-            path = cache_folder(folder) / f"{key}.zip"
-            if build := _load(path):
-                return build
-            path.parent.chmod(0o700)
-            # Keys share 256 lock files, which therefore never need removing.
-            fcntl.flock(held.enter_context(path.with_name(f"{key[:2]}.lock").open("ab")), fcntl.LOCK_EX)
-        except OSError:
-            return make()
-        if build := _load(path):
-            return build
-        build = make()
-        if build.cacheable:
-            with suppress(OSError):
-                _store(build, path)
-        return build
-
-
-def _load(path: Path) -> Build | None:
-    try:
-        with zipfile.ZipFile(path) as archive:
-            files = {name: archive.read(name) for name in archive.namelist()}
-    except (OSError, EOFError, ValueError, RuntimeError, zipfile.BadZipFile):
-        return None
-    mark_used(path)
-    error = files.pop(_ERROR, b"")
-    return Build(files, error.decode())
-
-
-def _store(build: Build, path: Path) -> None:
-    partial = path.with_suffix(".partial")
-    try:
-        with zipfile.ZipFile(partial, "w") as archive:
-            archive.writestr(_ERROR, build.error.encode(errors="replace"))
-            for name, data in build.files.items():
-                archive.writestr(name, data)
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
-
 
 LIMITS = Limits(
     cpu_s=60, wall_s=300, memory_mb=2048, output_mb=256, stack_mb=64, scratch_mb=1024, processes=64
@@ -85,11 +30,6 @@ _OVERRUNS = {
     "output": f"wrote more than {LIMITS.output_mb:g} MB",
     "scratch": f"wrote more than {LIMITS.scratch_mb} MB",
 }
-# Failures that installing something, or a less busy machine, may cure.
-_TRANSIENT_FAILURE = re.compile(
-    "No such file|not found|cannot find (-l|lib|/)|No space left|quota exceeded|Cannot allocate"
-    "|[Oo]ut ?[Oo]f ?[Mm]emory|temporarily unavailable|Permission denied|Killed|internal compiler error"
-)
 
 _GO_CACHE = ".gocache"
 _GO_PACKAGES = (
@@ -99,33 +39,67 @@ _GO_PACKAGES = (
 
 
 def build_program(program: Program, host: Host) -> Build:
-    """Compile, or fetch what the same sources, command and compiler gave before."""
+    """Compile, or fetch what the same sources, command and compiler gave before. Raises MissingToolchain."""
     language = program.language
     if not language.compile:
         return Build()
     tool = tool_for(language.compile, language)
     # What compiles outside the sandbox may not compile inside it.
-    compiler = digest(toolchain_version(language), _stamp(tool), os.uname().machine, _hides_files(host))
-
-    commands = compile_commands(program)
+    compiler = digest(toolchain_version(language), _stamp(tool), os.uname().machine, host.hides_files)
 
     def make() -> Build:
-        build = Build()
-        for command in commands:
-            job = _compile_job(program, command, tool, host, build.files)
-            if tool and os.path.basename(tool.path) == "go":
-                job = _with_go_library(_with_offline_go_module(job, program), compiler, host)
-            outcome = host.run(job)
-            build = _build_from(outcome, host)
-            if tool and outcome.exit_code in (126, 127):  # no fault of the program's
-                raise MissingToolchain(f"the compiler for {language.title} did not start: {build.error}")
-            if build.error:
-                return build
-        if fault := _why_it_cannot_start(program, build):
-            return Build(error=fault)
+        build = _compile(program, tool, compiler, host)
+        if build.error and not build.cacheable:
+            _check_toolchain(language, tool, compiler, host)
         return build
 
-    return _cached_build(digest(program.digest, compiler, repr(commands)), make)
+    return cached_build(digest(program.digest, compiler, repr(compile_commands(program))), make)
+
+
+def _compile(program: Program, tool: Tool | None, compiler: str, host: Host) -> Build:
+    build, title = Build(), program.language.title
+    for command in compile_commands(program):
+        job = _compile_job(program, command, tool, host, build.files)
+        if tool and os.path.basename(tool.path) == "go":
+            job = _with_go_library(_with_offline_go_module(job, program), compiler, host)
+        header = header_for(program, job, compiler)
+        outcome = _run_with_header(job, header, program, host) if header else host.run(job)
+        build = _build_from(outcome, program.files, host)
+        if tool and outcome.exit_code in (126, 127):
+            raise MissingToolchain(f"the compiler for {title} did not start: {build.error}")
+        if build.error and is_machines_fault(outcome, build.error, program.files):
+            raise MissingToolchain(f"this machine could not finish the build: {build.error}")
+        if build.error:
+            return build
+    if fault := _why_it_cannot_start(program, build):
+        return Build(error=fault)
+    return build
+
+
+def _run_with_header(job: Job, header: PrecompiledHeader, program: Program, host: Host) -> Outcome:
+    """A failure in which the header may have a part is tried again without it."""
+    outcome = host.run(header.added_to(job))
+    if outcome.exit_code == 0:
+        return outcome
+    message = _message_of(outcome, host)
+    if is_sources_fault(outcome, message, program.files) and not header.is_named_in(message):
+        return outcome
+    outcome = host.run(job)
+    if outcome.exit_code == 0:
+        header.discard()
+    return outcome
+
+
+def _check_toolchain(language: Language, tool: Tool | None, compiler: str, host: Host) -> None:
+    """Raise MissingToolchain if a program that is known to be right does not compile either."""
+    usual = built_in_languages().get(language.name)
+    if not usual or usual.compile[:1] != language.compile[:1]:
+        return
+    main = f"Echo{usual.extensions[0]}"
+    # With the usual flags, since a teacher's own may refuse this program or need other files.
+    echo = Program("echo", replace(language, compile=usual.compile), main, {main: usual.echo.encode()})
+    if error := _compile(echo, tool, compiler, host).error:
+        raise MissingToolchain(f"the compiler for {language.title} does not work on this machine: {error}")
 
 
 def _compile_job(
@@ -159,21 +133,25 @@ def _with_go_library(job: Job, compiler: str, host: Host) -> Job:
     argv = (job.argv[0], "build", *_GO_PACKAGES.split())
     limits = replace(LIMITS, cpu_s=300, wall_s=1200)
     filling = Job(argv, limits, env=env, readable=job.readable, files=settings, collect=(f"{_GO_CACHE}/*/*",))
-    library = _cached_build(compiler, lambda: _build_from(host.run(filling), host), folder="go")
+    library = cached_build(compiler, lambda: _build_from(host.run(filling), {}, host), folder="go")
     return replace(job, env=env, files={**job.files, **settings, **library.files})
 
 
-def _build_from(outcome: Outcome, host: Host) -> Build:
+def _build_from(outcome: Outcome, sources: Mapping[str, bytes], host: Host) -> Build:
     if outcome.exceeded:
         return Build(error=f"the compiler {_OVERRUNS[outcome.exceeded]}", cacheable=False)
     if outcome.exit_code == 0:
         return Build({name: capture.head(capture.size) for name, capture in outcome.files.items()})
-    said = b"\n".join(stream.head(4 * _MESSAGE_LENGTH) for stream in (outcome.stderr, outcome.stdout))
-    message = said.decode(errors="replace").replace(f"{host.scratch}/", "").strip("\n").rstrip()
+    message = _message_of(outcome, host)
     return Build(
         error=shorten(message, _MESSAGE_LENGTH) or f"the compiler ended with status {outcome.exit_code}",
-        cacheable=0 < outcome.exit_code < 126 and not _TRANSIENT_FAILURE.search(message),
+        cacheable=is_sources_fault(outcome, message, sources),
     )
+
+
+def _message_of(outcome: Outcome, host: Host) -> str:
+    said = b"\n".join(stream.head(4 * _MESSAGE_LENGTH) for stream in (outcome.stderr, outcome.stdout))
+    return said.decode(errors="replace").replace(f"{host.scratch}/", "").strip("\n").rstrip()
 
 
 def _why_it_cannot_start(program: Program, build: Build) -> str:
@@ -185,11 +163,6 @@ def _why_it_cannot_start(program: Program, build: Build) -> str:
     if is_java(program.main) and not any(re.search(rb"\bmain\s*\(", data) for data in program.files.values()):
         return f"{program.main}: no class has a main method"
     return ""
-
-
-def _hides_files(host: Host) -> bool:
-    """Whether a run is kept from private files. The sandbox may be off, or the kernel too old."""
-    return host.run(Job(("/bin/sh", "-c", ': < "$0"', str(host.private)), LIMITS)).exit_code != 0
 
 
 def _stamp(tool: Tool | None) -> str:

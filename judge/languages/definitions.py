@@ -17,12 +17,12 @@ _FIRST_LANGUAGES = ("python", "pypy", "c", "cpp", "java", "rust", "go", "javascr
 
 @hookimpl
 def register_languages(register: Register) -> None:
-    for language in _built_in().values():
+    for language in built_in_languages().values():
         register(language)
 
 
 @cache
-def _built_in() -> dict[str, Language]:
+def built_in_languages() -> dict[str, Language]:
     tables = tomllib.loads(Path(__file__).with_name("languages.toml").read_text("utf-8"))
     return {name: Language(name, **table) for name, table in tables.items()}
 
@@ -56,7 +56,7 @@ def _changed(known: Language, given: Mapping[str, Any]) -> Language:
         fitting["looks_like"] = ""  # the table claims every file that has them
     if "compile" in given:
         fitting["openmp"] = ()  # another compiler may not know these flags
-    is_newer_built_in = known.name not in _FIRST_LANGUAGES and known == _built_in().get(known.name)
+    is_newer_built_in = known.name not in _FIRST_LANGUAGES and known == built_in_languages().get(known.name)
     if is_newer_built_in and ("run" in given or "compile" in given):
         return Language(known.name, **{**fitting, **given})
     return replace(known, **{**fitting, **given})

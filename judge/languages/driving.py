@@ -1,4 +1,4 @@
-"""Putting a program together with provided files, a teacher's driver, or the driver of `--call`."""
+"""Putting a program together with provided files and headers, a teacher's driver, or the driver of `--call`."""
 
 import posixpath
 import re
@@ -10,7 +10,9 @@ from importlib.machinery import PathFinder
 from pathlib import Path
 
 from judge.errors import JudgeError
+from judge.languages.commands import INCLUDED
 from judge.languages.executor import CompileError
+from judge.languages.imports import C_AND_CPP
 from judge.languages.reading import SourceFiles, make_program
 from judge.model.interface import Interface, is_copy
 from judge.model.program import Program
@@ -30,16 +32,32 @@ _NEEDED = {
 
 def assembled(program: Program, interface: Interface) -> Program:
     """The program that is run under this interface. Raises CompileError if the two do not fit."""
-    if not (interface.provided or interface.call):
-        return program
-    try:
-        return _assembled(program, interface)
-    except JudgeError as error:
-        raise CompileError(str(error)) from None
+    if interface.provided or interface.call:
+        try:
+            program = _assembled(program, interface)
+        except JudgeError as error:
+            raise CompileError(str(error)) from None
+    if (interface.include or interface.define) and _is_c_or_cpp(program) and program.language.compile:
+        return _with_headers_and_macros(program, interface)
+    return program
 
 
 def is_python(program: Program) -> bool:
     return not {".py", ".pypy"}.isdisjoint(program.language.extensions)
+
+
+def _is_c_or_cpp(program: Program) -> bool:
+    return not set(C_AND_CPP).isdisjoint(program.language.extensions)
+
+
+@lru_cache(maxsize=64)
+def _with_headers_and_macros(program: Program, interface: Interface) -> Program:
+    files, flags = dict(program.files), [f"-D{macro}" for macro in interface.define]
+    for number, headers in enumerate(interface.include, 1):
+        files |= {f"{INCLUDED}/{number}/{name}": data for name, data in headers.items()}
+        flags.append(f"-I{INCLUDED}/{number}")
+    language = replace(program.language, compile=(*program.language.compile, *flags))
+    return replace(program, language=language, files=files)
 
 
 @lru_cache(maxsize=64)
@@ -75,7 +93,7 @@ def _with_driver(program: Program, files: dict[str, bytes], interface: Interface
     if sources == [main]:  # the student's only file is no copy of the driver, though it has its name
         own_main = _beside_main(program, f"submitted_{interface.driver}")
         files[own_main] = program.files[main]
-    if len(sources) == 1 and {".c", ".cpp"} & set(language.extensions):
+    if len(sources) == 1 and _is_c_or_cpp(program):
         files[own_main] = _C_MAIN.sub(rb"\1\2submitted_main", files[own_main])
     driven = _remade(program, files, main)
     missing = _missing_source(driven, suffix)

@@ -11,7 +11,8 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import NamedTuple
 
-from judge.languages.commands import BUILD, job_for
+from judge.languages.bytecode import with_bytecode
+from judge.languages.commands import BUILD, job_for, own_files
 from judge.languages.companions import SOURCE_SUFFIXES
 from judge.languages.compiling import build_program
 from judge.languages.imports import suffix_of
@@ -104,17 +105,21 @@ class ProgramExecutor:
             command, tool = _with_tool(command, program)
             if tool is None and os.statvfs(self.host.private).f_flag & getattr(os, "ST_NOEXEC", 0):
                 raise HostFailed(f"{tempfile.gettempdir()} is mounted noexec; set TMPDIR to another folder")
+            if ":" in str(self.host.private):  # it would split a class path or a search path
+                raise HostFailed(f"{tempfile.gettempdir()} has a colon in it; set TMPDIR to another folder")
             build = build_program(replace(program, parameters={}), self.host)  # a sweep shares one build
             if build.error:
                 self._errors[key] = program.language.with_hint(build.error)
                 self._bytes += len(build.error.encode(errors="replace"))
             else:
-                files = {**program.files, **build.files}
+                language = replace(program.language, env={**env, **program.language.env})
+                runnable = replace(program, language=language, files=own_files(program))
+                data = _data_files(runnable)
+                runnable = with_bytecode(runnable, tool)
+                files = {**runnable.files, **build.files}
                 folder = self._lay_out(files, program.main)
                 self._bytes += sum(map(len, files.values()))
-                language = replace(program.language, env={**env, **program.language.env})
-                runnable = replace(program, language=language)
-                self._installed[key] = _Installed(folder, command, tool, runnable, _data_files(program))
+                self._installed[key] = _Installed(folder, command, tool, runnable, data)
         if key in self._errors:
             raise CompileError(self._errors[key])
         return self._installed[key]

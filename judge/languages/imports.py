@@ -67,6 +67,15 @@ def included_paths(source: bytes) -> list[str]:
 
 def python_modules(source: bytes) -> list[str]:
     """The dotted names that may be the program's own modules. A relative one starts with dots."""
+    return [name for name in _python_imports(source) if name.partition(".")[0] not in sys.stdlib_module_names]
+
+
+def top_level_modules(source: bytes) -> set[str]:
+    """The first part of each name that a Python file imports, those of the standard library too."""
+    return {name.partition(".")[0] for name in _python_imports(source)} - {""}
+
+
+def _python_imports(source: bytes) -> list[str]:
     modules: list[str] = []
     for package, bracketed, listed in _IMPORT.findall(source.decode(errors="replace").replace("\\\n", " ")):
         parts = re.sub(r"#.*", "", bracketed or listed).split(",")
@@ -75,7 +84,7 @@ def python_modules(source: bytes) -> list[str]:
             separator = "" if package.endswith(".") else "."
             names = [package, *(package + separator + name for name in names)]
         modules += names
-    return [name for name in dict.fromkeys(modules) if name.partition(".")[0] not in sys.stdlib_module_names]
+    return list(dict.fromkeys(modules))
 
 
 def _wanted(name: str, source: bytes) -> Iterator[list[str]]:

@@ -9,7 +9,7 @@ import tomllib
 from collections.abc import Mapping
 from typing import Any
 
-from judge.languages.commands import BUILD
+from judge.languages.commands import BUILD, own_files
 from judge.languages.imports import (
     C_AND_CPP,
     C_FAMILY,
@@ -119,7 +119,7 @@ def _jars(program: Program) -> list[str]:
 
 def _header_folders(program: Program) -> list[str]:
     """The folders that a Makefile would name with -I: each holds a header that is included from elsewhere."""
-    sources = {name: data for name, data in program.files.items() if suffix_of(name) in C_FAMILY}
+    sources = {name: data for name, data in own_files(program).items() if suffix_of(name) in C_FAMILY}
     folders = set()
     for name, data in sources.items():
         for wanted in included_paths(data):

@@ -39,7 +39,7 @@ _ASK_PYTHON = "import json, sys; print(json.dumps([sys.executable, sys.prefix, s
 
 
 class MissingToolchain(Exception):
-    """The language's compiler or interpreter is not installed; the message says what to install."""
+    """The language's compiler or interpreter is not installed, or does not work on this machine."""
 
 
 @dataclass(frozen=True)

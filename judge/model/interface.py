@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
+from itertools import chain
 
 from judge.digests import digest
 
@@ -22,6 +23,10 @@ class Interface:
     stdin: str = ""  # given in place of the input, such as the answer to "Which file?"
     caller: str = field(default="", repr=False)  # takes the place of languages/drivers/call_on_text.py.txt
 
+    # For C and C++: the files of each folder of headers, and the macros.
+    include: tuple[Mapping[str, bytes], ...] = field(default=(), repr=False, hash=False)
+    define: tuple[str, ...] = field(default=(), repr=False)
+
     def __bool__(self) -> bool:
         return self != PLAIN
 
@@ -29,7 +34,8 @@ class Interface:
     def digest(self) -> str:
         files = (part for item in sorted(self.provided.items()) for part in item)
         names = self.input_file, self.output_file, self.call, self.driver
-        return digest(repr(self.args), *names, self.stdin, self.caller, *files)
+        headers = (digest(*chain.from_iterable(sorted(folder.items()))) for folder in self.include)
+        return digest(repr(self.args), *names, self.stdin, self.caller, *files, *headers, *self.define)
 
     def provides(self, place: str) -> bool:
         """Whether a provided file replaces the program's file at this relative path."""

@@ -87,6 +87,11 @@ class Host:
         self._connect(None)
         return self._features
 
+    @property
+    def hides_files(self) -> bool:
+        """Whether a run is kept from private files. The sandbox may be off, or the kernel too old."""
+        return bool(self._settings["confined"] and self.features()["landlock"])
+
     def run(self, job: Job) -> Outcome:
         """Execute a program. Raises HostFailed if the fault is not the program's."""
         try:

@@ -5,6 +5,7 @@ A scratch folder is only emptied, filled or collected from while no run is alive
 
 import fcntl
 import os
+import re
 import shutil
 import stat
 import subprocess
@@ -32,7 +33,7 @@ class Workspace:
         while (fd := os.open(os.devnull, os.O_RDWR)) <= 2:
             pass
         os.close(fd)
-        self.root = Path(tempfile.mkdtemp(prefix="judge-")).resolve()
+        self.root = Path(tempfile.mkdtemp(prefix="judge-", dir=_plain_temporary_folder())).resolve()
         self.scratch = self.root / "scratch"
         self.interactor_scratch = self.root / "interactor"
         self.private = self.root / "private"
@@ -63,6 +64,17 @@ class Workspace:
         finally:
             os.close(self.keeper_fd)
         self._keeper.wait()
+
+
+def _plain_temporary_folder() -> str:
+    """TMPDIR, unless its path has a character that some tools split at, such as a space or a colon."""
+    usual = os.path.realpath(tempfile.gettempdir())
+    if re.fullmatch(r"[\w./+-]+", usual, re.ASCII):
+        return usual
+    for folder in "/tmp", "/var/tmp":
+        if os.access(folder, os.W_OK) and not os.statvfs(folder).f_flag & getattr(os, "ST_NOEXEC", 0):
+            return folder
+    return usual
 
 
 def _write_data(fd: int, data: Data) -> None:
