@@ -5,7 +5,7 @@ import os
 import sys
 import threading
 from collections.abc import Mapping, Sequence
-from contextlib import redirect_stdout
+from contextlib import redirect_stdout, suppress
 from dataclasses import replace
 from functools import cache, lru_cache, partial
 from pathlib import Path
@@ -129,10 +129,26 @@ def _bundled_origins(folder: Path) -> list[Origin]:
 @lru_cache(maxsize=1)
 def _installed_origins(search_path: tuple[tuple[str, int], ...]) -> list[Origin]:
     """The plugins of the entry-point group. The slow search is repeated only after an installation."""
+    if not any(_may_declare_plugins(path) for path, _ in search_path):
+        return []
     from importlib.metadata import entry_points
 
     entries = sorted(entry_points(group="judge"), key=lambda entry: entry.name)
     return [Origin(f"{entry.module}:{entry.attr}" if entry.attr else entry.module) for entry in entries]
+
+
+def _may_declare_plugins(place: str) -> bool:
+    """A quick look at one entry of `sys.path`, which usually saves the import of `importlib.metadata`."""
+    try:
+        names = os.listdir(place or ".")
+    except OSError:
+        return os.path.exists(place)  # such as a zip
+    for name in names:
+        if name.lower().endswith((".dist-info", "egg-info")):
+            with suppress(OSError), open(os.path.join(place, name, "entry_points.txt"), "rb") as file:
+                if b"judge]" in file.read():
+                    return True
+    return False
 
 
 def _changed_at(folder: str) -> int:

@@ -12,6 +12,7 @@ from judge.config.merge import CONFIG_NAME, Layer
 from judge.config.options import Option
 from judge.config.settings import CORE_OPTIONS, INTERFACE, Settings, as_flags, flag_of
 from judge.discovery import configure, preview
+from judge.errors import JudgeError
 from judge.registry import Registry
 
 CHOICE_OF_CASES = ("puzzles", "limit", "sample", "only", "shuffle")
@@ -137,9 +138,15 @@ class Command(click.Command):
         known = {name for parameter in self.params for name in (*parameter.opts, *parameter.secondary_opts)}
         if typed <= known:
             return
+        try:
+            registry = self._registry_for(args)
+        except JudgeError:
+            if typed.isdisjoint(ctx.help_option_names):
+                raise
+            registry = preview()  # help is needed most when the settings are wrong
         flags: list[_Flag] = []
         ctx.meta["flags of kinds"] = flags
-        for kind in self._registry_for(args).problem_kinds.latest_first():
+        for kind in registry.problem_kinds.latest_first():
             free = [option for option in kind.options if option.flag and flag_of(option.name) not in known]
             flags[:0] = [_Flag(option, f"Options of the problem kind {kind.name}") for option in free]
             known.update(name for flag in flags for name in (*flag.opts, *flag.secondary_opts))

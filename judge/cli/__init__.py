@@ -1,5 +1,6 @@
 """The `judge` command. A subcommand's module is imported only when it is used."""
 
+import gc
 import logging
 import os
 import sys
@@ -9,6 +10,7 @@ import click
 
 from judge.errors import JudgeError, unknown
 from judge.text import printable
+from judge.version import VERSION
 
 COMMANDS = {
     "run": "Run a contest and rank the solvers.",
@@ -65,7 +67,7 @@ class _StderrHandler(logging.Handler):
 @click.group(
     cls=_LazyGroup, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110}
 )
-@click.version_option(package_name="sudoku-judge")
+@click.version_option(VERSION)
 def judge() -> None:
     """Run Sudoku solvers and other programs under limits, check their answers and rank them."""
 
@@ -79,7 +81,11 @@ def main() -> None:
             stream.reconfigure(errors="backslashreplace")
     # The judge does no linear algebra, and idle BLAS threads would take cores from the contestants.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    sys.exit(_exit_status())
+    # Most objects are made by imports and stay to the end, so searching them for garbage only costs time.
+    gc.set_threshold(50_000)
+    status = _exit_status()
+    gc.freeze()
+    sys.exit(status)
 
 
 def _exit_status() -> int:

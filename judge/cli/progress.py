@@ -13,7 +13,8 @@ from rich.text import Text
 from judge.contest import Observer
 from judge.engine.plan import Plan, PlannedRun
 from judge.model.run import Run, Verdict
-from judge.reports.console import VERDICT_STYLES, make_console, print_text
+from judge.reports.console import make_console, print_text
+from judge.reports.styles import VERDICT_STYLES
 from judge.text import counted, printable, shorten
 
 PLAIN_INTERVAL_S = 10

@@ -10,8 +10,9 @@ from judge.config.settings import INTERFACE
 from judge.problems.finding import Finding
 from judge.problems.standard.kind import OPTIONS as CHECKER_OPTIONS
 from judge.problems.sudoku.kind import DIALECTS, FORMAT, RULE_OPTIONS, STRICT
-from judge.reports.console import VERDICT_STYLES, make_console, print_text
+from judge.reports.console import make_console, print_text
 from judge.reports.explaining import brief_text, explain_on_case
+from judge.reports.styles import VERDICT_STYLES
 from judge.stress import StressOptions, search_for_failure
 from judge.text import counted, shorten
 

@@ -5,7 +5,6 @@ import threading
 from collections.abc import Mapping
 from dataclasses import asdict, replace
 from datetime import datetime
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -23,6 +22,7 @@ from judge.results.loading import load_results, stored_about
 from judge.results.ranking import Ranking
 from judge.results.results import Results
 from judge.results.store import Store
+from judge.version import VERSION
 
 log = logging.getLogger(__name__)
 
@@ -129,7 +129,7 @@ class Recorder:
             "started": earlier.get("started") or datetime.now().astimezone().isoformat(timespec="seconds"),
             "machine": asdict(this_machine()),
             "sandbox": self._containment.describe(earlier.get("sandbox")),
-            "version": version("sudoku-judge"),
+            "version": VERSION,
             "from_python": [],
         }
 

@@ -29,7 +29,9 @@ def with_bytecode(program: Program, python: Tool | None) -> Program:
     """The program, set up to find bytecode for what it imports. Usually nothing needs to change."""
     if not python or not re.match("python|pypy", os.path.basename(python.path)):
         return program
-    sources = [data for name, data in program.files.items() if suffix_of(name) in PYTHON or name == program.main]
+    sources = [
+        data for name, data in program.files.items() if suffix_of(name) in PYTHON or name == program.main
+    ]
     waiting = {module for source in sources for module in top_level_modules(source)}
     seen, folders = set(waiting), []
     while waiting:
@@ -70,7 +72,9 @@ def _without_bytecode(module: str, libraries: Iterable[str]) -> Iterator[Path]:
         if (library / f"{module}.py").is_file():
             yield from _uncompiled(library, [f"{module}.py"])
         for parent, subfolders, names in os.walk(library / module):
-            subfolders[:] = [name for name in subfolders if name.isidentifier() and name not in _NEVER_IMPORTED]
+            subfolders[:] = [
+                name for name in subfolders if name.isidentifier() and name not in _NEVER_IMPORTED
+            ]
             yield from _uncompiled(Path(parent), names)
 
 
@@ -94,7 +98,9 @@ def _compile(files: list[Path], python: Tool, folder: Path) -> None:
             check=False,  # a package may hold a file that is not valid Python
         )
         # An indented import is often optional, and following those would reach most of what is installed.
-        lines = (line for file in files for line in re.findall(rb"(?m)^(?:import|from) .*", file.read_bytes()))
+        lines = (
+            line for file in files for line in re.findall(rb"(?m)^(?:import|from) .*", file.read_bytes())
+        )
         (draft / "imports").write_text(" ".join(top_level_modules(b"\n".join(lines))), encoding="utf-8")
         try:
             draft.rename(folder)

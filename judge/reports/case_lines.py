@@ -2,13 +2,10 @@
 
 from collections import Counter
 
-from rich.cells import cell_len
-from rich.console import Console
-
 from judge.model.run import Run, Verdict
-from judge.reports.console import VERDICT_STYLES, print_text
 from judge.reports.explaining import case_label, explain, full_lines, one_line_reason
 from judge.reports.figures import seconds
+from judge.reports.styles import VERDICT_STYLES, print_styled
 from judge.results.results import Results
 from judge.text import counted, shorten
 
@@ -16,19 +13,24 @@ MOST_EXPLAINED = 5
 WIDEST_NAME = 40
 
 
-def print_line(console: Console, run: Run, name_width: int) -> None:
+def print_line(run: Run, name_width: int) -> None:
     name = case_label(run)
-    padding = " " * (min(name_width, WIDEST_NAME) - cell_len(name))
+    padding = " " * (min(name_width, WIDEST_NAME) - _width(name))
     cost = f"{seconds(run.cpu_s):>8}  {run.memory_mb:6.1f} MB" if run.wall_s else f"{'-':>8}  {'-':>9}"
     reason = "" if run.solved or run.verdict is Verdict.CE else shorten(one_line_reason(run), 100)
     line = f"{run.verdict:<7}  {name}{padding}  {cost}  {reason}".rstrip()
-    if console.is_terminal:
-        print_text(console, line, VERDICT_STYLES[run.verdict])
-    else:
-        print(line, file=console.file, flush=True)  # rich would cost a third as much as the run
+    print_styled(line, VERDICT_STYLES[run.verdict])
 
 
-def print_stories(console: Console, results: Results, *, verbose: bool = False) -> None:
+def _width(text: str) -> int:
+    if text.isascii():
+        return len(text)
+    from rich.cells import cell_len
+
+    return cell_len(text)
+
+
+def print_stories(results: Results, *, verbose: bool = False) -> None:
     """The first few failures, and every output that had no answer file. With `verbose`, every run."""
     failures: list[Run] = []
     others: list[Run] = []
@@ -45,12 +47,12 @@ def print_stories(console: Console, results: Results, *, verbose: bool = False) 
             told.add(run.message)
     explained = len(failures) if verbose else MOST_EXPLAINED
     for run in (*others, *failures[:explained]):
-        print_text(console)
+        print_styled()
         heading = "It did not compile" if run.verdict is Verdict.CE else f"{run.verdict} on {case_label(run)}"
-        print_text(console, heading, VERDICT_STYLES[run.verdict])
-        print_text(console, "\n".join(f"  {line}" for line in full_lines(explain(run, results))))
+        print_styled(heading, VERDICT_STYLES[run.verdict])
+        print_styled("\n".join(f"  {line}" for line in full_lines(explain(run, results))))
     if rest := failures[explained:]:
-        print_text(console, f"\n... and {counted(len(rest), 'more failure')}; --only NAME shows one.")
+        print_styled(f"\n... and {counted(len(rest), 'more failure')}; --only NAME shows one.")
 
 
 def summary(results: Results) -> str:

@@ -8,16 +8,7 @@ from rich.console import Console
 from rich.segment import Segment, Segments
 from rich.text import Text
 
-from judge.model.run import Verdict
 from judge.text import printable
-
-VERDICT_STYLES = dict.fromkeys(Verdict, "red") | {
-    Verdict.AC: "green",
-    Verdict.GAVE_UP: "yellow",
-    Verdict.TLE: "yellow",
-    Verdict.SKIPPED: "dim",
-    Verdict.JE: "bold magenta",
-}
 
 _GAP = "  "
 _NARROWEST = 8

@@ -9,10 +9,11 @@ from pathlib import Path
 from rich.console import Console
 
 from judge.model.run import Run, Verdict
-from judge.reports.console import VERDICT_STYLES, Column, filled, print_table, print_text
+from judge.reports.console import Column, filled, print_table, print_text
 from judge.reports.explaining import brief_text, explain
 from judge.reports.figures import number, percent, score, seconds
 from judge.reports.standings import heading, standings_table
+from judge.reports.styles import VERDICT_STYLES
 from judge.reports.summary import LeaderboardRow, leaderboard, legend, score_text, warnings
 from judge.results.groups import Group
 from judge.results.results import Results

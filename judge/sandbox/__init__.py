@@ -1,7 +1,7 @@
 """Run one thing under limits and measure it. Knows nothing of puzzles."""
 
 from judge.sandbox.connection import HostFailed
-from judge.sandbox.host import Host, Protections, WarmUpFailed, probe_protections
+from judge.sandbox.host import Host, Protections, WarmUpFailed, probe_protections, start_probing
 from judge.sandbox.inherited import InheritedLimit
 from judge.sandbox.jobs import Call, Capture, Data, Dialogue, Job, Limits, Outcome, Warm
 
@@ -20,4 +20,5 @@ __all__ = [
     "Warm",
     "WarmUpFailed",
     "probe_protections",
+    "start_probing",
 ]

@@ -6,6 +6,7 @@ import sys
 import threading
 import weakref
 from collections.abc import Iterable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -19,6 +20,8 @@ from judge.sandbox.workspace import Streams, Workspace, collect_files, empty_scr
 _MAX_WARM = 32  # plugins take turns, so a contest with more would warm one anew for each run
 _LAST_LINES = 30
 _GRACE_S = 60  # beyond a run's own wall limit, before its host is given up
+
+_probing = threading.Lock()
 
 
 class WarmUpFailed(Exception):
@@ -253,7 +256,18 @@ class Protections:
 
 
 def probe_protections() -> Protections:
-    return _probed(tuple(environment.features_to_do_without()))
+    with _probing:
+        return _probed(tuple(environment.features_to_do_without()))
+
+
+def start_probing() -> None:
+    """Probe on another core meanwhile. If that fails, `probe_protections` tries again and reports it."""
+
+    def probe() -> None:
+        with suppress(HostFailed, OSError):
+            probe_protections()
+
+    threading.Thread(target=probe, name="judge-probe").start()
 
 
 @cache

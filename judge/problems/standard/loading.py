@@ -21,8 +21,6 @@ from judge.problems.standard.folders import (
     polygon_package_of,
     prob_files,
 )
-from judge.problems.standard.package import Package
-from judge.problems.standard.package_cases import PackageReader
 from judge.problems.standard.unread import UnreadCase, read_case, sets_comparison, warn_of_missing_answers
 from judge.registry import Registry
 from judge.text.display import distinct_names
@@ -84,6 +82,9 @@ def _cases_at(
 ) -> Iterable[UnreadCase]:
     # The rarer readers are imported only when they are needed, so that `judge test` starts quickly.
     if folder := package_of(path):
+        from judge.problems.standard.package import Package
+        from judge.problems.standard.package_cases import PackageReader
+
         return PackageReader(Package.read(folder), prefix, rules, settings, languages).cases_under(path)
     if folder := polygon_package_of(path):
         from judge.problems.standard.polygon import polygon_cases

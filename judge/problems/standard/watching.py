@@ -7,9 +7,13 @@ from contextlib import suppress
 from pathlib import Path
 
 from judge.errors import JudgeError
+from judge.languages.companions import Neighbourhood
+from judge.solvers.origins import files_beside
+from judge.solvers.plugin_files import is_plugin_file
 from judge.text.folders import walk
 
-PAUSE_S = 0.2
+PAUSE_S = 0.1
+REST_S = 0.03  # an editor may write a file in several steps
 
 Snapshot = dict[str, tuple[int, int, int]]
 
@@ -21,9 +25,21 @@ def changes(paths: Callable[[], Iterable[str]]) -> Iterator[None]:
         yield
         previous, current = seen, _snapshot(paths())
         while current == seen or current != previous:
-            time.sleep(PAUSE_S + len(current) / 20_000)  # Looking at many files takes CPU time.
+            # Looking at many files takes CPU time.
+            time.sleep((PAUSE_S if current == seen else REST_S) + len(current) / 10_000)
             previous, current = current, _snapshot(paths())
         seen = current
+
+
+def files_of_program(path: str) -> list[str]:
+    """A program's file or folder, and the headers and helpers that it uses now."""
+    file = Path(path)
+    with suppress(OSError, JudgeError):
+        if file.is_file():
+            is_plugin = is_plugin_file(file)
+            helpers = files_beside(file) if is_plugin else Neighbourhood(file.parent).sources_used_by(file)
+            return [path, *map(str, helpers)]
+    return [path]
 
 
 def _snapshot(paths: Iterable[str]) -> Snapshot:
