@@ -26,7 +26,6 @@ from judge.errors import JudgeError
 from judge.model.case import Case
 from judge.model.run import Run
 from judge.registry import Registry
-from judge.reports import exports
 from judge.results.loading import stored_about, stored_keys
 from judge.results.results import Results
 from judge.sandbox import Limits
@@ -78,6 +77,8 @@ def open_results(folder: str | os.PathLike[str], *, rank: str | None = None, plu
 
 def export(results: Results, name: str, path: str | os.PathLike[str], *, plugins: Paths = ()) -> None:
     """Write the results with the reporter of this name: csv, html, json, junit, or a plugin's."""
+    from judge.reports import exports
+
     _, registry = configure_keywords({"plugins": plugins})
     if plugins or not results.kinds:
         results = replace(results, kinds={**results.kinds, **registry.problem_kinds})

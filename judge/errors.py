@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from difflib import get_close_matches
 
 NAMES_OFFERED = 40
 
@@ -13,6 +12,8 @@ class JudgeError(Exception):
 
 def unknown(kind: str, name: str, known: Iterable[str]) -> JudgeError:
     """The error for a misspelt name: it offers the nearest name, or else all of them."""
+    from difflib import get_close_matches
+
     names = sorted(known)
     if nearest := get_close_matches(name.lower(), names, n=1):
         return JudgeError(f"unknown {kind} {name!r}; did you mean {nearest[0]!r}?")

@@ -8,7 +8,7 @@ import click
 from judge import flags
 from judge.config.settings import INTERFACE
 from judge.errors import JudgeError
-from judge.sandbox import start_probing
+from judge.sandbox import starting_early
 
 
 @flags.command(
@@ -36,8 +36,8 @@ def command(given: flags.Given, **arguments: Any) -> int:
     """
     if arguments["watch"] and (arguments["as_json"] or "out" in given.flags):
         raise JudgeError("--watch does not go with --json or --out, which hold one round's results")
-    if given.flags.get("sandbox") != "off":
-        start_probing()
-    from judge.cli.testing import Request, run_rounds  # the probe ends while the engine is imported
+    # The settings are not read yet, so this is a guess. A wrong one costs only a little time.
+    with starting_early(1 if given.flags.get("jobs") == "1" else 2):
+        from judge.cli.testing import Request, run_rounds
 
-    return run_rounds(Request(given, **arguments))
+        return run_rounds(Request(given, **arguments))

@@ -26,7 +26,6 @@ from judge.problems.standard.testing import (
 from judge.problems.standard.watching import changes, files_of_program
 from judge.registry import Registry
 from judge.reports import case_lines
-from judge.reports.exports import dump_json, export_junit
 from judge.reports.styles import print_styled
 
 log = logging.getLogger(__name__)
@@ -89,11 +88,15 @@ def _test_once(judge: Judge, program: str, request: Request) -> bool:
     )
     passed = has_passed(results)
     if request.as_json:
+        from judge.reports.exports import dump_json
+
         dump_json(results, sys.stdout)
     else:
         case_lines.print_stories(results, verbose=request.verbose)
         print_styled(f"\n{case_lines.summary(results)}", "green" if passed else "bold red")
     if request.junit:
+        from judge.reports.exports import export_junit
+
         export_junit(results, request.junit)
     return passed
 

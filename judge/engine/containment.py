@@ -9,7 +9,7 @@ from typing import Any
 from judge.cache import cache_folder
 from judge.config.settings import Settings
 from judge.errors import JudgeError
-from judge.sandbox import Host, HostFailed, probe_protections
+from judge.sandbox import Host, HostFailed, probe_protections, take_early_host
 
 log = logging.getLogger(__name__)
 
@@ -79,6 +79,8 @@ class Containment:
         }
 
     def new_host(self, core: int | None = None) -> Host:
+        if self.mode != "off" and (host := take_early_host(core, self.hidden)):
+            return host
         try:
             return Host(confined=self.mode != "off", core=core, hidden=self.hidden)
         except HostFailed as error:

@@ -5,7 +5,7 @@ from collections import Counter
 from judge.model.run import Run, Verdict
 from judge.reports.explaining import case_label, explain, full_lines, one_line_reason
 from judge.reports.figures import seconds
-from judge.reports.styles import VERDICT_STYLES, print_styled
+from judge.reports.styles import VERDICT_STYLES, display_width, print_styled
 from judge.results.results import Results
 from judge.text import counted, shorten
 
@@ -15,19 +15,11 @@ WIDEST_NAME = 40
 
 def print_line(run: Run, name_width: int) -> None:
     name = case_label(run)
-    padding = " " * (min(name_width, WIDEST_NAME) - _width(name))
+    padding = " " * (min(name_width, WIDEST_NAME) - display_width(name))
     cost = f"{seconds(run.cpu_s):>8}  {run.memory_mb:6.1f} MB" if run.wall_s else f"{'-':>8}  {'-':>9}"
     reason = "" if run.solved or run.verdict is Verdict.CE else shorten(one_line_reason(run), 100)
     line = f"{run.verdict:<7}  {name}{padding}  {cost}  {reason}".rstrip()
     print_styled(line, VERDICT_STYLES[run.verdict])
-
-
-def _width(text: str) -> int:
-    if text.isascii():
-        return len(text)
-    from rich.cells import cell_len
-
-    return cell_len(text)
 
 
 def print_stories(results: Results, *, verbose: bool = False) -> None:

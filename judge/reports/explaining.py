@@ -6,12 +6,11 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from rich.cells import cell_len
-
 from judge.model.case import Case
 from judge.model.kind import Picture, ProblemKind
 from judge.model.run import Run, Verdict, compact_json
 from judge.reports.pictures import pictures_of
+from judge.reports.styles import display_width
 from judge.results.results import Results
 from judge.text import printable, shorten
 
@@ -141,7 +140,7 @@ def _difference(places: Mapping[str, Mapping[str, Any]]) -> Iterator[str]:
     width = max(map(len, margins.values()))
     for side, place in places.items():
         yield f"{margins[side]:>{width}} | {place['before']}{place['after']}"
-    yield " " * (width + 3 + cell_len(places["output"]["before"])) + "^"
+    yield " " * (width + 3 + display_width(places["output"]["before"])) + "^"
 
 
 def _block(heading: str, text: str, most: int = MOST_LINES) -> Iterator[str]:

@@ -26,6 +26,15 @@ def print_styled(text: str = "", style: str = "") -> None:
     print(text, flush=True)
 
 
+def display_width(text: str) -> int:
+    """The columns that the text takes in a terminal."""
+    if text.isascii() and text.isprintable():
+        return len(text)
+    from rich.cells import cell_len
+
+    return cell_len(text)
+
+
 def _shows_styles() -> bool:
     if os.environ.get("NO_COLOR") or os.environ.get("TERM") == "dumb":
         return False

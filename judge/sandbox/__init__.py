@@ -1,9 +1,11 @@
 """Run one thing under limits and measure it. Knows nothing of puzzles."""
 
 from judge.sandbox.connection import HostFailed
-from judge.sandbox.host import Host, Protections, WarmUpFailed, probe_protections, start_probing
+from judge.sandbox.early import starting_early, take_early_host
+from judge.sandbox.host import Host, WarmUpFailed
 from judge.sandbox.inherited import InheritedLimit
 from judge.sandbox.jobs import Call, Capture, Data, Dialogue, Job, Limits, Outcome, Warm
+from judge.sandbox.protections import Protections, probe_protections
 
 __all__ = [
     "Call",
@@ -20,5 +22,6 @@ __all__ = [
     "Warm",
     "WarmUpFailed",
     "probe_protections",
-    "start_probing",
+    "starting_early",
+    "take_early_host",
 ]

@@ -98,6 +98,10 @@ class Connection:
         reports, exchange = self.ask((orders, new_hidden, recorded), fds, timeout_s)
         return reports, exchange
 
+    @property
+    def pid(self) -> int:
+        return self._process.pid
+
     def alive(self) -> bool:
         return not self.stopped and self._process.poll() is None
 

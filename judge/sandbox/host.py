@@ -1,14 +1,12 @@
-"""The judge's side of the sandbox: one `Host` for each worker, and which protections a host has here."""
+"""The judge's side of the sandbox: one `Host` for each worker."""
 
 import os
 import shutil
 import sys
 import threading
 import weakref
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable
 from contextlib import suppress
-from dataclasses import dataclass
-from functools import cache
 from pathlib import Path
 from typing import Any, Self
 
@@ -20,8 +18,6 @@ from judge.sandbox.workspace import Streams, Workspace, collect_files, empty_scr
 _MAX_WARM = 32  # plugins take turns, so a contest with more would warm one anew for each run
 _LAST_LINES = 30
 _GRACE_S = 60  # beyond a run's own wall limit, before its host is given up
-
-_probing = threading.Lock()
 
 
 class WarmUpFailed(Exception):
@@ -84,6 +80,13 @@ class Host:
         if hidden != self._hidden:
             self._hidden = hidden
         self._hidden_as_given = paths
+
+    def pin(self, core: int) -> None:
+        """Keep later runs on this core, as if it had been given at the start."""
+        self._settings["core"] = core
+        for connection in self._connections.values():
+            with suppress(OSError):
+                os.sched_setaffinity(connection.pid, {core})
 
     def features(self) -> dict[str, int]:
         """What the kernel offers to this host."""
@@ -247,48 +250,3 @@ def _last_lines(turns: list[tuple[bool, bytes]]) -> tuple[tuple[Side, bytes], ..
 
 def _bytes(megabytes: float) -> int:
     return int(min(megabytes, 2**40) * 2**20)
-
-
-@dataclass(frozen=True)
-class Protections:
-    active: tuple[str, ...]
-    missing: Mapping[str, str]  # why each is missing here
-
-
-def probe_protections() -> Protections:
-    with _probing:
-        return _probed(tuple(environment.features_to_do_without()))
-
-
-def start_probing() -> None:
-    """Probe on another core meanwhile. If that fails, `probe_protections` tries again and reports it."""
-
-    def probe() -> None:
-        with suppress(HostFailed, OSError):
-            probe_protections()
-
-    threading.Thread(target=probe, name="judge-probe").start()
-
-
-@cache
-def _probed(without: tuple[str, ...]) -> Protections:
-    """Start a host and ask what the kernel let it do. The host reads `without` for itself."""
-    with Host() as host:
-        features = host.features()
-    landlock, seccomp = features["landlock"], features["seccomp"]
-    no_landlock = "needs Landlock: Linux 5.13 or newer, with landlock among the security modules"
-    no_seccomp = "needs seccomp filters on x86-64 or aarch64"
-    no_notifications = "needs /proc and seccomp notifications (Linux 5.5) that no outer sandbox has taken"
-    checks = {
-        "files": (landlock, no_landlock),
-        "file metadata": (seccomp, no_seccomp),
-        "network": (seccomp, no_seccomp),
-        "signals": (seccomp or landlock >= 6, f"{no_seccomp}, or Landlock of Linux 6.12"),
-        "tracing": (landlock, no_landlock),
-        "processes": (features["listener_flags"], no_notifications if seccomp else no_seccomp),
-    }
-    active = tuple(name for name, (works, _) in checks.items() if works)
-    missing = {name: why for name, (works, why) in checks.items() if not works}
-    if sys.platform != "linux":
-        missing = dict.fromkeys(missing, "needs Linux")
-    return Protections(active, missing)

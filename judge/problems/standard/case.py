@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from judge.digests import digest
 from judge.languages.executor import CompileError
@@ -21,8 +21,10 @@ from judge.problems.standard.checkers import (
 from judge.problems.standard.comparison import Comparison
 from judge.problems.standard.datafiles import DataFile
 from judge.problems.standard.included import Included
-from judge.problems.standard.scoring import CasePoints
 from judge.sandbox import Capture, Data, Dialogue, Limits
+
+if TYPE_CHECKING:
+    from judge.problems.standard.scoring import CasePoints
 
 _LITTLE_CPU_S = 0.1
 
@@ -64,7 +66,7 @@ class FileCase(Case):
     memory_limit: int | None = None
     arguments: tuple[str, ...] = ()
     files: Mapping[str, DataFile] = field(default_factory=dict)  # for the program's working folder
-    scoring: CasePoints | None = None
+    scoring: "CasePoints | None" = None
     output_limit: float | None = None
     code_limit: float | None = None  # in KB
     included: Included | None = None
