@@ -97,7 +97,8 @@ def _check_toolchain(language: Language, tool: Tool | None, compiler: str, host:
         return
     main = f"Echo{usual.extensions[0]}"
     # With the usual flags, since a teacher's own may refuse this program or need other files.
-    echo = Program("echo", replace(language, compile=usual.compile), main, {main: usual.echo.encode()})
+    language = replace(language, compile=usual.compile, run=usual.run)
+    echo = Program("echo", language, main, {main: usual.echo.encode()})
     if error := _compile(echo, tool, compiler, host).error:
         raise MissingToolchain(f"the compiler for {language.title} does not work on this machine: {error}")
 

@@ -1,4 +1,4 @@
-"""Putting a program together with provided files and headers, a teacher's driver, or the driver of `--call`."""
+"""Putting a program together with provided files, headers, a teacher's driver, or the driver of `--call`."""
 
 import posixpath
 import re

@@ -1,7 +1,7 @@
 """A precompiled <bits/stdc++.h> for each compiler and set of flags, which saves most of a build's time.
 
-It is made from the system's headers alone, and a build may only read it. The first build that could use it
-does not wait: it starts this module as a process of its own, which may outlast the judge by a few seconds.
+It is made from the system's headers alone, and a build may only read it. No build waits for it: the first
+that could use it starts this module as a process of its own, which may outlast the judge by a few seconds.
 """
 
 import fcntl
@@ -26,7 +26,6 @@ from judge.sandbox import Host, Job, Limits
 
 MAX_HEADERS = 8  # each takes about 120 MB
 _LEAST_FREE_BYTES = 2 << 30
-_LONGEST_WAIT_S = 15
 _RETRY_S = 600
 _LIMITS = Limits(cpu_s=120, wall_s=600, memory_mb=2048, stack_mb=64, scratch_mb=1024, processes=16)
 
@@ -77,13 +76,14 @@ def header_for(program: Program, job: Job, compiler: str) -> PrecompiledHeader |
     flags = _header_flags(job.argv[1:], sources)
     if flags is None or any(name.endswith("PATH") for name in program.language.env):
         return None
-    try:
-        header = PrecompiledHeader(cache_folder("headers") / digest(compiler, *flags))
+    header = PrecompiledHeader(cache_folder("headers") / digest(compiler, *flags))
+    system_headers = header.made_from()
+    if not system_headers:
         making = Job((job.argv[0], *flags), _LIMITS, env={"PATH": job.env["PATH"]}, readable=job.readable)
-        system_headers = header.made_from() or _wait_or_start(header, making)
-    except OSError:
+        with suppress(OSError):
+            _start_making(header, making)
         return None
-    if not system_headers or _replaces_one_of(system_headers, program):
+    if _replaces_one_of(system_headers, program):
         return None
     mark_used(header.folder)
     return header
@@ -115,38 +115,25 @@ def _replaces_one_of(system_headers: list[str], program: Program) -> bool:
     return has_its_own or any(path.endswith(endings) for path in system_headers)
 
 
-def _wait_or_start(header: PrecompiledHeader, making: Job) -> list[str]:
-    """Wait for the process that is making the header, or else start one. Gives `made_from`."""
+def _start_making(header: PrecompiledHeader, making: Job) -> None:
+    """Raises BlockingIOError if another process is making it."""
     folder = header.folder
     is_lasting = folder.is_relative_to(cache_root().resolve())
     if not is_lasting or shutil.disk_usage(folder.parent).free < _LEAST_FREE_BYTES:
-        return []
+        return
     folder.mkdir(0o700, exist_ok=True)
     with open(folder / "lock", "ab") as lock:
-        if not _acquire(lock):
-            return []
-        if system_headers := header.made_from():
-            return system_headers
+        fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
         stub = folder / _STUB
-        if not stub.exists() or abs(time.time() - stub.stat().st_mtime) > _RETRY_S:
-            header.discard()
-            stub.write_text("#include <bits/stdc++.h>\n")
-            keep_latest(folder.parent, MAX_HEADERS)
-            _start(folder, making, lock)
-    return []
+        if stub.exists() and abs(time.time() - stub.stat().st_mtime) < _RETRY_S:
+            return
+        header.discard()
+        stub.write_text("#include <bits/stdc++.h>\n")
+        keep_latest(folder.parent, MAX_HEADERS)
+        _start_process(folder, making, lock)
 
 
-def _acquire(lock: BinaryIO) -> bool:
-    deadline = time.monotonic() + _LONGEST_WAIT_S
-    while time.monotonic() < deadline:
-        with suppress(BlockingIOError):
-            fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
-            return True
-        time.sleep(0.05)
-    return False
-
-
-def _start(folder: Path, making: Job, lock: BinaryIO) -> None:
+def _start_process(folder: Path, making: Job, lock: BinaryIO) -> None:
     """The new process inherits the lock, and so holds it until it ends."""
     order = json.dumps([str(folder), making.argv, making.env, making.readable])
     process = subprocess.Popen(
@@ -165,6 +152,7 @@ def _start(folder: Path, making: Job, lock: BinaryIO) -> None:
 
 
 def _make(folder: str, command: list[str], env: dict[str, str], readable: list[str]) -> None:
+    os.nice(5)  # builds and runs come first, but a busy grader must not starve it
     stub = Path(folder, _STUB)
     # -H lists the headers that were read, each after some dots.
     argv = (*command, "-H", "-x", "c++-header", str(stub), "-o", _COMPILED)

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from itertools import chain
 
 from judge.digests import digest
 
@@ -32,9 +31,9 @@ class Interface:
 
     @cached_property
     def digest(self) -> str:
-        files = (part for item in sorted(self.provided.items()) for part in item)
+        files = _names_and_contents(self.provided)
         names = self.input_file, self.output_file, self.call, self.driver
-        headers = (digest(*chain.from_iterable(sorted(folder.items()))) for folder in self.include)
+        headers = (digest(*_names_and_contents(folder)) for folder in self.include)
         return digest(repr(self.args), *names, self.stdin, self.caller, *files, *headers, *self.define)
 
     def provides(self, place: str) -> bool:
@@ -50,6 +49,13 @@ class Interface:
 
 
 PLAIN = Interface()
+
+
+def _names_and_contents(files: Mapping[str, bytes]) -> list[str | bytes]:
+    parts: list[str | bytes] = []
+    for name in sorted(files):
+        parts += [name, files[name]]
+    return parts
 
 
 def is_copy(place: str, provided_name: str) -> bool:

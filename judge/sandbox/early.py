@@ -1,4 +1,4 @@
-"""Confined hosts that start while a command is still importing the engine, so that no worker waits for one."""
+"""Confined hosts that start while a command is still importing the engine, so that workers need not wait."""
 
 import threading
 from collections.abc import Iterable, Iterator

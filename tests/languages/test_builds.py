@@ -1,6 +1,7 @@
 """The build cache, and what compilers and programs can see."""
 
 import os
+import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
@@ -10,7 +11,7 @@ from judge.cache import cache_folder
 from judge.languages import compiling
 from judge.languages.executor import CompileError, ProgramExecutor
 from judge.languages.reading import read_program
-from judge.languages.toolchains import MissingToolchain
+from judge.languages.toolchains import MissingToolchain, Tool, find_tool
 from judge.model.case import Feed
 from judge.model.program import Language, Program
 from judge.sandbox import Host, probe_protections
@@ -62,9 +63,49 @@ def test_new_sources_flags_or_compilers_build_again(stamp_of, write):
 
 
 def test_a_compile_error_is_remembered(stamp_of):
-    first = stamp_of("echo wrong $$; exit 1")
-    assert first.startswith("error: wrong")
-    assert stamp_of("echo wrong $$; exit 1") == first
+    first = stamp_of("echo a.sh:1: wrong $$; exit 1")
+    assert first.startswith("error: a.sh:1: wrong")
+    assert stamp_of("echo a.sh:1: wrong $$; exit 1") == first
+
+
+def test_an_error_that_points_at_no_source_is_not_remembered(stamp_of):
+    assert stamp_of("echo odd $$; exit 1") != stamp_of("echo odd $$; exit 1")
+
+
+@pytest.mark.parametrize("failure", ["echo a.sh:1: No space left on device; exit 1", "kill -KILL $$"])
+def test_a_build_that_the_machine_ends_is_no_compile_error(write, stamp_of, failure):
+    compiler = write({"bin/compiler": f"#!/bin/sh\n{failure}"})
+    compiler.chmod(0o755)
+    with pytest.raises(MissingToolchain, match="this machine could not finish"):
+        stamp_of("", replace(STAMPED, compile=[str(compiler)]))
+
+
+def test_a_source_that_quotes_the_machine_is_a_compile_error(write, languages, executor):
+    with pytest.raises(CompileError, match="No space"):
+        executor.build(read_program(write({"a.c": "#error No space left on device"}), languages))
+
+
+def test_a_compiler_that_fails_on_every_program_is_blamed(write, languages, executor, monkeypatch, tmp_path):
+    write({"bin/gcc": "#!/bin/sh\necho something unheard of; exit 1"}).chmod(0o755)
+    monkeypatch.setenv("PATH", str(tmp_path / "bin"))
+    with pytest.raises(MissingToolchain, match="does not work on this machine: something unheard of"):
+        executor.build(read_program(write({"a.c": "int main() {}"}), languages))
+
+
+def test_a_package_without_bytecode_is_compiled_before_the_run(
+    write, languages, execute, monkeypatch, tmp_path
+):
+    write({"lib/bare/__init__.py": "import its_helper\nfrom . import part", "lib/bare/part.py": "n = 1"})
+    write({"lib/its_helper.py": "n = 2"})
+    python = Tool(sys.executable, (*find_tool("{python}").readable, str(tmp_path / "lib")))
+    monkeypatch.setattr("judge.languages.toolchains._judges_python", lambda: python)
+    source = f"""import sys
+sys.path.append({str(tmp_path / "lib")!r})
+sys.addaudithook(lambda event, details: event == "compile" and print("compiled", details[1]))
+import bare
+print(bare.part.n + bare.its_helper.n)"""
+    assert execute(read_program(write({"a.py": source}), languages)).stdout.head(1000) == b"3\n"
+    assert not list(tmp_path.glob("lib/**/*.pyc"))
 
 
 def test_a_missing_library_is_not_remembered(stamp_of):
