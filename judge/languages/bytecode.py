@@ -25,17 +25,22 @@ _NEVER_IMPORTED = ("test", "tests", "__pycache__")
 _TIMEOUT_S = 300
 
 
-def with_bytecode(program: Program, python: Tool | None) -> Program:
-    """The program, set up to find bytecode for what it imports. Usually nothing needs to change."""
+def with_bytecode(program: Program, python: Tool | None, hidden: Iterable[str]) -> Program:
+    """The program, set up to find bytecode for what it imports. Usually nothing needs to change.
+
+    No bytecode is made of a file that the sandbox keeps from the program, such as the `hidden` paths.
+    """
     if not python or not re.match("python|pypy", os.path.basename(python.path)):
         return program
     sources = [
         data for name, data in program.files.items() if suffix_of(name) in PYTHON or name == program.main
     ]
     waiting = {module for source in sources for module in top_level_modules(source)}
+    libraries = tuple(f"{os.path.realpath(folder)}/" for folder in python.readable)
+    closed = tuple(f"{path}/" for path in hidden if f"{path}/".startswith(libraries))
     seen, folders = set(waiting), []
     while waiting:
-        folder, needed = _bytecode_of(waiting.pop(), python)
+        folder, needed = _bytecode_of(waiting.pop(), python, libraries, closed)
         if folder:
             folders.append(folder)
         waiting |= needed - seen
@@ -54,10 +59,17 @@ def with_bytecode(program: Program, python: Tool | None) -> Program:
 
 
 @lru_cache(maxsize=1024)
-def _bytecode_of(module: str, python: Tool) -> tuple[str, frozenset[str]]:
+def _bytecode_of(
+    module: str, python: Tool, libraries: tuple[str, ...], closed: tuple[str, ...]
+) -> tuple[str, frozenset[str]]:
     """The folder with the bytecode that an installed module lacks, or "", and the modules that it needs."""
+
+    def is_readable(file: Path) -> bool:
+        real = f"{os.path.realpath(file)}/"
+        return real.startswith(libraries) and not real.startswith(closed)
+
     with suppress(OSError, subprocess.SubprocessError):
-        if files := sorted(_without_bytecode(module, python.readable)):
+        if files := sorted(filter(is_readable, _without_bytecode(module, python.readable))):
             stamps = (f"{file} {file.stat().st_mtime_ns}" for file in files)
             folder = cache_folder("bytecode") / digest(os.path.realpath(python.path), *stamps)
             if not folder.exists():

@@ -115,7 +115,7 @@ class ProgramExecutor:
                 language = replace(program.language, env={**env, **program.language.env})
                 runnable = replace(program, language=language, files=own_files(program))
                 data = _data_files(runnable)
-                runnable = with_bytecode(runnable, tool)
+                runnable = with_bytecode(runnable, tool, self.host.hidden)
                 files = {**runnable.files, **build.files}
                 folder = self._lay_out(files, program.main)
                 self._bytes += sum(map(len, files.values()))

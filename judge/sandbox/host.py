@@ -94,6 +94,11 @@ class Host:
         return self._features
 
     @property
+    def hidden(self) -> list[str]:
+        """The real paths that no run can read."""
+        return [*self._hidden, str(environment.BUNDLED)]
+
+    @property
     def hides_files(self) -> bool:
         """Whether a run is kept from private files. The sandbox may be off, or the kernel too old."""
         return bool(self._settings["confined"] and self.features()["landlock"])

@@ -93,10 +93,11 @@ def test_a_compiler_that_fails_on_every_program_is_blamed(write, languages, exec
 
 
 def test_a_package_without_bytecode_is_compiled_before_the_run(
-    write, languages, execute, monkeypatch, tmp_path
+    write, languages, limits, monkeypatch, tmp_path
 ):
     write({"lib/bare/__init__.py": "import its_helper\nfrom . import part", "lib/bare/part.py": "n = 1"})
     write({"lib/its_helper.py": "n = 2"})
+    secret = write({"lib/bare/answers.py": "n = 3"})
     python = Tool(sys.executable, (*find_tool("{python}").readable, str(tmp_path / "lib")))
     monkeypatch.setattr("judge.languages.toolchains._judges_python", lambda: python)
     source = f"""import sys
@@ -104,7 +105,12 @@ sys.path.append({str(tmp_path / "lib")!r})
 sys.addaudithook(lambda event, details: event == "compile" and print("compiled", details[1]))
 import bare
 print(bare.part.n + bare.its_helper.n)"""
-    assert execute(read_program(write({"a.py": source}), languages)).stdout.head(1000) == b"3\n"
+    with Host(hidden=[secret]) as host:
+        outcome = ProgramExecutor(host).execute(
+            read_program(write({"a.py": source}), languages), Feed(), limits
+        )
+    assert outcome.stdout.head(1000) == b"3\n"
+    assert not list(cache_folder("bytecode").glob("**/answers.*"))
     assert not list(tmp_path.glob("lib/**/*.pyc"))
 
 
