@@ -9,7 +9,6 @@ from typing import Any
 from judge.model.case import Case
 from judge.model.kind import Picture, ProblemKind
 from judge.model.run import Run, Verdict, compact_json
-from judge.reports.pictures import pictures_of
 from judge.reports.styles import display_width
 from judge.results.results import Results
 from judge.text import printable, shorten
@@ -58,6 +57,8 @@ def explain_on_case(run: Run, case: Case | None, kinds: Mapping[str, ProblemKind
 
 
 def _explain(run: Run, about: Mapping[str, Any], kind: ProblemKind | None) -> Explanation:
+    from judge.reports.pictures import pictures_of  # a test that passes explains nothing
+
     detail, cause = run.detail, run.message
     if run.verdict is Verdict.RE and "stderr" in detail:
         cause = detail.get("cause", cause)

@@ -15,11 +15,10 @@ _ready: list[Host] = []
 @contextmanager
 def starting_early(count: int) -> Iterator[None]:
     """Start this many hosts in the background. Those that nobody has taken are closed on leaving."""
+    thread = threading.Thread(target=_start, args=(count,), name="judge-early-hosts")
+    thread.start()
+    _starting.append(thread)
     try:
-        for _ in range(count):
-            thread = threading.Thread(target=_start, name="judge-early-host")
-            thread.start()
-            _starting.append(thread)
         yield
     finally:
         while host := take_early_host():
@@ -45,11 +44,12 @@ def early_features() -> dict[str, int] | None:
         return _ready[0].features() if _ready else None
 
 
-def _start() -> None:
+def _start(count: int) -> None:
     with suppress(HostFailed, OSError):  # whoever needs a host then starts one, and reports the error
-        host = Host()
-        host.features()
-        _ready.append(host)
+        for _ in range(count):
+            host = Host()
+            host.features()
+            _ready.append(host)
 
 
 def _wait() -> None:

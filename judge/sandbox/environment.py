@@ -4,6 +4,7 @@ import os
 import sys
 import sysconfig
 from collections.abc import Iterable, Mapping
+from functools import cache
 from glob import glob
 from pathlib import Path
 
@@ -89,6 +90,7 @@ def real_paths(paths: Iterable[str | os.PathLike[str]]) -> list[str]:
     return sorted({os.path.realpath(path) for path in paths})
 
 
+@cache
 def system_paths() -> list[str]:
     return real_paths(path for pattern in _SYSTEM for path in glob(pattern))
 
