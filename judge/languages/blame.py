@@ -11,7 +11,8 @@ _BUSY_S = 10
 _OF_THE_MACHINE = (
     "No space left on device|Disk quota exceeded|Read-only file system|Input/output error|Too many open files"
     "|Cannot allocate memory|Resource temporarily unavailable|(Killed|Terminated) signal terminated program"
-    "|cannot find -l|error while loading shared libraries|(?m:^[a-z+]+: error: unrecognized command.line option)"
+    "|cannot find -l|error while loading shared libraries"
+    "|(?m:^[a-z+]+: error: unrecognized command.line option)"
 )
 # Failures that installing something, or a less busy machine, may cure.
 _MAY_PASS = (
