@@ -4,13 +4,12 @@ import logging
 import os
 import threading
 from collections.abc import Iterable, Mapping
-from pathlib import Path
 from typing import Any
 
 from judge.cache import cache_folder
 from judge.config.settings import Settings
 from judge.errors import JudgeError
-from judge.sandbox import Host, HostFailed, probe_protections
+from judge.sandbox import Host, HostFailed, probe_protections, take_early_host
 
 log = logging.getLogger(__name__)
 
@@ -23,7 +22,7 @@ class Containment:
     def __init__(self, mode: str, private: Iterable[str] = ()) -> None:
         """The `private` paths stay unreadable even where they lie inside a runtime's folder."""
         self.mode = mode
-        self._always = _real_paths([os.getcwd(), str(Path.home()), str(cache_folder("")), *private])
+        self._always = _real_paths([os.getcwd(), os.path.expanduser("~"), str(cache_folder("")), *private])
         self._recent: tuple[str, ...] = ()
         self.hidden = self._always
         self._missing: dict[str, str] = {}
@@ -80,6 +79,8 @@ class Containment:
         }
 
     def new_host(self, core: int | None = None) -> Host:
+        if self.mode != "off" and (host := take_early_host(core, self.hidden)):
+            return host
         try:
             return Host(confined=self.mode != "off", core=core, hidden=self.hidden)
         except HostFailed as error:

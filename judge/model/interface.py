@@ -22,14 +22,19 @@ class Interface:
     stdin: str = ""  # given in place of the input, such as the answer to "Which file?"
     caller: str = field(default="", repr=False)  # takes the place of languages/drivers/call_on_text.py.txt
 
+    # For C and C++: the files of each folder of headers, and the macros.
+    include: tuple[Mapping[str, bytes], ...] = field(default=(), repr=False, hash=False)
+    define: tuple[str, ...] = field(default=(), repr=False)
+
     def __bool__(self) -> bool:
         return self != PLAIN
 
     @cached_property
     def digest(self) -> str:
-        files = (part for item in sorted(self.provided.items()) for part in item)
+        files = _names_and_contents(self.provided)
         names = self.input_file, self.output_file, self.call, self.driver
-        return digest(repr(self.args), *names, self.stdin, self.caller, *files)
+        headers = (digest(*_names_and_contents(folder)) for folder in self.include)
+        return digest(repr(self.args), *names, self.stdin, self.caller, *files, *headers, *self.define)
 
     def provides(self, place: str) -> bool:
         """Whether a provided file replaces the program's file at this relative path."""
@@ -44,6 +49,13 @@ class Interface:
 
 
 PLAIN = Interface()
+
+
+def _names_and_contents(files: Mapping[str, bytes]) -> list[str | bytes]:
+    parts: list[str | bytes] = []
+    for name in sorted(files):
+        parts += [name, files[name]]
+    return parts
 
 
 def is_copy(place: str, provided_name: str) -> bool:

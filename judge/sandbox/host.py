@@ -1,13 +1,12 @@
-"""The judge's side of the sandbox: one `Host` for each worker, and which protections a host has here."""
+"""The judge's side of the sandbox: one `Host` for each worker."""
 
 import os
 import shutil
 import sys
 import threading
 import weakref
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from functools import cache
+from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, Self
 
@@ -82,10 +81,27 @@ class Host:
             self._hidden = hidden
         self._hidden_as_given = paths
 
+    def pin(self, core: int) -> None:
+        """Keep later runs on this core, as if it had been given at the start."""
+        self._settings["core"] = core
+        for connection in self._connections.values():
+            with suppress(OSError):
+                os.sched_setaffinity(connection.pid, {core})
+
     def features(self) -> dict[str, int]:
         """What the kernel offers to this host."""
         self._connect(None)
         return self._features
+
+    @property
+    def hidden(self) -> list[str]:
+        """The real paths that no run can read."""
+        return [*self._hidden, str(environment.BUNDLED)]
+
+    @property
+    def hides_files(self) -> bool:
+        """Whether a run is kept from private files. The sandbox may be off, or the kernel too old."""
+        return bool(self._settings["confined"] and self.features()["landlock"])
 
     def run(self, job: Job) -> Outcome:
         """Execute a program. Raises HostFailed if the fault is not the program's."""
@@ -239,37 +255,3 @@ def _last_lines(turns: list[tuple[bool, bytes]]) -> tuple[tuple[Side, bytes], ..
 
 def _bytes(megabytes: float) -> int:
     return int(min(megabytes, 2**40) * 2**20)
-
-
-@dataclass(frozen=True)
-class Protections:
-    active: tuple[str, ...]
-    missing: Mapping[str, str]  # why each is missing here
-
-
-def probe_protections() -> Protections:
-    return _probed(tuple(environment.features_to_do_without()))
-
-
-@cache
-def _probed(without: tuple[str, ...]) -> Protections:
-    """Start a host and ask what the kernel let it do. The host reads `without` for itself."""
-    with Host() as host:
-        features = host.features()
-    landlock, seccomp = features["landlock"], features["seccomp"]
-    no_landlock = "needs Landlock: Linux 5.13 or newer, with landlock among the security modules"
-    no_seccomp = "needs seccomp filters on x86-64 or aarch64"
-    no_notifications = "needs /proc and seccomp notifications (Linux 5.5) that no outer sandbox has taken"
-    checks = {
-        "files": (landlock, no_landlock),
-        "file metadata": (seccomp, no_seccomp),
-        "network": (seccomp, no_seccomp),
-        "signals": (seccomp or landlock >= 6, f"{no_seccomp}, or Landlock of Linux 6.12"),
-        "tracing": (landlock, no_landlock),
-        "processes": (features["listener_flags"], no_notifications if seccomp else no_seccomp),
-    }
-    active = tuple(name for name, (works, _) in checks.items() if works)
-    missing = {name: why for name, (works, why) in checks.items() if not works}
-    if sys.platform != "linux":
-        missing = dict.fromkeys(missing, "needs Linux")
-    return Protections(active, missing)
