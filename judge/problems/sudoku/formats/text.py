@@ -16,6 +16,8 @@ from judge.errors import JudgeError
 from judge.problems.sudoku.cells import BLANKS, counts_up, plain
 from judge.problems.sudoku.formats.metadata import after_comment, overridden
 from judge.problems.sudoku.formats.model import NOTHING_STATED, Cells, PuzzleEntry, Source, Stated, Unreadable
+from judge.problems.sudoku.formats.other_rules import StrayRegions, check_row, check_words
+from judge.problems.sudoku.formats.regions import regions_on_line
 from judge.problems.sudoku.formats.rows import (
     ONE_LINE_LAYOUTS,
     TextRow,
@@ -38,8 +40,10 @@ BLOCK_ROWS = 4096  # rows held before the grids among them are handed on
 LONGEST_LINE_OF_CELLS = 40_000
 
 # The lines of big collections: a 9x9 puzzle, perhaps its solution, and a label with no second puzzle in it.
+# In a solution, the first digit differs from the next one and from the one below. In regions it does not.
 _USUAL_LINE = re.compile(
-    r"([0-9.]{81})([ \t,;:|]{1,3}[1-9]{81})?(?:\Z|[ \t,;:|#](?!.*[-0-9._*?xX]{40}).{0,400}\Z)"
+    r"([0-9.]{81})([ \t,;:|]{1,3}(?!([1-9])(?:.{8})?\3)[1-9]{81})?"
+    r"(?:\Z|[ \t,;:|#](?!.*[-0-9._*?xX]{40}).{0,400}\Z)"
 ).match
 _BARE_9X9 = re.compile("[0-9.]{81}").fullmatch
 _SHORT_ROW = re.compile(r"[-0-9.](?:[ ,;\t]*[-0-9.]){0,2}")
@@ -67,12 +71,21 @@ class _Scanner:
         self.heading = ""
         self.row_labels: list[str] = []  # those seen so far, when the rows have labels
         self.titles, self.odd_blanks = Titles(), OddBlanks()
+        self.stray_regions = StrayRegions()
+        self.unused_regions = 0  # the line of a comment with regions, until a puzzle follows it
 
     def entries(self) -> Iterator[PuzzleEntry]:
         # After a usual line nothing is pending, so more lines with as many grids need no closer look.
         grids_above: int | None = None
         for line, text in enumerate(self.source.lines(), 1):
             usual = _USUAL_LINE(text)
+            rest = text[usual.end(usual.lastindex or 1) :] if usual else text
+            if len(rest) > 15 and (jigsaw := self._jigsaw_on(line, text)):
+                yield from self._flush()
+                yield self._finished(jigsaw)._replace(stated=jigsaw.stated)
+                continue
+            if usual and (":" in rest or "=" in rest):
+                check_words(rest, self.block.told, line)
             if usual and usual.lastindex == grids_above and (grids_above == 1 or not is_full(usual[1])):
                 yield PuzzleEntry(line, usual[1], self.stated)
             else:
@@ -80,12 +93,31 @@ class _Scanner:
                 grids_above = usual.lastindex if usual else None
         yield from self._flush()
         self.titles.check_end()
+        self._check_regions_were_used()
+
+    def _jigsaw_on(self, line: int, text: str) -> PuzzleEntry | None:
+        """The puzzle of a line that also holds its regions."""
+        regions, rest = regions_on_line(text)
+        if not regions or text.lstrip().startswith(("#", "//")):
+            return None
+        row = parse_row(line, without_comment(plain(rest)), self.block.told.alphabet or "")
+        if not row or len(row.cells) != len(regions):
+            raise Unreadable(line, "the line has regions, but no puzzle of their size")
+        return PuzzleEntry(line, row.cells, replace(self.stated, regions=regions))
+
+    def _check_regions_were_used(self) -> None:
+        if self.unused_regions:
+            cause = "no puzzle has these regions; put them above the puzzle, and below any # variant: line"
+            raise Unreadable(self.unused_regions, cause)
 
     def _take(self, line: int, text: str) -> Iterator[PuzzleEntry]:
         text = plain(text)
         stated = after_comment(self.stated, text, line)
         if stated is not None:
             yield from self._flush()
+            if stated.regions != self.stated.regions:
+                self._check_regions_were_used()
+                self.unused_regions = line if stated.regions else 0
             self.stated = stated
             self.block = Block(self.source, overridden(stated, self.source.flags))
             return
@@ -93,12 +125,16 @@ class _Scanner:
         if len(content) > LONGEST_LINE_OF_CELLS:
             raise Unreadable(line, f"the line is too long to be a puzzle of up to {MAX_SIZE}x{MAX_SIZE}")
         row = parse_row(line, content, self.block.told.alphabet or "")
+        if not (row and row.blank in BLANKS and row.blank):
+            self.stray_regions.check(line, text)
         if row:
+            check_row(content, line)
             self.titles.saw_row()
             self.odd_blanks.saw_row()
             check_comment(self.source, line, text[len(content) :])
             yield from self._take_row(self._without_margins(row))
             return
+        check_words(text, self.block.told, line)
         if not is_drawn_rule(content):
             yield from self._take_words(line, content)
         else:
@@ -187,6 +223,7 @@ class _Scanner:
 
     def _finished(self, entry: PuzzleEntry) -> PuzzleEntry:
         heading, self.heading, self.found_any = self.heading, "", True
+        self.unused_regions = 0
         return entry._replace(stated=self.stated, heading=heading)
 
     def _between_grids(self) -> bool:
