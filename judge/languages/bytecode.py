@@ -6,6 +6,7 @@ It is kept in the cache, because the packages' own folders may be read-only.
 import os
 import re
 import subprocess
+import sys
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
@@ -19,6 +20,7 @@ from judge.languages.commands import BUILD
 from judge.languages.imports import PYTHON, suffix_of, top_level_modules
 from judge.languages.toolchains import Tool
 from judge.model.program import Program
+from judge.sandbox.jobs import Imports
 
 _FINDER = Path(__file__).parent / "drivers" / "find_bytecode.py.txt"
 _NEVER_IMPORTED = ("test", "tests", "__pycache__")
@@ -26,16 +28,35 @@ _TIMEOUT_S = 300
 
 
 def with_bytecode(program: Program, python: Tool | None, hidden: Iterable[str]) -> Program:
-    """The program, set up to find bytecode for what it imports. Usually nothing needs to change.
+    """The program, set up to look in its `bytecode_folders`. Usually it has none, and nothing changes."""
+    folders = bytecode_folders(program, python, hidden)
+    if not folders:
+        return program
+    language = program.language
+    search_path = ":".join(filter(None, [language.env.get("PYTHONPATH"), "{build}"]))
+    finder = f"FOLDERS = {folders!a}\n{_FINDER.read_text(encoding='utf-8')}"
+    return replace(
+        program,
+        language=replace(language, env={**language.env, "PYTHONPATH": search_path}),
+        files={**program.files, f"{BUILD}/sitecustomize.py": finder.encode()},
+    )
+
+
+def bytecode_folders(
+    program: Program, python: Tool | None, hidden: Iterable[str], imports: Imports | None = None
+) -> list[str]:
+    """The folders with the missing bytecode of what the program imports, and is allowed to import.
 
     No bytecode is made of a file that the sandbox keeps from the program, such as the `hidden` paths.
     """
     if not python or not re.match("python|pypy", os.path.basename(python.path)):
-        return program
+        return []
     sources = [
         data for name, data in program.files.items() if suffix_of(name) in PYTHON or name == program.main
     ]
     waiting = {module for source in sources for module in top_level_modules(source)}
+    if imports:
+        waiting &= {*imports.allowed, *sys.stdlib_module_names}
     libraries = tuple(f"{os.path.realpath(folder)}/" for folder in python.readable)
     closed = tuple(f"{path}/" for path in hidden if f"{path}/".startswith(libraries))
     seen, folders = set(waiting), []
@@ -45,17 +66,7 @@ def with_bytecode(program: Program, python: Tool | None, hidden: Iterable[str]) 
             folders.append(folder)
         waiting |= needed - seen
         seen |= needed
-    if not folders:
-        return program
-    language = program.language
-    search_path = ":".join(filter(None, [language.env.get("PYTHONPATH"), "{build}"]))
-    env = {**language.env, "PYTHONPATH": search_path}
-    finder = f"FOLDERS = {sorted(folders)!a}\n{_FINDER.read_text(encoding='utf-8')}"
-    return replace(
-        program,
-        language=replace(language, env=env, readable=(*language.readable, *folders)),
-        files={**program.files, f"{BUILD}/sitecustomize.py": finder.encode()},
-    )
+    return sorted(folders)
 
 
 @lru_cache(maxsize=1024)

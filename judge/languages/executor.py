@@ -11,7 +11,7 @@ from fnmatch import fnmatchcase
 from pathlib import Path
 from typing import NamedTuple
 
-from judge.languages.bytecode import with_bytecode
+from judge.languages.bytecode import bytecode_folders, with_bytecode
 from judge.languages.commands import BUILD, job_for, own_files
 from judge.languages.companions import SOURCE_SUFFIXES
 from judge.languages.compiling import build_program
@@ -23,6 +23,7 @@ from judge.languages.toolchains import MissingToolchain, Tool, find_tool, tool_f
 from judge.model.case import Feed
 from judge.model.program import Program
 from judge.sandbox import Capture, Host, HostFailed, Job, Limits, Outcome
+from judge.sandbox.jobs import Imports
 
 _STDERR_TAIL = 16384  # V8 prints a native stack trace after its message
 _MAX_JOBS = 16  # for each program
@@ -47,7 +48,8 @@ class _Installed:
     tool: Tool | None
     program: Program  # with the variables that its layout needs
     data: Mapping[str, bytes]  # what it finds in its working folder
-    jobs: dict[tuple[int, int | None], Job] = field(default_factory=dict)  # by memory and stack limit
+    # By the limits on memory, stack and imports.
+    jobs: dict[tuple[int, int | None, Imports | None], Job] = field(default_factory=dict)
 
 
 class ProgramExecutor:
@@ -68,14 +70,15 @@ class ProgramExecutor:
 
     def job(self, program: Program, feed: Feed, limits: Limits) -> Job:
         installed = self._installed.get(program.digest) or self._install(program)
-        sizes = limits.memory_mb, limits.stack_mb
-        bare = installed.jobs.get(sizes)
+        key = limits.memory_mb, limits.stack_mb, limits.imports
+        bare = installed.jobs.get(key)
         if bare is None:
             if len(installed.jobs) >= _MAX_JOBS:
                 installed.jobs.clear()
             folder = str(installed.folder)
             bare = job_for(installed.program, installed.command, installed.tool, folder, limits, here=False)
-            bare = installed.jobs[sizes] = replace(bare, readable=(folder, *bare.readable))
+            bytecode = bytecode_folders(program, installed.tool, self.host.hidden, limits.imports)
+            bare = installed.jobs[key] = replace(bare, readable=(folder, *bare.readable, *bytecode))
         env = {**bare.env, **program.environment, **feed.env}
         files = {**_apart_from(feed, installed.data), **feed.files} if installed.data else feed.files
         return Job(bare.argv + feed.args, limits, feed.stdin, env, bare.readable, files, feed.collect)

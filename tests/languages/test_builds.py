@@ -4,6 +4,7 @@ import os
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -15,6 +16,7 @@ from judge.languages.toolchains import MissingToolchain, Tool, find_tool
 from judge.model.case import Feed
 from judge.model.program import Language, Program
 from judge.sandbox import Host, probe_protections
+from judge.sandbox.jobs import Imports
 
 needs_confinement = pytest.mark.skipif(bool(probe_protections().missing), reason="protections are missing")
 
@@ -112,6 +114,26 @@ print(bare.part.n + bare.its_helper.n)"""
     assert outcome.stdout.head(1000) == b"3\n"
     assert not list(cache_folder("bytecode").glob("**/answers.*"))
     assert not list(tmp_path.glob("lib/**/*.pyc"))
+
+
+def test_only_the_bytecode_of_an_allowed_package_can_be_read(write, languages, limits, monkeypatch, tmp_path):
+    write({"site-packages/allowed.py": "n = 1", "site-packages/blocked.py": "n = 2"})
+    python = Tool(sys.executable, (*find_tool("{python}").readable, str(tmp_path / "site-packages")))
+    monkeypatch.setattr("judge.languages.toolchains._judges_python", lambda: python)
+    source = f"""import sys
+sys.path.append({str(tmp_path / "site-packages")!r})
+sys.addaudithook(lambda event, details: event == "compile" and print("compiled", details[1]))
+import allowed
+print(allowed.n)
+def unused():
+    import blocked"""
+    program = read_program(write({"a.py": source}), languages)
+    with Host() as host:
+        job = ProgramExecutor(host).job(program, Feed(), replace(limits, imports=Imports(("allowed",))))
+        assert host.run(job).stdout.head(1000) == b"1\n"
+    folders = [Path(path) for path in job.readable if Path(path).parent == cache_folder("bytecode")]
+    compiled = {file.name.partition(".")[0] for folder in folders for file in folder.glob("**/*.pyc")}
+    assert compiled & {"allowed", "blocked"} == {"allowed"}
 
 
 def test_a_missing_library_is_not_remembered(stamp_of):

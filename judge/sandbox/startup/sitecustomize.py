@@ -9,6 +9,7 @@ from __future__ import annotations
 import os
 import sys
 from importlib.machinery import ModuleSpec, PathFinder
+from importlib.util import module_from_spec
 
 
 def _is_closed(file: str) -> bool:
@@ -27,4 +28,14 @@ class OpenPathFinder(PathFinder):
         return None if spec and spec.origin and _is_closed(spec.origin) else spec
 
 
+def _run_the_next_of_this_name() -> None:
+    """Python imports only the first `sitecustomize` on its path."""
+    others = [folder for folder in sys.path if folder != os.path.dirname(__file__)]
+    spec = OpenPathFinder.find_spec("sitecustomize", others)
+    if spec and spec.loader:
+        spec.loader.exec_module(module_from_spec(spec))
+
+
 sys.meta_path[:] = [OpenPathFinder if finder is PathFinder else finder for finder in sys.meta_path]
+if __name__ == "sitecustomize":
+    _run_the_next_of_this_name()
