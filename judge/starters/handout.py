@@ -43,7 +43,7 @@ Table = dict[str, Any]
 _COPIED_SETTINGS = (
     "time_limit", "wall_limit", "memory_limit", "stack_limit", "output_limit", "allow_processes", "repeats",
     "shuffle", "objective", "args", "input_file", "output_file", "call", "format", "strict", "compare",
-    "tolerance", "protocol",
+    "tolerance", "protocol", "define",
 )  # fmt: skip
 _PACKAGE_PARTS = (
     "problem.yaml", ".timelimit", "domjudge-problem.ini", "output_validator", "output_validators", "include",
@@ -193,7 +193,14 @@ class _GroupWriter:
     def _interface(self, planned: PlannedCase) -> Table:
         interface = planned.interface
         places = {name: self._add(f"provided/{name}", data) for name, data in interface.provided.items()}
+        included = []
+        for number, headers in enumerate(interface.include, 1):
+            for name, data in headers.items():
+                self._add(f"include-{number}/{name}", data)
+            if headers:
+                included.append(f"{self._folder}/include-{number}")
         return {
+            "include": included or None,
             "provide": f"{self._folder}/provided" if places else None,
             "driver": places.get(interface.driver),
         }

@@ -1,4 +1,5 @@
 import io
+import shutil
 import zipfile
 
 import pytest
@@ -53,6 +54,16 @@ def test_a_student_grades_their_folder_on_the_visible_cases_alone(tmp_path, writ
     folder = write(tmp_path / "student", {**files, **work, "more.py": "ONE = 1\n"})
     (student,) = judge.grade(folder, folder / "rubric.toml", jobs=1)["students"]
     assert (student["groups"], student["max_score"]) == ({"first": 3}, 6)
+
+
+@pytest.mark.skipif(not shutil.which("gcc"), reason="needs gcc")
+def test_a_handout_brings_the_headers_and_macros(tmp_path, write):
+    rubric = 'include = "lib"\ndefine = "ONE=1"\n[[group]]\nname = "first"\ncases = "tests"\npoints = 5\n'
+    teacher = {"rubric.toml": rubric, "lib/two.h": "#define TWO 2", "tests/1.in": "1", "tests/1.out": "3"}
+    work = '#include <stdio.h>\n#include <two.h>\nint main() { printf("%d", ONE + TWO); }'
+    folder = write(tmp_path / "student", {**handout_of(write(tmp_path / "teacher", teacher)), "mine.c": work})
+    (student,) = judge.grade(folder / "mine.c", folder / "rubric.toml", jobs=1)["students"]
+    assert student["groups"] == {"first": 5}
 
 
 def test_the_puzzles_of_a_handout_do_not_depend_on_the_seed(tmp_path, write):
