@@ -27,7 +27,7 @@ from judge.model.program import Program
 from judge.model.run import Run, Verdict, compact_json
 from judge.sandbox import Dialogue, HostFailed, InheritedLimit, Limits, Outcome, WarmUpFailed
 from judge.solvers.plugin_files import load_failure
-from judge.solvers.plugins import ContestantPlugin, Plugin
+from judge.solvers.plugins import ContestantPlugin, Plugin, Terms
 from judge.text import decode, printable, shorten
 
 MAX_MESSAGE = 4000
@@ -56,6 +56,7 @@ class Worker:
         self.executor = ProgramExecutor(self.host)
         self.stopped = False
         self._load_failures: dict[str, Exception] = {}
+        self._failed_rehearsals: set[tuple[str, bytes]] = set()  # a plugin's digest, and the argument
         self._plugins: set[str] = set()
         self._plugins_size = 0
 
@@ -180,12 +181,24 @@ class Worker:
         if plugin.digest in self._load_failures:
             raise self._load_failures[plugin.digest].with_traceback(None)
         self._note_plugin(plugin)
-        request = _pickled((argument, dict(plugin.card.parameters), planned.seed, limits.cpu_s))
+        request, rehearsal_argument = _pickled(argument), case.rehearsal_argument()
+        terms = Terms(dict(plugin.card.parameters), planned.seed, limits.cpu_s, _pickled(rehearsal_argument))
+        rehearsal = plugin.digest, terms.rehearsal_argument
+
+        def call(allowed: Limits, rehearsed: bool) -> Outcome:
+            env, chosen = _environment(planned), terms._replace(rehearsed=rehearsed)
+            outcome = self.host.call(plugin.call(request, allowed, env, self.host, case.rehearsal, chosen))
+            if not outcome.rehearsal_failed:
+                return outcome
+            if outcome.exceeded != "wall" or outcome.waited_s < outcome.wall_s / 2:  # or the machine was busy
+                self._failed_rehearsals.add(rehearsal)
+            return call(allowed, False)
 
         def attempt(allowed: Limits) -> Outcome:
+            # What other processes keep from a rehearsal cannot be checked.
+            may_rehearse = rehearsal_argument is not None and not limits.processes
             try:
-                call = plugin.call(request, allowed, _environment(planned), self.host, case.rehearsal)
-                outcome = self.host.call(call)
+                outcome = call(allowed, may_rehearse and rehearsal not in self._failed_rehearsals)
             except WarmUpFailed as error:
                 problem = _warm_up_failure(str(error))
             else:
@@ -236,13 +249,13 @@ def _judgement_of(error: Exception) -> Judgement:
     return Judgement(Verdict.JE, f"the judge failed: {error!r}")
 
 
-def _pickled(request: tuple[Any, ...]) -> bytes:
+def _pickled(argument: Any) -> bytes:
     """The sandbox can import the judge's own classes, but not those of a plugin folder or a script."""
-    if type(request[0]).__module__.startswith("judge."):
-        return pickle.dumps(request)  # far quicker
+    if argument is None or type(argument).__module__.startswith("judge."):
+        return pickle.dumps(argument)  # far quicker
     from judge.solvers.pickling import portable_pickle
 
-    return portable_pickle(request)
+    return portable_pickle(argument)
 
 
 def _warm_up_failure(reason: str) -> Exception:

@@ -187,6 +187,13 @@ class Case(ABC):
         """The first argument of a plugin's solver. It is pickled."""
         raise Unsupported("this problem is for programs, not plugins")
 
+    def rehearsal_argument(self) -> Any:
+        """A very easy argument like this case's, which tells nothing about it. None if there is none.
+
+        A solver is called on it just before its clock starts, so that it is timed as in a warm process.
+        """
+        return None
+
     def judge_reply(self, reply: Reply) -> Judgement:
         """Judge what a plugin's solver returned; a case that has an `argument` overrides this."""
         return Judgement(Verdict.JE, f"{type(self).__name__} cannot judge a plugin")

@@ -16,7 +16,7 @@ from typing import Any
 
 from judge.sandbox import environment
 from judge.sandbox.hostside import processes, wire
-from judge.sandbox.jobs import Capture
+from judge.sandbox.jobs import Capture, Warm
 
 _SERVE = (
     "import sys; sys.path.append(sys.argv[1]); from hostside.server import main; sys.path.pop(); "
@@ -42,6 +42,7 @@ class HostFailed(Exception):
 class Connection:
     def __init__(self, warm: bool, keeper_fd: int) -> None:
         self.stopped = False
+        self.ready_for: set[Warm | None] = set()
         self._hidden: list[str] | None = None  # as last sent
         self._stopping = threading.Lock()
         self._log = tempfile.TemporaryFile()  # noqa: SIM115

@@ -20,6 +20,8 @@ _MAX_WARM = 32  # plugins take turns, so a contest with more would warm one anew
 _LAST_LINES = 30
 _GRACE_S = 60  # beyond a run's own wall limit, before its host is given up
 
+_Key = Warm | str | None  # of a host process: its Warm or their group, and None for programs
+
 
 class WarmUpFailed(Exception):
     """The trusted function of a `Warm` raised, crashed or hung."""
@@ -50,7 +52,7 @@ class Host:
         }
         self._python = environment.python_paths()
         self._in_memory = hasattr(os, "memfd_create") and "memfd" not in environment.features_to_do_without()
-        self._connections: dict[Warm | None, Connection] = {}  # the least recently used comes first
+        self._connections: dict[_Key, Connection] = {}  # the least recently used comes first
         self._features: dict[str, int] = {}
         self._lock = threading.Lock()
         self._close = weakref.finalize(self, _close, os.getpid(), self._connections, self._workspace)
@@ -107,13 +109,13 @@ class Host:
             empty_scratch(self.scratch)
             env = environment.for_run(self.scratch, {**environment.REPEATABLE, **call.env})
             order = _order(call.limits, self.scratch, env, self._python + call.readable)
-            order["prepare_s"] = call.prepare_s
+            order["prepare_s"], order["rehearsed"] = call.prepare_s, call.rehearsed
             timeout_s = call.prepare_s + call.limits.wall_s + _GRACE_S
             # The warm process only passes these files on, so no later child finds them in its memory.
             with Streams(self._workspace.root, self._in_memory) as streams:
                 stdin, setup, request = map(streams.input, (b"", call.setup, call.request))
                 stdout, stderr, reply = streams.output(), streams.output(), streams.output()
-                fds = stdin, stdout, stderr, setup, reply, request
+                fds = stdin, stdout, stderr, setup, reply, streams.output(), request  # the sixth is the meter
                 (report,), _ = connection.run([order], self._hidden, fds, timeout_s)
                 marked = Capture.of_file(reply, order["output"])  # its first byte shows that there is a reply
                 ended_well = report["prepared"] and not report["exit_code"] and report["exceeded"] != "output"
@@ -149,19 +151,9 @@ class Host:
             raise HostFailed(f"cannot run {program.argv[0]} with its interactor: {reason}") from error
 
     def _connect(self, warm: Warm | None) -> Connection:
-        with self._lock:
-            if not self._close.alive:
-                raise HostFailed("the host was closed")
-            connection = self._connections.pop(warm, None)
-            if connection:
-                if connection.alive():
-                    self._connections[warm] = connection
-                    return connection
-                connection.stop()
-            warmed = [key for key in self._connections if key]
-            if warm and len(warmed) >= _MAX_WARM:
-                self._connections.pop(warmed[0]).stop()
-            self._connections[warm] = connection = Connection(warm is not None, self._workspace.keeper_fd)
+        connection = self._process_for(warm.group or warm if warm else None)
+        if warm in connection.ready_for:
+            return connection
         warm_up, timeout_s = None, float(_GRACE_S)
         if warm:
             warm_up = warm.function, warm.argument, [os.path.abspath(path) for path in sys.path]
@@ -173,10 +165,27 @@ class Host:
             if warm and self._close.alive:
                 raise WarmUpFailed(str(failure)) from None
             raise
+        connection.ready_for.add(warm)
         return connection
 
+    def _process_for(self, key: _Key) -> Connection:
+        with self._lock:
+            if not self._close.alive:
+                raise HostFailed("the host was closed")
+            connection = self._connections.pop(key, None)
+            if connection:
+                if connection.alive():
+                    self._connections[key] = connection
+                    return connection
+                connection.stop()
+            warmed = [other for other in self._connections if other]
+            if key and len(warmed) >= _MAX_WARM:
+                self._connections.pop(warmed[0]).stop()
+            self._connections[key] = connection = Connection(key is not None, self._workspace.keeper_fd)
+            return connection
 
-def _close(owner: int, connections: dict[Warm | None, Connection], workspace: Workspace) -> None:
+
+def _close(owner: int, connections: dict[_Key, Connection], workspace: Workspace) -> None:
     if os.getpid() == owner:  # and not a forked copy of the judge
         for connection in connections.values():
             connection.stop()
@@ -208,6 +217,7 @@ def _order(limits: Limits, folder: Path, env: dict[str, str], paths: tuple[str, 
         "cpu_s": float(limits.cpu_s),
         "wall_s": float(limits.wall_s),
         "prepare_s": 0.0,
+        "rehearsed": False,
         "memory": _bytes(limits.memory_mb),
         "output": _bytes(limits.output_mb),
         "stack": None if limits.stack_mb is None else _bytes(limits.stack_mb),

@@ -119,14 +119,19 @@ class Warm:
 
         prepare = function(argument)   # once
         serve = prepare(call.setup)    # in each confined child, untimed, before it can see the request
+        serve.rehearse()               # if the call is `rehearsed`: untimed, short, its output dropped
         reply = serve(call.request)    # timed
 
     An exception in the child prints its traceback on stderr and exits with status 1.
+
+    The Warms of one `group` share a process. It calls the function of each when that is first needed, and
+    the `prepare` that it got last must serve them all.
     """
 
     function: str  # "module:name"
     argument: bytes
     timeout_s: float = field(default=600, compare=False)  # the wall limit of the function
+    group: str = ""
 
 
 @dataclass(frozen=True)
@@ -141,6 +146,7 @@ class Call:
     readable: tuple[str, ...] = ()
     collect: tuple[str, ...] = field(default=(), kw_only=True)  # as for a Job
     prepare_s: float = 60  # the CPU and wall limit of the untimed stage
+    rehearsed: bool = False
 
 
 @dataclass(frozen=True)
@@ -156,6 +162,7 @@ class Outcome:
     refused_process: bool = False  # it tried to start a process and was not allowed to
     waited_s: float = 0.0  # wall time spent ready to run but without a core, where the kernel tells
     prepared: bool = True  # False when a call ended in its untimed stage
+    rehearsal_failed: bool = False  # it ended there, in its rehearsal
     reply: bytes | None = None  # of a call
     refused_mb: float = 0.0  # a request for more than the machine has; a failure then counts as "memory"
     refused_call: str = ""  # the last system call that the host refused

@@ -10,29 +10,34 @@ import pickle
 import random
 import re
 import sys
+import time
 import traceback
 from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from functools import partial
 from pathlib import Path
 from pkgutil import resolve_name
-from typing import Any, TypeVar
+from typing import Any, NoReturn
 
 import cloudpickle  # noqa: F401  (a request may need it, and must not pay for the import)
 import numpy as np
 import pluggy
 
 from judge.errors import JudgeError, unknown
+from judge.model.case import Reply
+from judge.sandbox.hostside.wire import METER_VARIABLE
 from judge.solvers.origins import Origin, hooks_of
 from judge.solvers.plugin_files import PICKLE_FILE
-from judge.solvers.plugins import KERNELS, SolverCard
-from judge.solvers.search import Search, call_solver
+from judge.solvers.plugins import KERNELS, SolverCard, Terms
+from judge.solvers.search import Search, call_solver, metered_search
 from judge.solvers.solver import Solver, solvers_of
+from judge.solvers.state import state_of
 
 Serve = Callable[[bytes], bytes]
 Prepare = Callable[[bytes], Serve]
-T = TypeVar("T")
+
+_REHEARSAL_S = 0.008  # the time limit that a rehearsing solver is told
 
 _MACHINERY = (
     "<frozen importlib",
@@ -42,58 +47,122 @@ _MACHINERY = (
 )
 
 
+# What this process has warmed up. The bundled plugins share one process, and each adds its own.
+_solvers: dict[str, Solver] = {}
+_failures: dict[str, Exception] = {}
+
+
 def warm_trusted(argument: bytes) -> Prepare:
     origin, _, rehearsal = pickle.loads(argument)
-    _rehearse(rehearsal)
-    solvers = _load(origin)
-    failures: dict[str, BaseException] = {}
-    for solver in solvers.values():
+    _try_a_run(rehearsal)
+    for name, solver in _load(origin).items():
+        _solvers[name] = solver
+        _failures.pop(name, None)
         try:
             if solver.warmup:
                 solver.warmup()
         except Exception as error:
-            failures[solver.name] = error
+            _failures[name] = error
+    return partial(_explaining, _prepare_trusted)
 
-    def prepare(setup: bytes) -> Serve:
-        if failure := failures.get(setup.decode()):
-            raise failure
-        return partial(_solve, solvers[setup.decode()])
 
-    return _explained(prepare)
+def _prepare_trusted(setup: bytes) -> Serve:
+    name, is_bundled, terms = pickle.loads(setup)
+    if name in _failures:
+        raise _failures[name]
+    return SolverCall(_solvers[name], terms, known_stateless=is_bundled)
 
 
 def warm_for_contestants(argument: bytes) -> Prepare:
     libraries, rehearsal = pickle.loads(argument)
-    _rehearse(rehearsal)
+    _try_a_run(rehearsal)
     for library in libraries:
         with suppress(ImportError):
             importlib.import_module(library)
     if numba := sys.modules.get("numba"):
         numba.njit(lambda: 0)()  # most of numba loads at the first compilation
-    return _explained(_prepare_contestant)
+    return partial(_explaining, _prepare_contestant)
 
 
-def _explained(prepare: Prepare) -> Prepare:
-    return lambda setup: partial(_explaining, _explaining(prepare, setup))
+class SolverCall:
+    """One run of a solver. All that does not depend on the case is done before the clock starts."""
+
+    def __init__(self, solver: Solver, terms: Terms, known_stateless: bool = False) -> None:
+        self._solver, self._terms, self._known_stateless = solver, terms, known_stateless
+        self._meter = int(os.environ[METER_VARIABLE]) if METER_VARIABLE in os.environ else None
+        if not terms.rehearsed:
+            self._solve(_stand_in, terms.rehearsal_argument, terms.time_limit).encode()
+        self._seed()
+
+    def __call__(self, request: bytes) -> bytes:
+        try:
+            return self._solve(self._solver.solve, request, self._terms.time_limit).encode()
+        except BaseException as error:
+            _exit_with(error)
+
+    def rehearse(self) -> None:
+        """Let the solver touch its code and data, which a new process does slowly the first time.
+
+        Raises if that might affect the real run. The judge then starts the run again, without a rehearsal.
+        """
+        before = self._state()
+        first = self._rehearse_once()
+        if self._state() != before:
+            raise RuntimeError("the solver keeps state between calls")
+        second = self._rehearse_once()
+        if first and second and first != second:
+            raise RuntimeError("the solver keeps state where it cannot be seen")
+
+    def _state(self) -> object:
+        return None if self._known_stateless else state_of(self._solver.solve)
+
+    def _rehearse_once(self) -> bytes | None:
+        """What the seed decides of the reply, or None if the clock may have cut the search short."""
+        started = time.thread_time()
+        reply = self._solve(self._solver.solve, self._terms.rehearsal_argument, _REHEARSAL_S)
+        is_whole = time.thread_time() - started < _REHEARSAL_S / 2
+        encoded = replace(reply, trace=()).encode()
+        self._seed()
+        return encoded if is_whole else None
+
+    def _seed(self) -> None:
+        """A solver that draws from the global generators is as repeatable as one that uses `search.rng`."""
+        random.seed(self._terms.seed)
+        np.random.seed(self._terms.seed)
+
+    def _solve(self, solve: Callable[..., Any], argument: bytes, time_limit: float) -> Reply:
+        search = metered_search(self._terms.seed, time_limit, self._meter)
+        return call_solver(solve, pickle.loads(argument), search, self._terms.parameters)
 
 
-def _explaining(step: Callable[[bytes], T], argument: bytes) -> T:
-    """An exception ends the child with a traceback of the plugin's frames, without the judge's."""
+def _stand_in(argument: Any, search: Search, **parameters: Any) -> Any:
+    """Takes the place of a solver that does not rehearse, so that at least the judge's own steps do."""
+    search.count("steps")
+    search.record(search.time_left())
+    return search.rng.permutation(9)
+
+
+def _explaining(prepare: Prepare, setup: bytes) -> Serve:
     try:
-        return step(argument)
+        return prepare(setup)
     except BaseException as error:
-        report = traceback.TracebackException.from_exception(error)
-        report.stack[:] = [frame for frame in report.stack if not frame.filename.startswith(_MACHINERY)]
-        text = re.sub(r"/[^\s\"']*/plugin-[0-9a-f]{32}/", "", "".join(report.format()))
-        for stream in (sys.stdout, sys.stderr):
-            with suppress(Exception):
-                stream.flush()
-        os.write(2, text.encode(errors="backslashreplace"))
-        os._exit(1)
+        _exit_with(error)
+
+
+def _exit_with(error: BaseException) -> NoReturn:
+    """End the child with a traceback of the plugin's frames, without the judge's."""
+    report = traceback.TracebackException.from_exception(error)
+    report.stack[:] = [frame for frame in report.stack if not frame.filename.startswith(_MACHINERY)]
+    text = re.sub(r"/[^\s\"']*/plugin-[0-9a-f]{32}/", "", "".join(report.format()))
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(Exception):
+            stream.flush()
+    os.write(2, text.encode(errors="backslashreplace"))
+    os._exit(1)
 
 
 def _prepare_contestant(setup: bytes) -> Serve:
-    main, name, kernels = json.loads(setup)
+    main, name, kernels, terms = pickle.loads(setup)
     if numba := sys.modules.get("numba"):
         numba.config.CACHE_DIR = os.environ["NUMBA_CACHE_DIR"] = os.path.abspath(KERNELS)
         for file in Path(kernels).rglob("*.nb[ic]"):  # numba reads only a cache that it can write
@@ -105,9 +174,9 @@ def _prepare_contestant(setup: bytes) -> Serve:
         return partial(_describe, solvers)
     if warmup := solvers[name].warmup:
         warmup()
-    return lambda request: (
-        request and _solve(solvers[name], request)
-    )  # the call that only compiles has no request
+    if terms is None:  # the call that only compiles
+        return lambda request: b""
+    return SolverCall(solvers[name], terms)
 
 
 def _load_contestant(main: Path, name: str) -> dict[str, Solver]:
@@ -127,14 +196,6 @@ def _load(origin: Origin) -> dict[str, Solver]:
     return {solver.name: solver for solver in solvers_of(hooks_of(origin.load()))}
 
 
-def _solve(solver: Solver, request: bytes) -> bytes:
-    argument, parameters, seed, time_limit = pickle.loads(request)
-    # A solver that draws from the global generators is then as repeatable as one that uses `search.rng`.
-    random.seed(seed)
-    np.random.seed(seed)
-    return call_solver(solver.solve, argument, Search(seed, time_limit), parameters).encode()
-
-
 def _describe(solvers: Mapping[str, Solver], request: bytes) -> bytes:
     given: dict[str, Any] = json.loads(request)
     try:
@@ -146,10 +207,12 @@ def _describe(solvers: Mapping[str, Solver], request: bytes) -> bytes:
         return json.dumps({"cards": cards}).encode()
     except JudgeError as error:
         return json.dumps({"error": str(error)}).encode()
+    except BaseException as error:
+        _exit_with(error)
 
 
-def _rehearse(rehearsal: str) -> None:
+def _try_a_run(rehearsal: str) -> None:
     """Go through a run once, so that no child pays for a first use: imports, tables and caches."""
     argument = resolve_name(rehearsal)() if rehearsal else None
-    solver = Solver("rehearsal", lambda argument, search: search.rng.permutation(9))
-    _solve(solver, pickle.dumps((argument, {}, 0, 1.0)))
+    SolverCall(Solver("stand-in", _stand_in), Terms({}, 0, 1.0, pickle.dumps(argument)))
+    state_of(_stand_in)

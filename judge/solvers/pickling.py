@@ -24,7 +24,7 @@ def own_modules_by_value() -> Iterator[None]:
         modules = [
             module
             for name, module in list(sys.modules.items())
-            if name not in already and _is_own(name, module)
+            if name not in already and is_own_module(name, module)
         ]
         for module in modules:
             cloudpickle.register_pickle_by_value(module)
@@ -41,7 +41,7 @@ def portable_pickle(value: object) -> bytes:
         return data
 
 
-def _is_own(name: str, module: object) -> bool:
+def is_own_module(name: str, module: object) -> bool:
     namespace = vars(module) if isinstance(module, ModuleType) else {}
     file = namespace.get("__file__")
     return isinstance(file, str) and namespace.get("__name__") == name and _is_own_file(file)

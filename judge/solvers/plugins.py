@@ -6,8 +6,9 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
 from pathlib import Path
-from typing import Any, Self
+from typing import Any, NamedTuple, Self
 
+from judge import bundled
 from judge.digests import digest
 from judge.model.case import Case, Unsupported
 from judge.sandbox import Call, Host, Limits, Warm
@@ -15,6 +16,16 @@ from judge.solvers.origins import Origin
 from judge.solvers.solver import Solver
 
 KERNELS = ".kernels"  # numba's cache, in the scratch folder of a contestant's run
+
+
+class Terms(NamedTuple):
+    """What a run's process learns before its clock starts. Nothing here may tell it about the case."""
+
+    parameters: Mapping[str, Any]
+    seed: int
+    time_limit: float
+    rehearsal_argument: bytes  # pickled, like the request
+    rehearsed: bool = False  # by the solver itself, and not only by the judge's own code
 
 
 @dataclass(frozen=True)
@@ -71,17 +82,28 @@ class TrustedPlugin:
     def files(self) -> Mapping[str, bytes]:
         return {}  # they are installed, not handed in
 
+    @cached_property
+    def is_bundled(self) -> bool:
+        """The bundled solvers keep no state, and do not disturb each other."""
+        path = self.origin.path
+        return path is not None and path.parent == bundled.PLUGINS and path.stem in bundled.SOLVER_PLUGINS
+
     def call(
-        self, request: bytes, limits: Limits, env: Mapping[str, str], host: Host, rehearsal: str
+        self, request: bytes, limits: Limits, env: Mapping[str, str], host: Host, rehearsal: str, terms: Terms
     ) -> Call:
-        warm, readable = _warm_for(self.origin, self.source_digest, rehearsal)
-        return Call(warm, limits, request, self.card.name.encode(), env, readable)
+        warm, readable = _warm_for(self.origin, self.source_digest, rehearsal, self.is_bundled)
+        setup = pickle.dumps((self.card.name, self.is_bundled, terms))
+        return Call(warm, limits, request, setup, env, readable, rehearsed=terms.rehearsed)
 
 
 @lru_cache(maxsize=256)
-def _warm_for(origin: Origin, source_digest: str, rehearsal: str) -> tuple[Warm, tuple[str, ...]]:
-    """The digest is part of the argument, so that an edited plugin gets a new warm process."""
-    warm = Warm("judge.solvers.hosted:warm_trusted", pickle.dumps((origin, source_digest, rehearsal)))
+def _warm_for(
+    origin: Origin, source_digest: str, rehearsal: str, is_bundled: bool
+) -> tuple[Warm, tuple[str, ...]]:
+    """The digest is part of the argument, so that an edited plugin is warmed again."""
+    argument = pickle.dumps((origin, source_digest, rehearsal))
+    # Starting Python, numpy and numba costs more than loading a solver, so the bundled ones share a process.
+    warm = Warm("judge.solvers.hosted:warm_trusted", argument, group="bundled" if is_bundled else "")
     home = origin.home()
     return warm, tuple(map(str, (home, *origin.helpers()))) if home else ()
 
@@ -106,21 +128,29 @@ class ContestantPlugin:
         return digest(self.source_digest, self.card.name, parameters, bool(self.failure))
 
     def call(
-        self, request: bytes, limits: Limits, env: Mapping[str, str], host: Host, rehearsal: str
+        self,
+        request: bytes,
+        limits: Limits,
+        env: Mapping[str, str],
+        host: Host,
+        rehearsal: str,
+        terms: Terms | None = None,
     ) -> Call:
+        """Without terms, the call only loads the plugin and, if it has no card yet, describes it."""
         folder = host.private / f"plugin-{self.source_digest}"
         if not (folder / self.main).exists():
             write_files(folder, self.files)
         kernels = host.private / f"kernels-{self.digest}"
         warm = Warm("judge.solvers.hosted:warm_for_contestants", pickle.dumps((self.libraries, rehearsal)))
-        setup = json.dumps([str(folder / self.main), self.card.name, str(kernels)]).encode()
-        call = Call(warm, limits, request, setup, env, (str(folder), str(kernels)))
+        places = str(folder / self.main), self.card.name, str(kernels)
+        loading = Call(warm, limits, b"", pickle.dumps((*places, None)), {}, (str(folder), str(kernels)))
         if "numba" in self.libraries and self.card.name and not kernels.exists():
             # This call sees no case, so what it leaves for the runs can hold no answers.
-            left = host.call(replace(call, request=b"", env={}, collect=(f"{KERNELS}/**",))).files
+            left = host.call(replace(loading, collect=(f"{KERNELS}/**",))).files
             kernels.mkdir()
             write_files(kernels, {name: file.head(file.size) for name, file in left.items()})
-        return call
+        setup, rehearsed = pickle.dumps((*places, terms)), terms is not None and terms.rehearsed
+        return replace(loading, request=request, setup=setup, env=env, rehearsed=rehearsed)
 
 
 Plugin = TrustedPlugin | ContestantPlugin

@@ -1,6 +1,8 @@
 """What a solver is handed beside the case, and the call itself."""
 
 import math
+import os
+import resource
 import time
 from collections.abc import Callable, Mapping
 from functools import cached_property
@@ -10,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from judge.model.case import MAX_TRACE_POINTS, Reply
+from judge.sandbox.hostside.wire import METER_WIDTH
 
 
 class Unsolvable(Exception):
@@ -21,7 +24,8 @@ class Search:
 
     def __init__(self, seed: int = 0, time_limit: float = math.inf) -> None:
         self.seed = seed
-        self._started = time.process_time()
+        self._started = _cpu_time()
+        self._meter: int | None = None  # where the host counts the processes that are still running
         # The margin covers the solver's last step and handing the answer back.
         self._allowed = time_limit - min(0.02 + 0.03 * time_limit, 0.3 * time_limit, 0.4)
         self._counters: dict[str, float] = {}
@@ -34,7 +38,7 @@ class Search:
 
     def time_left(self) -> float:
         """CPU seconds until the solver should stop, which is just inside the time limit."""
-        return max(0.0, self._allowed - (time.process_time() - self._started))
+        return max(0.0, self._allowed - self._spent())
 
     def count(self, name: str, amount: float = 1) -> None:
         """Add to a counter, which appears in the run's `stats`."""
@@ -50,9 +54,28 @@ class Search:
             return
         if len(self._trace) == MAX_TRACE_POINTS:
             del self._trace[1::2]
-        self._trace.append((round(time.process_time() - self._started, 6), cost))
+        self._trace.append((round(self._spent(), 6), cost))
         self._counters["best_cost"] = cost
         self._best_answer = None if grid is None else np.array(grid)
+
+    def _spent(self) -> float:
+        spent = _cpu_time() - self._started
+        if self._meter is None:
+            return spent
+        return max(spent, float(os.pread(self._meter, METER_WIDTH, 0) or 0))
+
+
+def _cpu_time() -> float:
+    """Of this process, and of the children that it has waited for."""
+    time.thread_time()  # under RLIMIT_CPU, the process's clock would otherwise move only once a tick
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
+
+
+def metered_search(seed: int, time_limit: float, meter: int | None) -> Search:
+    search = Search(seed, time_limit)
+    search._meter = meter
+    return search
 
 
 def call_solver(

@@ -32,6 +32,7 @@ from judge.problems.sudoku.dialects import (
 from judge.problems.sudoku.feeding import Conventions, feed_for
 from judge.problems.sudoku.probing import Subject, calling_of
 from judge.problems.sudoku.puzzle import Puzzle, puzzle_on
+from judge.problems.sudoku.rehearsing import rehearsal_puzzle
 from judge.problems.sudoku.rules import Violation, as_grid, check, clashing_givens, is_solution, summarise
 from judge.problems.sudoku.sources import UniqueNames, stream_puzzles
 from judge.problems.sudoku.symmetry import shuffled
@@ -106,6 +107,9 @@ class SudokuCase(Case):
 
     def argument(self) -> Puzzle:
         return self.puzzle
+
+    def rehearsal_argument(self) -> Puzzle:
+        return rehearsal_puzzle(self.puzzle.box, self.puzzle.variant, self.puzzle.geometry.extra_units)
 
     def judge_reply(self, reply: Reply) -> Judgement:
         if reply.status == "unsolvable":

@@ -12,10 +12,10 @@ import signal
 import sys
 import time
 import traceback
-from typing import TYPE_CHECKING, NoReturn
+from typing import TYPE_CHECKING, Any, NoReturn
 
 from . import kernel, processes, wire
-from .run import DONE, READY
+from .run import DONE, READY, REHEARSING
 
 if TYPE_CHECKING:
     import _socket
@@ -25,61 +25,97 @@ if TYPE_CHECKING:
 
 _USUAL_STACK = 8 << 20
 _MADV_COLLAPSE = 25
+_OBJECTS_BETWEEN_COLLECTIONS = 200_000  # in a warm-up: importing and compiling make many that stay
 _REPLY_MARK = b"="  # tells an empty reply from none
 
 
-def warm_up(channel: int, function: str, argument: bytes, path: list[str]) -> Prepare:
-    _restore_usual_stack()
-    sys.path[:] = path
-    # Nobody reads the channel meanwhile, so the kernel is asked to end this process if the judge goes.
-    signal.signal(signal.SIGIO, lambda *_: os.killpg(0, signal.SIGKILL))
-    kernel.set_signal_target(channel, os.getpid())
-    kernel.signal_on_close(channel)
-    try:
-        module, _, name = function.partition(":")
-        prepare: Prepare = getattr(importlib.import_module(module), name)(argument)
-    finally:
-        kernel.signal_on_close(channel, False)
-        _flush()
-    os.environ.clear()
-    gc.collect()
-    gc.freeze()  # a collection in the child would copy every page
-    _use_huge_pages()
-    return prepare
+class WarmProcess:
+    _prepare: Prepare
 
+    def __init__(self, channel: int) -> None:
+        self._channel = channel
+        self._environment = dict(os.environ)  # for warm-ups, and never for a call
+        _restore_usual_stack()
 
-def enter(prepare: Prepare, order: wire.Order, control: _socket.socket, fds: list[int]) -> NoReturn:
-    setup, reply = fds
-    pid = os.getpid()
-    try:
-        os.environ.update(order.env)
-        if "tempfile" in sys.modules:
-            sys.modules["tempfile"].tempdir = None  # type: ignore[attr-defined]
-        serve = prepare(_consume(setup))
-        time.thread_time()  # brings the kernel's count up to date before the host reads it
-        control.send(READY + b"%d" % (time.process_time() * 1e6))
-        answer = serve(_consume(wire.receive_packet(control)[1][0]))
-        _flush()
-        if os.getpid() != pid:  # a forked copy that returned as well
+    def warm_up(self, function: str, argument: bytes, path: list[str]) -> None:
+        sys.path[:] = path
+        os.environ.update(self._environment)
+        usual_thresholds = gc.get_threshold()
+        gc.set_threshold(_OBJECTS_BETWEEN_COLLECTIONS)
+        # Nobody reads the channel meanwhile, so the kernel is asked to end this process if the judge goes.
+        signal.signal(signal.SIGIO, lambda *_: os.killpg(0, signal.SIGKILL))
+        kernel.set_signal_target(self._channel, os.getpid())
+        kernel.signal_on_close(self._channel)
+        try:
+            module, _, name = function.partition(":")
+            self._prepare = getattr(importlib.import_module(module), name)(argument)
+        finally:
+            kernel.signal_on_close(self._channel, False)
+            _flush()
+        os.environ.clear()
+        if gc.get_threshold()[0] == _OBJECTS_BETWEEN_COLLECTIONS:  # unless the warm-up chose its own
+            gc.set_threshold(*usual_thresholds)
+        gc.collect()
+        gc.freeze()  # a collection in the child would copy every page
+        _use_huge_pages()
+
+    def enter(self, order: wire.Order, control: _socket.socket, fds: list[int]) -> NoReturn:
+        setup, reply, meter = fds
+        pid = os.getpid()
+        try:
+            os.environ.update(order.env)
+            if order.processes:
+                os.environ[wire.METER_VARIABLE] = str(meter)
+            else:
+                os.close(meter)
+            if "tempfile" in sys.modules:
+                sys.modules["tempfile"].tempdir = None  # type: ignore[attr-defined]
+            given = _read(setup)
+            os.close(setup)
+            serve = self._prepare(given)
+            if order.rehearsed:
+                _rehearse(serve, control)
+            # The first use of anything in a new child copies pages, so these steps are tried untimed.
+            _write_reply(reply, _read(reply))
+            os.ftruncate(reply, 0)
+            time.thread_time()  # brings the kernel's count up to date before the host reads it
+            control.send(READY + b"%d" % (time.process_time() * 1e6))
+            answer = serve(_read(wire.receive_packet(control)[1][0]))
+            if os.getpid() != pid:  # a forked copy that returned as well
+                _flush()
+                os._exit(0)
+            _write_reply(reply, answer)
+            time.thread_time()
+            control.send(DONE)
+            control.recv(1)
             os._exit(0)
-        os.ftruncate(reply, 0)
-        os.lseek(reply, 0, os.SEEK_SET)
-        os.writev(reply, (_REPLY_MARK, answer))
-        time.thread_time()
-        control.send(DONE)
-        control.recv(1)
-        os._exit(0)
-    except BaseException:
-        _flush()
-        os.write(2, traceback.format_exc().encode(errors="backslashreplace"))
-    finally:
-        os._exit(1)
+        except BaseException:
+            _flush()
+            os.write(2, traceback.format_exc().encode(errors="backslashreplace"))
+        finally:
+            os._exit(1)
 
 
-def _consume(fd: int) -> bytes:
-    data = os.read(fd, os.lseek(fd, 0, os.SEEK_END) - os.lseek(fd, 0, os.SEEK_SET))
-    os.close(fd)
-    return data
+def _rehearse(serve: Any, control: _socket.socket) -> None:
+    _flush()
+    sizes = {fd: os.fstat(fd).st_size for fd in (1, 2)}
+    time.thread_time()
+    control.send(REHEARSING + b"%d" % (time.process_time() * 1e6))
+    wire.receive_packet(control)
+    serve.rehearse()
+    _flush()
+    for fd, size in sizes.items():
+        os.ftruncate(fd, size)
+        os.lseek(fd, size, os.SEEK_SET)
+
+
+def _read(fd: int) -> bytes:
+    return os.pread(fd, os.lseek(fd, 0, os.SEEK_END), 0)
+
+
+def _write_reply(fd: int, answer: bytes) -> None:
+    _flush()
+    os.ftruncate(fd, os.pwrite(fd, _REPLY_MARK + answer, 0))
 
 
 def _flush() -> None:

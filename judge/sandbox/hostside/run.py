@@ -19,11 +19,12 @@ if TYPE_CHECKING:
 
     from .launcher import Launcher
 
-READY, DONE = b"ready to serve ", b"reply is written"
+REHEARSING, READY, DONE = b"about to rehearse ", b"ready to serve ", b"reply is written"
 
 _SAMPLE_S = 0.01  # between samples of time, memory and output
 _SCAN_S = 0.025  # between scans of the scratch folder and of non-resident memory
 _PAUSE_S = 0.25  # a host that wakes this late was stopped, or the machine slept
+_REHEARSAL_CPU_S, _REHEARSAL_WALL_S = 0.05, 0.25
 _SIGXFSZ = 25
 _PRECEDENCE = ("output", "scratch", "memory", "cpu", "wall")
 
@@ -34,14 +35,15 @@ def _time_asleep() -> float:
 
 
 class Execution:
-    """One run. `fds` are its stdin, stdout and stderr, and for a call also its setup, reply and request."""
+    """One run. `fds` are its stdin, stdout and stderr, and for a call also setup, reply, meter, request."""
 
     def __init__(self, launcher: Launcher, order: wire.Order, fds: list[int], side: int = 0) -> None:
         self.report: dict[str, Any] | None = None
         self._launcher, self._order, self._fds = launcher, order, fds
         self._features = launcher.features
-        self._outputs = [fd for fd in fds[1:3] + fds[4:5] if not stat.S_ISFIFO(os.fstat(fd).st_mode)]
+        self._outputs = [fd for fd in fds[1:3] + fds[4:6] if not stat.S_ISFIFO(os.fstat(fd).st_mode)]
         self._prepared = bool(order.argv)
+        self._may_rehearse, self._rehearsing = order.rehearsed, False
         self._exceeded: set[str] = set()
         self._greeted = False
         self._listener: int | None = None
@@ -50,7 +52,7 @@ class Execution:
         self._cpu_before = self._waited_before = 0.0
 
         self._host_waited_s = self._host_waited()
-        pid, self._control, self._start = launcher.launch(order, fds[:5])
+        pid, self._control, self._start = launcher.launch(order, fds[:6])
         self.next_sample = self._start + min(_SAMPLE_S, order.wall_s)
         self._next_scan = self._start + _SCAN_S
         self._paused_s, self._slept_s = 0.0, _time_asleep()
@@ -126,6 +128,7 @@ class Execution:
             "refused_mb": self._supervisor.refused_memory / 2**20,
             "waited_s": min(wall_s, max(0.0, max(self._waits.values(), default=0.0) - self._waited_before)),
             "prepared": self._prepared,
+            "rehearsal_failed": self._rehearsing,
             "paused_s": self._paused_s + (slept_s if slept_s > _PAUSE_S else 0.0),
             "refused_call": self._supervisor.refused_call,
         }
@@ -172,7 +175,13 @@ class Execution:
         try:
             packet = self._control.recv(64)
             if packet.startswith(READY) and not self._prepared:
-                self._start_timed_stage(packet[len(READY) :])
+                self._restart_clocks(packet[len(READY) :])
+                self._prepared, self._rehearsing = True, False
+                wire.send_packet(self._control, b"go", self._fds[6:])
+            elif packet.startswith(REHEARSING) and self._may_rehearse and not self._prepared:
+                self._restart_clocks(packet[len(REHEARSING) :])
+                self._may_rehearse, self._rehearsing = False, True
+                self._control.send(b"go")
         except OSError:
             packet = b""
         if packet == DONE and self._prepared:
@@ -180,10 +189,10 @@ class Execution:
         elif not packet:
             self.watched.discard(self._control.fileno())
 
-    def _start_timed_stage(self, claimed_microseconds: bytes) -> None:
+    def _restart_clocks(self, claimed_microseconds: bytes) -> None:
         if not self._features.clocks:
             claim = int(claimed_microseconds) / 1e6 if claimed_microseconds.isdigit() else 0.0
-            self._cpu_before = min(claim, time.monotonic() - self._start)
+            self._cpu_before = min(claim, self._cpu_before + time.monotonic() - self._start)
         elif self.tree.alone or not self._features.proc:
             self._cpu_before = self.tree.leader_cpu_s()
         else:
@@ -192,10 +201,8 @@ class Execution:
         if time.monotonic() - self._start > _SAMPLE_S:
             self._note_waits()
             self._waited_before = max(self._waits.values(), default=0.0)
-        self._prepared = True
         self._start = time.monotonic()
         self.next_sample = self._start + min(_SAMPLE_S, self._order.wall_s)
-        wire.send_packet(self._control, b"go", self._fds[5:])
 
     def _sample(self, now: float) -> None:
         cpu_at_start = time.process_time()
@@ -205,6 +212,8 @@ class Execution:
         members = self.tree.members
         cpu_s = self.tree.cpu_s() if members or not self._features.clocks else self.tree.leader_cpu_s()
         left_s = self._compare(cpu_s - self._cpu_before, now - self._start)
+        if self._prepared and self._order.processes and not self._order.argv:
+            os.pwrite(self._fds[5], b"%*.6f" % (wire.METER_WIDTH, cpu_s - self._cpu_before), 0)
         if self._launcher.confined and not self._launcher.supervised:
             self._bound_tasks()
         pause = max(_SAMPLE_S if self._features.proc else 0.1, 10 * (time.process_time() - cpu_at_start))
@@ -236,6 +245,8 @@ class Execution:
         cpu_limit = wall_limit = order.prepare_s
         if self._prepared:
             cpu_limit, wall_limit = order.cpu_s, order.wall_s
+        elif self._rehearsing:
+            cpu_limit, wall_limit = _REHEARSAL_CPU_S, _REHEARSAL_WALL_S
         if any(os.fstat(fd).st_size > order.output for fd in self._outputs):
             self._exceeded.add("output")
         if self._memory() > order.memory and self._memory() > self._least_provable_memory():

@@ -20,6 +20,8 @@ TYPE_CHECKING = False
 if TYPE_CHECKING:
     from typing import Any
 
+    from .calls import WarmProcess
+
 
 def main(channel_fd: int, keeper_fd: int) -> None:
     os.set_inheritable(channel_fd, False)
@@ -28,9 +30,15 @@ def main(channel_fd: int, keeper_fd: int) -> None:
     runs: list[Execution] = []
     status = 1
     try:
-        launcher = _start(channel)
+        launcher, warm = _start(channel)
         while True:
-            _serve(channel, launcher, runs)
+            message, fds = wire.receive(channel)
+            if warm and isinstance(message, dict):  # the settings again, with another Warm of its group
+                warm.warm_up(*message["warm"])
+                _reset_signals()
+                wire.send(channel, vars(launcher.features))
+            else:
+                _serve(channel, launcher, runs, message, fds)
     except (EOFError, ConnectionError):
         status = 0
     except BaseException:
@@ -45,7 +53,7 @@ def main(channel_fd: int, keeper_fd: int) -> None:
     os._exit(status)
 
 
-def _start(channel: _socket.socket) -> Launcher:
+def _start(channel: _socket.socket) -> tuple[Launcher, WarmProcess | None]:
     settings: dict[str, Any] = wire.receive(channel)[0]
     _reset_signals()
     os.umask(0o022)
@@ -56,13 +64,12 @@ def _start(channel: _socket.socket) -> Launcher:
         if kernel.LINUX:  # the user's own soft limits are not those of a run
             resource.setrlimit(which, (resource.getrlimit(which)[1],) * 2)
     features = Features(settings["without"])
-    enter_call = None
+    warm = None
     if settings["warm"]:
-        from functools import partial
+        from .calls import WarmProcess
 
-        from . import calls
-
-        enter_call = partial(calls.enter, calls.warm_up(channel.fileno(), *settings["warm"]))
+        warm = WarmProcess(channel.fileno())
+        warm.warm_up(*settings["warm"])
         _reset_signals()
     if settings["core"] is not None and kernel.LINUX:
         try:
@@ -71,16 +78,16 @@ def _start(channel: _socket.socket) -> Launcher:
             settings["core"] = None
     kernel.prctl(kernel.PR_SET_DUMPABLE, 0)
     kernel.prctl(kernel.PR_SET_CHILD_SUBREAPER, 1)
-    launcher = Launcher(settings, features, enter_call)
+    launcher = Launcher(settings, features, warm.enter if warm else None)
     wire.send(channel, vars(features))
-    return launcher
+    return launcher, warm
 
 
-def _serve(channel: _socket.socket, launcher: Launcher, runs: list[Execution]) -> None:
-    (message, new_hidden, recorded), fds = wire.receive(channel)
+def _serve(channel: _socket.socket, launcher: Launcher, runs: list[Execution], message: Any, fds: list[int]) -> None:
+    fields_of_orders, new_hidden, recorded = message
     if new_hidden is not None and launcher.rulesets:
         launcher.rulesets.hide(new_hidden)
-    orders = [wire.Order(fields) for fields in message]
+    orders = [wire.Order(fields) for fields in fields_of_orders]
     exchange = None
     if len(orders) == 2:
         exchange = _interact(channel.fileno(), launcher, orders, fds, runs, recorded)

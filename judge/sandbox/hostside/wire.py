@@ -14,6 +14,11 @@ if TYPE_CHECKING:
 _LENGTH = struct.Struct("I")
 _ROOM_FOR_FDS = _socket.CMSG_SPACE(16 * 4)
 
+# For a call that may start processes, this variable names an open file. The host keeps there, as text,
+# the CPU seconds that it has charged so far. It never reads them back.
+METER_VARIABLE = "JUDGE_CPU_METER"
+METER_WIDTH = 16
+
 
 class Order:
     """One run, as the judge describes it. Sizes are in bytes."""
@@ -25,6 +30,7 @@ class Order:
     cpu_s: float
     wall_s: float
     prepare_s: float
+    rehearsed: bool
     memory: int
     output: int
     stack: int | None
