@@ -44,8 +44,10 @@ def compare(
     solve: Callable[..., Any],
     puzzles: Sequence[judge.Puzzle],
 ) -> None:
-    runs = contest.submit(submission, puzzles).result()
-    warm = [warm_time(solve, puzzle, run.seed) for puzzle, run in zip(puzzles, runs, strict=True)]
+    runs, warm = [], []
+    for puzzle in puzzles:  # in turn, so that a slow spell of the machine falls on both
+        runs += contest.submit(submission, puzzle).result()
+        warm.append(warm_time(solve, puzzle, runs[-1].seed))
     share = median(run.cpu_s / (2 * seconds + FLOOR_S) for run, seconds in zip(runs, warm, strict=True))
     figure = f"{median(run.cpu_s for run in runs) * 1000:.3f} ms for {median(warm) * 1000:.3f}"
     show(what, figure, f"{share:.2f} of 2x + 0.1 ms", share <= 1)

@@ -16,7 +16,12 @@ SOLVER_PLUGINS = (
 )  # fmt: skip
 SOLVERS_KIND = "sudoku"
 
-# The contest that `judge run` makes of them when nothing else is named.
+# What `judge run` takes when no solvers are named, beside the registered ones, or when no puzzles are.
 DEMO_PROGRAMS = ("exact.py", "genetic.py")
-DEMO_SETS = ("easy", "medium", "hard")
-DEMO_SAMPLE = 12
+DEFAULT_SETS = ("easy", "medium", "hard")
+SAMPLE = 12
+
+# The demo, when neither is named. Singles cannot finish its puzzles, and every metaheuristic starts with them.
+DEMO_SETS = ("hard",)
+DEMO_SPECS = {"tabu": "tabu:propagate=true"}
+DEMO_TIME_LIMIT = 0.25

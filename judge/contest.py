@@ -20,6 +20,7 @@ from judge.engine.loading import SubmissionLike
 from judge.engine.machine import usable_cores
 from judge.engine.plan import Plan, PlannedRun, plan_cases
 from judge.engine.recorder import read_results
+from judge.engine.startup import with_startup_times
 from judge.engine.submission import spelt
 from judge.engine.tasks import Task
 from judge.errors import JudgeError
@@ -67,7 +68,8 @@ def run(
     with Judge.configured(*configure_keywords({**given, **settings})) as judge:
         check_resumable(judge.settings, [name for name, value in given.items() if value is not None])
         plan, chosen = plan_contest(judge, entries, objects)
-        return run_contest(judge, plan, chosen, about={"from_python": from_python})
+        plan, timing = time_startups(judge, plan)
+        return run_contest(judge, plan, chosen, about={"from_python": from_python, **timing})
 
 
 def open_results(folder: str | os.PathLike[str], *, rank: str | None = None, plugins: Paths = ()) -> Results:
@@ -92,6 +94,15 @@ def check_resumable(settings: Settings, given_now: Collection[str]) -> None:
             raise JudgeError(
                 f"{settings.out}: its {name} were given from Python; give them again to resume it"
             )
+
+
+def time_startups(judge: Judge, plan: Plan) -> tuple[Plan, dict[str, Any]]:
+    """The plan with its programs' start-up times, and what to store so that resuming keeps the same ones."""
+    settings = judge.settings
+    stored = stored_about(Path(settings.out)) if settings.resume and settings.out else None
+    times = dict((stored or {}).get("startup_times", {}))
+    submissions = with_startup_times(judge, plan.submissions, times)
+    return replace(plan, submissions=submissions), {"startup_times": times}
 
 
 def run_contest(
@@ -167,12 +178,23 @@ def plan_contest(
         raise JudgeError(f"{settings.out}: there is no contest to resume here; name its solvers and cases")
 
     submissions = judge.load(entries)
-    if not has_cases:
+    if not (entries or has_cases):
+        log.info("Nothing was named: running the bundled solvers on some of the bundled hard puzzles.")
+        settings = replace(
+            settings,
+            puzzles=bundled.DEMO_SETS,
+            sample=settings.sample or bundled.SAMPLE,
+            time_limit=settings.time_limit or bundled.DEMO_TIME_LIMIT,
+        )
+    elif not has_cases:
         log.info("No puzzles were named with -p: taking some of the bundled easy, medium and hard ones.")
-        settings = replace(settings, puzzles=bundled.DEMO_SETS, sample=settings.sample or bundled.DEMO_SAMPLE)
+        settings = replace(settings, puzzles=bundled.DEFAULT_SETS, sample=settings.sample or bundled.SAMPLE)
     cases = load_cases(settings, registry, objects)
     if not entries:
-        settings = replace(settings, solvers=_default_solvers(cases, registry))
+        specs = _default_solvers(cases, registry)
+        if not has_cases:
+            specs = tuple(bundled.DEMO_SPECS.get(spec, spec) for spec in specs)
+        settings = replace(settings, solvers=specs)
         submissions = judge.load(settings.solvers)
     return Plan(submissions, plan_cases(cases, settings), settings.seed), settings
 

@@ -12,7 +12,7 @@ from judge import flags
 from judge.cli.progress import Progress, clock
 from judge.config.merge import NOT_INHERITED
 from judge.config.settings import INTERFACE
-from judge.contest import Estimate, check_resumable, estimate, plan_contest, store_contest
+from judge.contest import Estimate, check_resumable, estimate, plan_contest, store_contest, time_startups
 from judge.discovery import configure
 from judge.engine.judge import Judge
 from judge.engine.machine import release_freed_memory
@@ -66,8 +66,9 @@ def command(given: flags.Given, solvers: tuple[str, ...], dry_run: bool, as_json
             _print_estimate(estimate(plan, settings), _noun(plan, judge.registry), as_json)
             return
         folder = Path(settings.out) if settings.out else new_dated_folder(Path("results"))
-        about = {"dated": not settings.out}
         try:
+            plan, timing = time_startups(judge, plan)
+            about = {"dated": not settings.out, **timing}
             with Progress() as progress:
                 store_contest(judge, plan, replace(settings, out=str(folder)), folder, progress, about)
         except KeyboardInterrupt:

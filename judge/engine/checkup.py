@@ -65,7 +65,7 @@ def check_language(language: Language, executor: ProgramExecutor, slow_too: bool
         if language.slow and not slow_too:
             status, message = "untested", "it builds slowly; prove it with judge doctor --all"
         elif language.echo:
-            message = _fault_in(executor.execute(_echo_program(language), Feed(_LINE + b"\n"), _LIMITS))
+            message = _fault_in(executor.execute(echo_program(language), Feed(_LINE + b"\n"), _LIMITS))
             status = "broken" if message else "ok"
         else:
             status, message = "untested", "it has no echo program to prove it with"
@@ -79,7 +79,7 @@ def check_language(language: Language, executor: ProgramExecutor, slow_too: bool
     return LanguageCheck(language.name, language.title, extensions, status, version, shorten(message, 600))
 
 
-def _echo_program(language: Language) -> Program:
+def echo_program(language: Language) -> Program:
     name = "echo" + "".join(language.extensions[:1])
     layout = lay_out({name: language.echo.encode() + b"\n"}, name, language)
     return Program(name, language, layout.main, layout.files, layout.sources)

@@ -33,7 +33,7 @@ class Reply:
 
     def encode(self) -> bytes:
         stats = {str(name): value for name, value in self.stats.items()}
-        return json.dumps([self.status, self.answer, stats, self.trace], default=_plain).encode()
+        return _ENCODER.encode([self.status, self.answer, stats, self.trace]).encode()
 
     @classmethod
     def decode(cls, data: bytes) -> "Reply":
@@ -53,6 +53,9 @@ class Reply:
 
 def _plain(value: Any) -> Any:
     return value.tolist() if hasattr(value, "tolist") else f"<{type(value).__name__}>"
+
+
+_ENCODER = json.JSONEncoder(default=_plain)  # made once, because a plugin's time includes its reply
 
 
 def _is_number(value: object) -> bool:

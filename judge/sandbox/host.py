@@ -13,6 +13,7 @@ from typing import Any, Self
 
 from judge.sandbox import environment, inherited
 from judge.sandbox.connection import Connection, HostFailed
+from judge.sandbox.hostside.wire import REPLY_MARK
 from judge.sandbox.jobs import Call, Capture, Dialogue, Job, Limits, Outcome, Side, Warm
 from judge.sandbox.workspace import Streams, Workspace, collect_files, empty_scratch, fill_scratch
 
@@ -117,9 +118,9 @@ class Host:
                 stdout, stderr, reply = streams.output(), streams.output(), streams.output()
                 fds = stdin, stdout, stderr, setup, reply, streams.output(), request  # the sixth is the meter
                 (report,), _ = connection.run([order], self._hidden, fds, timeout_s)
-                marked = Capture.of_file(reply, order["output"])  # its first byte shows that there is a reply
+                marked = Capture.of_file(reply, order["output"])
                 ended_well = report["prepared"] and not report["exit_code"] and report["exceeded"] != "output"
-                if marked.size and ended_well:
+                if marked.head(1) == REPLY_MARK and ended_well:
                     report["reply"] = marked.tail(marked.size - 1)
                 return _outcome(call, order, report, stdout, stderr)
         except OSError as error:

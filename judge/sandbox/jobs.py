@@ -122,6 +122,7 @@ class Warm:
         serve.rehearse()               # if the call is `rehearsed`: untimed, short, its output dropped
         reply = serve(call.request)    # timed
 
+    If `serve` then has an attribute `cpu_s`, that is the call's CPU time, within 0.1 ms of the measured one.
     An exception in the child prints its traceback on stderr and exits with status 1.
 
     The Warms of one `group` share a process. It calls the function of each when that is first needed, and

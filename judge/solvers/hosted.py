@@ -26,11 +26,11 @@ import pluggy
 
 from judge.errors import JudgeError, unknown
 from judge.model.case import Reply
-from judge.sandbox.hostside.wire import METER_VARIABLE
+from judge.sandbox.hostside.wire import METER_VARIABLE, METER_WIDTH
 from judge.solvers.origins import Origin, hooks_of
 from judge.solvers.plugin_files import PICKLE_FILE
 from judge.solvers.plugins import KERNELS, SolverCard, Terms
-from judge.solvers.search import Search, call_solver, metered_search
+from judge.solvers.search import Search, call_solver
 from judge.solvers.solver import Solver, solvers_of
 from judge.solvers.state import state_of
 
@@ -38,6 +38,8 @@ Serve = Callable[[bytes], bytes]
 Prepare = Callable[[bytes], Serve]
 
 _REHEARSAL_S = 0.008  # the time limit that a rehearsing solver is told
+# Python optimises a function after eight calls, which only the quickest solvers notice.
+_MAX_EXTRA_REHEARSALS, _EXTRA_REHEARSALS_S = 7, 0.001
 
 _MACHINERY = (
     "<frozen importlib",
@@ -84,6 +86,17 @@ def warm_for_contestants(argument: bytes) -> Prepare:
     return partial(_explaining, _prepare_contestant)
 
 
+class MeteredSearch(Search):
+    """Its clock includes the processes that are still running, which the host counts in the file `meter`."""
+
+    def __init__(self, seed: int, time_limit: float, meter: int) -> None:
+        super().__init__(seed, time_limit)
+        self._meter = meter
+
+    def _spent(self) -> float:
+        return max(super()._spent(), float(os.pread(self._meter, METER_WIDTH, 0) or 0))
+
+
 class SolverCall:
     """One run of a solver. All that does not depend on the case is done before the clock starts."""
 
@@ -109,9 +122,14 @@ class SolverCall:
         first = self._rehearse_once()
         if self._state() != before:
             raise RuntimeError("the solver keeps state between calls")
+        started = time.monotonic()
         second = self._rehearse_once()
         if first and second and first != second:
             raise RuntimeError("the solver keeps state where it cannot be seen")
+        for _ in range(_MAX_EXTRA_REHEARSALS):
+            if time.monotonic() - started > _EXTRA_REHEARSALS_S:
+                break
+            self._rehearse_once()
 
     def _state(self) -> object:
         return None if self._known_stateless else state_of(self._solver.solve)
@@ -130,9 +148,13 @@ class SolverCall:
         random.seed(self._terms.seed)
         np.random.seed(self._terms.seed)
 
-    def _solve(self, solve: Callable[..., Any], argument: bytes, time_limit: float) -> Reply:
-        search = metered_search(self._terms.seed, time_limit, self._meter)
-        return call_solver(solve, pickle.loads(argument), search, self._terms.parameters)
+    def _solve(self, solve: Callable[..., Any], pickled: bytes, time_limit: float) -> Reply:
+        argument = pickle.loads(pickled)
+        seed, meter = self._terms.seed, self._meter
+        search = Search(seed, time_limit) if meter is None else MeteredSearch(seed, time_limit, meter)
+        reply = call_solver(solve, argument, search, self._terms.parameters)
+        self.cpu_s = search._spent()
+        return reply
 
 
 def _stand_in(argument: Any, search: Search, **parameters: Any) -> Any:
@@ -212,7 +234,9 @@ def _describe(solvers: Mapping[str, Solver], request: bytes) -> bytes:
 
 
 def _try_a_run(rehearsal: str) -> None:
-    """Go through a run once, so that no child pays for a first use: imports, tables and caches."""
+    """Go through some runs, so that no child pays for a first use: imports, tables and caches."""
     argument = resolve_name(rehearsal)() if rehearsal else None
-    SolverCall(Solver("stand-in", _stand_in), Terms({}, 0, 1.0, pickle.dumps(argument)))
+    terms = Terms({}, 0, 1.0, pickle.dumps(argument))
+    for _ in range(10):
+        SolverCall(Solver("stand-in", _stand_in), terms)(terms.rehearsal_argument)
     state_of(_stand_in)

@@ -12,7 +12,6 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from judge.model.case import MAX_TRACE_POINTS, Reply
-from judge.sandbox.hostside.wire import METER_WIDTH
 
 
 class Unsolvable(Exception):
@@ -25,7 +24,6 @@ class Search:
     def __init__(self, seed: int = 0, time_limit: float = math.inf) -> None:
         self.seed = seed
         self._started = _cpu_time()
-        self._meter: int | None = None  # where the host counts the processes that are still running
         # The margin covers the solver's last step and handing the answer back.
         self._allowed = time_limit - min(0.02 + 0.03 * time_limit, 0.3 * time_limit, 0.4)
         self._counters: dict[str, float] = {}
@@ -59,10 +57,7 @@ class Search:
         self._best_answer = None if grid is None else np.array(grid)
 
     def _spent(self) -> float:
-        spent = _cpu_time() - self._started
-        if self._meter is None:
-            return spent
-        return max(spent, float(os.pread(self._meter, METER_WIDTH, 0) or 0))
+        return _cpu_time() - self._started
 
 
 def _cpu_time() -> float:
@@ -70,12 +65,6 @@ def _cpu_time() -> float:
     time.thread_time()  # under RLIMIT_CPU, the process's clock would otherwise move only once a tick
     children = resource.getrusage(resource.RUSAGE_CHILDREN)
     return time.process_time() + children.ru_utime + children.ru_stime
-
-
-def metered_search(seed: int, time_limit: float, meter: int | None) -> Search:
-    search = Search(seed, time_limit)
-    search._meter = meter
-    return search
 
 
 def call_solver(

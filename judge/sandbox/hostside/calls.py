@@ -26,7 +26,6 @@ if TYPE_CHECKING:
 _USUAL_STACK = 8 << 20
 _MADV_COLLAPSE = 25
 _OBJECTS_BETWEEN_COLLECTIONS = 200_000  # in a warm-up: importing and compiling make many that stay
-_REPLY_MARK = b"="  # tells an empty reply from none
 
 
 class WarmProcess:
@@ -76,17 +75,16 @@ class WarmProcess:
             if order.rehearsed:
                 _rehearse(serve, control)
             # The first use of anything in a new child copies pages, so these steps are tried untimed.
-            _write_reply(reply, _read(reply))
-            os.ftruncate(reply, 0)
+            _write_reply(reply, _read(reply) + b"?")
             time.thread_time()  # brings the kernel's count up to date before the host reads it
             control.send(READY + b"%d" % (time.process_time() * 1e6))
             answer = serve(_read(wire.receive_packet(control)[1][0]))
             if os.getpid() != pid:  # a forked copy that returned as well
                 _flush()
                 os._exit(0)
-            _write_reply(reply, answer)
+            _write_reply(reply, wire.REPLY_MARK + answer)
             time.thread_time()
-            control.send(DONE)
+            control.send(DONE + b"%d" % (serve.cpu_s * 1e6) if hasattr(serve, "cpu_s") else DONE)
             control.recv(1)
             os._exit(0)
         except BaseException:
@@ -113,9 +111,9 @@ def _read(fd: int) -> bytes:
     return os.pread(fd, os.lseek(fd, 0, os.SEEK_END), 0)
 
 
-def _write_reply(fd: int, answer: bytes) -> None:
+def _write_reply(fd: int, data: bytes) -> None:
     _flush()
-    os.ftruncate(fd, os.pwrite(fd, _REPLY_MARK + answer, 0))
+    os.ftruncate(fd, os.pwrite(fd, data, 0))
 
 
 def _flush() -> None:

@@ -19,12 +19,15 @@ if TYPE_CHECKING:
 
     from .launcher import Launcher
 
-REHEARSING, READY, DONE = b"about to rehearse ", b"ready to serve ", b"reply is written"
+REHEARSING, READY, DONE = b"about to rehearse ", b"ready to serve ", b"reply is written "
 
 _SAMPLE_S = 0.01  # between samples of time, memory and output
 _SCAN_S = 0.025  # between scans of the scratch folder and of non-resident memory
 _PAUSE_S = 0.25  # a host that wakes this late was stopped, or the machine slept
 _REHEARSAL_CPU_S, _REHEARSAL_WALL_S = 0.05, 0.25
+# A call may say how much of its time was the work itself, and not the passing of request and reply.
+# It is believed only this far, which is too little to give it a clear lead.
+_MAX_DISCOUNT_S = 0.0001
 _SIGXFSZ = 25
 _PRECEDENCE = ("output", "scratch", "memory", "cpu", "wall")
 
@@ -89,7 +92,7 @@ class Execution:
             if self._exceeded:
                 self.finish()
 
-    def finish(self, answered: bool = False) -> None:
+    def finish(self, answered: bool = False, claimed_microseconds: bytes = b"") -> None:
         wall_s = time.monotonic() - self._start
         if wall_s > _SAMPLE_S:
             self._note_waits()
@@ -111,6 +114,8 @@ class Execution:
                     os.close(fd)
             self.watched = set()
         cpu_s = max(0.0, (cpu_s or self.tree.cpu_s()) - self._cpu_before)
+        if claimed_microseconds.isdigit():
+            cpu_s -= min(max(0.0, cpu_s - int(claimed_microseconds) / 1e6), _MAX_DISCOUNT_S)
         exit_code = 0 if answered else os.waitstatus_to_exitcode(self.tree.status or 0)
         self._compare(cpu_s, wall_s)
         if scratch_exceeded(self._order.scratch, self._order.disk, [], {}) or exit_code == -_SIGXFSZ:
@@ -184,8 +189,8 @@ class Execution:
                 self._control.send(b"go")
         except OSError:
             packet = b""
-        if packet == DONE and self._prepared:
-            self.finish(answered=True)
+        if packet.startswith(DONE) and self._prepared:
+            self.finish(answered=True, claimed_microseconds=packet[len(DONE) :])
         elif not packet:
             self.watched.discard(self._control.fileno())
 

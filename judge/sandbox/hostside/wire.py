@@ -14,6 +14,8 @@ if TYPE_CHECKING:
 _LENGTH = struct.Struct("I")
 _ROOM_FOR_FDS = _socket.CMSG_SPACE(16 * 4)
 
+REPLY_MARK = b"="  # starts the file of a call's reply, and so tells an empty reply from none
+
 # For a call that may start processes, this variable names an open file. The host keeps there, as text,
 # the CPU seconds that it has charged so far. It never reads them back.
 METER_VARIABLE = "JUDGE_CPU_METER"
