@@ -21,7 +21,11 @@ DEMO_PROGRAMS = ("exact.py", "genetic.py")
 DEFAULT_SETS = ("easy", "medium", "hard")
 SAMPLE = 12
 
-# The demo, when neither is named. Singles cannot finish its puzzles, and every metaheuristic starts with them.
+# The demo, when neither is named. Singles cannot finish its puzzles, and each metaheuristic starts with them.
 DEMO_SETS = ("hard",)
-DEMO_SPECS = {"tabu": "tabu:propagate=true"}
-DEMO_TIME_LIMIT = 0.25
+DEMO_TIME_LIMIT = 0.2
+# In this order, one worker compiles the kernels that the metaheuristics share while the other has other work.
+DEMO_SOLVERS = (
+    "genetic", "dlx", "csp", "backtracking", "cp-sat", "sat",
+    "ants", "annealing", "ils-cp", "swarm", "tabu:propagate=true",
+)  # fmt: skip

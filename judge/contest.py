@@ -192,9 +192,7 @@ def plan_contest(
     cases = load_cases(settings, registry, objects)
     if not entries:
         specs = _default_solvers(cases, registry)
-        if not has_cases:
-            specs = tuple(bundled.DEMO_SPECS.get(spec, spec) for spec in specs)
-        settings = replace(settings, solvers=specs)
+        settings = replace(settings, solvers=specs if has_cases else _as_in_the_demo(specs))
         submissions = judge.load(settings.solvers)
     return Plan(submissions, plan_cases(cases, settings), settings.seed), settings
 
@@ -228,6 +226,12 @@ def _default_solvers(cases: Sequence[Case], registry: Registry) -> tuple[str, ..
     if not specs:
         raise JudgeError("no registered solver handles these cases; name the programs to judge")
     return tuple(specs)
+
+
+def _as_in_the_demo(specs: Sequence[str]) -> tuple[str, ...]:
+    """The bundled solvers in the demo's order and with its parameters, and then the others."""
+    demo = {spec.partition(":")[0]: spec for spec in bundled.DEMO_SOLVERS}
+    return (*(demo[name] for name in demo if name in specs), *(spec for spec in specs if spec not in demo))
 
 
 def _swept_specs(settings: Settings) -> list[str]:

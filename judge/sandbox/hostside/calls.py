@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 _USUAL_STACK = 8 << 20
 _MADV_COLLAPSE = 25
-_OBJECTS_BETWEEN_COLLECTIONS = 200_000  # in a warm-up: importing and compiling make many that stay
+_OBJECTS_BETWEEN_COLLECTIONS = 20_000  # in a warm-up: importing and compiling make many that stay
 
 
 class WarmProcess:
