@@ -41,7 +41,12 @@ def main() -> None:
     if baseline := os.environ.get("JUDGE_BASELINE"):
         baseline_wall_s, baseline_cpu_s = measure("the baseline", Path(baseline).resolve(), quick)
         share = wall_s / baseline_wall_s
-        show("wall time, against the baseline", f"{share:.2f}", str(MOST_OF_BASELINE), share <= MOST_OF_BASELINE)
+        show(
+            "wall time, against the baseline",
+            f"{share:.2f}",
+            str(MOST_OF_BASELINE),
+            share <= MOST_OF_BASELINE,
+        )
         show("CPU time, against the baseline", f"{cpu_s / baseline_cpu_s:.2f}")
 
 

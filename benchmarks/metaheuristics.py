@@ -5,8 +5,9 @@ Name rows to run only those, as in `python -m benchmarks.metaheuristics ants tab
 
 import statistics
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import product
 from pathlib import Path
 
 import judge
@@ -41,6 +42,22 @@ TARGETS = {
     "ils-large": Target("ils-cp", "25x25", LARGE, 20, 60, 15),
     "ils-large-tuned": Target("ils-cp:preset=tuned", "25x25", LARGE, 20, 60, 15),
     "ants": Target("ants", "25x25", LARGE[:10], 10, 20, 7),
+}
+
+# Solvers with and without their own idea or a preset, on bundled sets that nothing was tuned on.
+SMALL = {"hard": 0.25, "hardest": 0.25}  # sets, and their time limits
+ALL_SIZES = {**SMALL, "hardest-16x16": 1.0}
+COMPARISONS = {
+    "pheromone": (("ants", "ants:evaporation=0"), "iterations", ALL_SIZES),
+    "temperature": (("annealing", "annealing:temperature=0.001,min_temperature=0.001"), "moves", ALL_SIZES),
+    "tenure": (("tabu", "tabu:preset=tuned", "tabu:preset=tuned,tenure=0"), "iterations", SMALL),
+    "population": (
+        ("genetic", "genetic:population=2", "genetic:preset=tuned", "genetic:preset=memetic"),
+        "generations",
+        SMALL,
+    ),
+    "neighbours": (("swarm", "swarm:sociality=0"), "iterations", SMALL),
+    "cp": (("ils-cp", "ils-cp:preset=tuned", "ils-cp:preset=tuned,cp_limit=0"), "cycles", ALL_SIZES),
 }
 
 
@@ -81,14 +98,28 @@ def tabu_rate(data: Path, quick: bool) -> None:
     show("tabu at 200 samples, on Sudoku X", f"{rate:,.0f} iterations/s", f"{TABU_RATE:,}", rate >= TABU_RATE)
 
 
+def compare(solvers: Sequence[str], counter: str, limits: Mapping[str, float], quick: bool) -> None:
+    with judge.Judge(jobs=1, shuffle=True, limit=QUICK_PUZZLES if quick else None) as contest:
+        for (puzzles, seconds), solver in product(limits.items(), solvers):
+            runs = contest.submit(solver, puzzles, time_limit=seconds).result()
+            counts = [run.stats[counter] for run in runs if run.solved]
+            effort = f"median {counter}: {statistics.median(counts):,g}" if counts else ""
+            if calls := sum(run.stats.get("cp_calls", 0) for run in runs):
+                successes = sum(run.stats.get("cp_successes", 0) for run in runs)
+                effort += f"; {successes:g} of {calls:g} CP calls succeeded"
+            show(f"{solver} on {puzzles}", f"{len(counts)} of {len(runs)}", effort)
+
+
 def main() -> None:
-    known = ["tabu-rate", *TARGETS]
+    known = ["tabu-rate", *TARGETS, *COMPARISONS]
     names = [name for name in known if name in sys.argv]
     sys.argv = [word for word in sys.argv if word not in names]
     chosen = options(f"{__doc__} Rows: {', '.join(known)}.")
     for name in names or known:
         if name == "tabu-rate":
             tabu_rate(chosen.data, chosen.quick)
+        elif name in COMPARISONS:
+            compare(*COMPARISONS[name], chosen.quick)
         else:
             measure(TARGETS[name], chosen.data, chosen.quick)
 

@@ -11,7 +11,10 @@ from judge.engine.loading import SubmissionLike
 
 # A solver and a bundled set.
 BUNDLED = (
-    *((name, "hard") for name in ("dlx", "csp", "backtracking", "ants", "annealing", "ils-cp", "sat", "cp-sat")),
+    *(
+        (name, "hard")
+        for name in ("dlx", "csp", "backtracking", "ants", "annealing", "ils-cp", "sat", "cp-sat")
+    ),
     *((name, "easy") for name in ("genetic", "swarm")),
     ("dlx", "x"),
     ("dlx", "16x16"),

@@ -38,6 +38,7 @@ Serve = Callable[[bytes], bytes]
 Prepare = Callable[[bytes], Serve]
 
 _REHEARSAL_S = 0.008  # the time limit that a rehearsing solver is told
+_SLOW_S = 0.01
 # Python optimises a function after eight calls, which only the quickest solvers notice.
 _MAX_EXTRA_REHEARSALS, _EXTRA_REHEARSALS_S = 7, 0.001
 
@@ -103,6 +104,7 @@ class SolverCall:
     def __init__(self, solver: Solver, terms: Terms, known_stateless: bool = False) -> None:
         self._solver, self._terms, self._known_stateless = solver, terms, known_stateless
         self._meter = int(os.environ[METER_VARIABLE]) if METER_VARIABLE in os.environ else None
+        self.cpu_s = 0.0  # of the solver's last call
         if not terms.rehearsed:
             self._solve(_stand_in, terms.rehearsal_argument, terms.time_limit).encode()
         self._seed()
@@ -126,6 +128,8 @@ class SolverCall:
         second = self._rehearse_once()
         if first and second and first != second:
             raise RuntimeError("the solver keeps state where it cannot be seen")
+        if self.cpu_s > _SLOW_S:
+            raise RuntimeError("the solver is too slow to gain by rehearsing")
         for _ in range(_MAX_EXTRA_REHEARSALS):
             if time.monotonic() - started > _EXTRA_REHEARSALS_S:
                 break
@@ -136,12 +140,10 @@ class SolverCall:
 
     def _rehearse_once(self) -> bytes | None:
         """What the seed decides of the reply, or None if the clock may have cut the search short."""
-        started = time.thread_time()
         reply = self._solve(self._solver.solve, self._terms.rehearsal_argument, _REHEARSAL_S)
-        is_whole = time.thread_time() - started < _REHEARSAL_S / 2
         encoded = replace(reply, trace=()).encode()
         self._seed()
-        return encoded if is_whole else None
+        return encoded if self.cpu_s < _REHEARSAL_S / 2 else None
 
     def _seed(self) -> None:
         """A solver that draws from the global generators is as repeatable as one that uses `search.rng`."""

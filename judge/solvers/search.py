@@ -1,7 +1,6 @@
 """What a solver is handed beside the case, and the call itself."""
 
 import math
-import os
 import resource
 import time
 from collections.abc import Callable, Mapping

@@ -3,6 +3,7 @@
 import hashlib
 import os
 import pickle
+import signal
 import sys
 import threading
 from collections.abc import Callable, Mapping
@@ -12,9 +13,11 @@ from typing import Any
 
 from judge.solvers.pickling import is_own_module
 
+_TIMERS = signal.ITIMER_REAL, signal.ITIMER_VIRTUAL, signal.ITIMER_PROF
+
 
 def state_of(solve: Callable[..., Any]) -> tuple[object, ...]:
-    """A value that changes with the variables of the solver's own modules, and with its threads and files.
+    """A value that changes with the variables of the solver's own modules, its threads, timers and files.
 
     Raises if the solver holds something that cannot be looked into, such as a C library or an open file.
     """
@@ -22,7 +25,8 @@ def state_of(solve: Callable[..., Any]) -> tuple[object, ...]:
     home = getattr(solve.func if isinstance(solve, partial) else solve, "__module__", None) or ""
     _StatePickler(hashed.update, home.partition(".")[0]).dump(solve)
     files = [(entry.name, entry.stat().st_mtime_ns) for entry in os.scandir()]
-    return hashed.digest(), threading.active_count(), files, dict(os.environ)
+    timers = [signal.getitimer(which) for which in _TIMERS]
+    return hashed.digest(), threading.active_count(), timers, files, dict(os.environ)
 
 
 class _StatePickler(pickle.Pickler):

@@ -83,7 +83,9 @@ def _start(channel: _socket.socket) -> tuple[Launcher, WarmProcess | None]:
     return launcher, warm
 
 
-def _serve(channel: _socket.socket, launcher: Launcher, runs: list[Execution], message: Any, fds: list[int]) -> None:
+def _serve(
+    channel: _socket.socket, launcher: Launcher, runs: list[Execution], message: Any, fds: list[int]
+) -> None:
     fields_of_orders, new_hidden, recorded = message
     if new_hidden is not None and launcher.rulesets:
         launcher.rulesets.hide(new_hidden)
