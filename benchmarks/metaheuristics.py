@@ -103,7 +103,7 @@ def compare(solvers: Sequence[str], counter: str, limits: Mapping[str, float], q
         for (puzzles, seconds), solver in product(limits.items(), solvers):
             runs = contest.submit(solver, puzzles, time_limit=seconds).result()
             counts = [run.stats[counter] for run in runs if run.solved]
-            effort = f"median {counter}: {statistics.median(counts):,g}" if counts else ""
+            effort = f"median {counter}: {statistics.median(counts):,g}" if counts else "none solved"
             if calls := sum(run.stats.get("cp_calls", 0) for run in runs):
                 successes = sum(run.stats.get("cp_successes", 0) for run in runs)
                 effort += f"; {successes:g} of {calls:g} CP calls succeeded"

@@ -38,9 +38,9 @@ Serve = Callable[[bytes], bytes]
 Prepare = Callable[[bytes], Serve]
 
 _REHEARSAL_S = 0.008  # the time limit that a rehearsing solver is told
-_SLOW_S = 0.01
+_SLOW_S = 0.005
 # Python optimises a function after eight calls, which only the quickest solvers notice.
-_MAX_EXTRA_REHEARSALS, _EXTRA_REHEARSALS_S = 7, 0.001
+_MAX_REPEATS, _REPEATING_S = 8, 0.001
 
 _MACHINERY = (
     "<frozen importlib",
@@ -120,30 +120,28 @@ class SolverCall:
 
         Raises if that might affect the real run. The judge then starts the run again, without a rehearsal.
         """
-        before = self._state()
-        first = self._rehearse_once()
-        if self._state() != before:
-            raise RuntimeError("the solver keeps state between calls")
-        started = time.monotonic()
-        second = self._rehearse_once()
-        if first and second and first != second:
-            raise RuntimeError("the solver keeps state where it cannot be seen")
-        if self.cpu_s > _SLOW_S:
-            raise RuntimeError("the solver is too slow to gain by rehearsing")
-        for _ in range(_MAX_EXTRA_REHEARSALS):
-            if time.monotonic() - started > _EXTRA_REHEARSALS_S:
-                break
+        if self._known_stateless:
             self._rehearse_once()
+        else:
+            before = state_of(self._solver.solve)
+            first = self._rehearse_once()
+            # Other replies to the same call show state that is out of sight, such as a library's.
+            if state_of(self._solver.solve) != before or self._rehearse_once() != first:
+                raise RuntimeError("the solver keeps state between calls")
+            if self.cpu_s > _SLOW_S:
+                raise RuntimeError("the solver is too slow to gain by rehearsing")
+        started = time.monotonic()
+        for _ in range(_MAX_REPEATS):
+            self._rehearse_once()
+            if time.monotonic() - started > _REPEATING_S:
+                break
 
-    def _state(self) -> object:
-        return None if self._known_stateless else state_of(self._solver.solve)
-
-    def _rehearse_once(self) -> bytes | None:
-        """What the seed decides of the reply, or None if the clock may have cut the search short."""
+    def _rehearse_once(self) -> bytes:
+        """Returns the reply, without its times."""
         reply = self._solve(self._solver.solve, self._terms.rehearsal_argument, _REHEARSAL_S)
         encoded = replace(reply, trace=()).encode()
         self._seed()
-        return encoded if self.cpu_s < _REHEARSAL_S / 2 else None
+        return encoded
 
     def _seed(self) -> None:
         """A solver that draws from the global generators is as repeatable as one that uses `search.rng`."""
@@ -239,6 +237,6 @@ def _try_a_run(rehearsal: str) -> None:
     """Go through some runs, so that no child pays for a first use: imports, tables and caches."""
     argument = resolve_name(rehearsal)() if rehearsal else None
     terms = Terms({}, 0, 1.0, pickle.dumps(argument))
-    for _ in range(10):
+    for _ in range(_MAX_REPEATS):
         SolverCall(Solver("stand-in", _stand_in), terms)(terms.rehearsal_argument)
     state_of(_stand_in)

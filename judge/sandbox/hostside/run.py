@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
     from .launcher import Launcher
 
-REHEARSING, READY, DONE = b"about to rehearse ", b"ready to serve ", b"reply is written "
+REHEARSING, READY, DONE = b"about to rehearse ", b"ready to serve ", b"reply is written"
 
 _SAMPLE_S = 0.01  # between samples of time, memory and output
 _SCAN_S = 0.025  # between scans of the scratch folder and of non-resident memory
@@ -96,10 +96,8 @@ class Execution:
         wall_s = time.monotonic() - self._start
         if wall_s > _SAMPLE_S:
             self._note_waits()
-        # Tearing down a copy of the warm process takes milliseconds, which are not the call's.
-        cpu_s = None
-        if answered and self.tree.alone and self._features.clocks:
-            cpu_s = self.tree.leader_cpu_s()
+        claimed_s = int(claimed_microseconds) / 1e6 if claimed_microseconds.isdigit() else None
+        cpu_s = self._cpu_at_reply(claimed_s or 0.0) if answered else None
         self.tree.end()
         self._launcher.foreign_pids.discard(self.tree.leader)
         try:
@@ -114,8 +112,8 @@ class Execution:
                     os.close(fd)
             self.watched = set()
         cpu_s = max(0.0, (cpu_s or self.tree.cpu_s()) - self._cpu_before)
-        if claimed_microseconds.isdigit():
-            cpu_s -= min(max(0.0, cpu_s - int(claimed_microseconds) / 1e6), _MAX_DISCOUNT_S)
+        if claimed_s is not None:
+            cpu_s -= min(max(0.0, cpu_s - claimed_s), _MAX_DISCOUNT_S)
         exit_code = 0 if answered else os.waitstatus_to_exitcode(self.tree.status or 0)
         self._compare(cpu_s, wall_s)
         if scratch_exceeded(self._order.scratch, self._order.disk, [], {}) or exit_code == -_SIGXFSZ:
@@ -137,6 +135,19 @@ class Execution:
             "paused_s": self._paused_s + (slept_s if slept_s > _PAUSE_S else 0.0),
             "refused_call": self._supervisor.refused_call,
         }
+
+    def _cpu_at_reply(self, claimed_s: float) -> float | None:
+        """Tearing down a copy of the warm process takes milliseconds, which are not the call's.
+
+        None if the time cannot be trusted until all processes have ended.
+        """
+        if self._features.clocks and self.tree.alone:
+            return self.tree.leader_cpu_s()
+        if self._features.clocks and self._features.proc and not self._launcher.confined:
+            self.tree.refresh()
+            # The kernel shows the time of ended children in whole ticks, but the call knows it exactly.
+            return max(self.tree.cpu_s(), self._cpu_before + claimed_s)
+        return None
 
     def _skip_pause(self, now: float) -> None:
         """Time during which the host itself stood still does not count against the wall limit."""
