@@ -100,6 +100,8 @@ def time_startups(judge: Judge, plan: Plan) -> tuple[Plan, dict[str, Any]]:
     """The plan with its programs' start-up times, and what to store so that resuming keeps the same ones."""
     settings = judge.settings
     stored = stored_about(Path(settings.out)) if settings.resume and settings.out else None
+    if stored and "startup_times" not in stored:
+        return plan, {}  # it was begun without them, and resuming must not change its standings
     times = dict((stored or {}).get("startup_times", {}))
     submissions = with_startup_times(judge, plan.submissions, times)
     return replace(plan, submissions=submissions), {"startup_times": times}

@@ -1,4 +1,4 @@
-"""How long a language takes to start, which a contest shows beside the times of its programs."""
+"""What starting costs a submission: its language's start-up time, and the floor of its measured times."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -6,37 +6,41 @@ from statistics import median
 
 from judge.engine.checkup import echo_program
 from judge.engine.judge import Judge
-from judge.engine.submission import Submission
+from judge.engine.submission import Code, Submission
 from judge.languages.executor import CompileError
 from judge.languages.toolchains import MissingToolchain
 from judge.model.case import Feed
 from judge.model.program import Language, Program
+from judge.results.confidence import PROGRAM_FLOOR
 from judge.sandbox import HostFailed, InheritedLimit, Limits
+from judge.solvers.plugins import TrustedPlugin
 
 _LIMITS = Limits(cpu_s=5, wall_s=20, memory_mb=256)
 _SAMPLES = 3
+_UNREHEARSED_FLOOR = 0.001  # what a solver may lose by starting in a new process
 
 
 def with_startup_times(
     judge: Judge, submissions: Sequence[Submission], times: dict[str, float | None]
 ) -> list[Submission]:
     """`times` has those that are known, by language. Each other language is measured once, and added."""
-    timed = []
-    for submission in submissions:
-        if isinstance(submission.code, Program):
-            language = submission.code.language
-            if language.name not in times:
-                # A cluster's workers are other machines, so this one would say nothing about them.
-                is_local = judge.settings.cluster in (None, "local")
-                times[language.name] = _startup_time(judge, language) if is_local else None
-            submission = replace(submission, startup_s=times[language.name])
-        timed.append(submission)
-    return timed
+    return [replace(entry, timing=_timing(judge, entry.code, times)) for entry in submissions]
+
+
+def _timing(judge: Judge, code: Code, times: dict[str, float | None]) -> dict[str, float]:
+    if not isinstance(code, Program):
+        # Only the bundled solvers are sure to be able to rehearse.
+        return {} if isinstance(code, TrustedPlugin) and code.is_bundled else {"floor_s": _UNREHEARSED_FLOOR}
+    if code.language.name not in times:
+        times[code.language.name] = _startup_time(judge, code.language)
+    seconds = times[code.language.name]
+    return {} if seconds is None else {"startup_s": seconds, "floor_s": max(seconds, PROGRAM_FLOOR)}
 
 
 def _startup_time(judge: Judge, language: Language) -> float | None:
     """The CPU time of a program that copies one line. None if that is not cheap or not possible to get."""
-    if language.slow or not language.echo:
+    is_remote = judge.settings.cluster not in (None, "local")  # this machine says nothing about the workers
+    if is_remote or language.slow or not language.echo:
         return None
     program, feed = echo_program(language), Feed(b"1\n")
     times = []

@@ -16,11 +16,10 @@ from judge.model.program import Program
 from judge.model.run import StoredSubmission, compact_json
 from judge.results.confidence import PLUGIN_FLOOR, PROGRAM_FLOOR
 from judge.solvers.plugin_files import is_plugin_file, plugin_of_function, read_plugin_files
-from judge.solvers.plugins import Plugin, TrustedPlugin
+from judge.solvers.plugins import Plugin
 from judge.text import shorten
 
 Code = Program | Plugin  # ready to run
-UNREHEARSED_FLOOR = 0.001  # seconds: what a solver may lose by starting in a new process
 
 
 @dataclass(frozen=True)
@@ -36,7 +35,8 @@ class Submission:
     time: datetime = field(default_factory=lambda: datetime.now(UTC), compare=False)
     spec: str = field(default="", compare=False)  # the SOLVER argument that gives this submission
     base_name: str = field(default="", compare=False)  # the name without its parameters, if it has any
-    startup_s: float | None = field(default=None, compare=False)  # of a program's language, in a contest
+    # What a contest adds to `about`: "floor_s", and for a program "startup_s".
+    timing: Mapping[str, float] = field(default_factory=dict, compare=False)
 
     @classmethod
     def from_path(
@@ -117,16 +117,12 @@ class Submission:
         about: dict[str, Any]
         if isinstance(code, Program):
             about = {"kind": "program", "language": code.language.name}
-            about["floor_s"] = max(PROGRAM_FLOOR, self.startup_s or 0)
-            if self.startup_s is not None:
-                about["startup_s"] = self.startup_s
             if code.parameters:
                 about["parameters"] = {name: _value_of(text) for name, text in code.parameters.items()}
         else:
             about = {"kind": "plugin", "solver": code.card.name, "parameters": code.card.parameters}
-            # Any other plugin may turn out to be one that cannot rehearse.
-            is_bundled = isinstance(code, TrustedPlugin) and code.is_bundled
-            about["floor_s"] = PLUGIN_FLOOR if is_bundled else UNREHEARSED_FLOOR
+        about["floor_s"] = PROGRAM_FLOOR if isinstance(code, Program) else PLUGIN_FLOOR
+        about.update(self.timing)
         about["base"] = self.base_name or self.name
         if self.spec:
             about["spec"] = self.spec
