@@ -14,6 +14,7 @@ from judge.languages.commands import BUILD
 from judge.languages.reading import SourceFiles, read_source, safe_place
 from judge.model.program import Program
 from judge.model.run import StoredSubmission, compact_json
+from judge.results.confidence import PLUGIN_FLOOR, PROGRAM_FLOOR
 from judge.solvers.plugin_files import is_plugin_file, plugin_of_function, read_plugin_files
 from judge.solvers.plugins import Plugin
 from judge.text import shorten
@@ -34,6 +35,8 @@ class Submission:
     time: datetime = field(default_factory=lambda: datetime.now(UTC), compare=False)
     spec: str = field(default="", compare=False)  # the SOLVER argument that gives this submission
     base_name: str = field(default="", compare=False)  # the name without its parameters, if it has any
+    # What a contest adds to `about`: "floor_s", and for a program "startup_s".
+    timing: Mapping[str, float] = field(default_factory=dict, compare=False)
 
     @classmethod
     def from_path(
@@ -118,6 +121,8 @@ class Submission:
                 about["parameters"] = {name: _value_of(text) for name, text in code.parameters.items()}
         else:
             about = {"kind": "plugin", "solver": code.card.name, "parameters": code.card.parameters}
+        about["floor_s"] = PROGRAM_FLOOR if isinstance(code, Program) else PLUGIN_FLOOR
+        about.update(self.timing)
         about["base"] = self.base_name or self.name
         if self.spec:
             about["spec"] = self.spec

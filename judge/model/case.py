@@ -33,7 +33,7 @@ class Reply:
 
     def encode(self) -> bytes:
         stats = {str(name): value for name, value in self.stats.items()}
-        return json.dumps([self.status, self.answer, stats, self.trace], default=_plain).encode()
+        return _ENCODER.encode([self.status, self.answer, stats, self.trace]).encode()
 
     @classmethod
     def decode(cls, data: bytes) -> "Reply":
@@ -53,6 +53,9 @@ class Reply:
 
 def _plain(value: Any) -> Any:
     return value.tolist() if hasattr(value, "tolist") else f"<{type(value).__name__}>"
+
+
+_ENCODER = json.JSONEncoder(default=_plain)  # made once, because a plugin's time includes its reply
 
 
 def _is_number(value: object) -> bool:
@@ -188,6 +191,13 @@ class Case(ABC):
     def argument(self) -> Any:
         """The first argument of a plugin's solver. It is pickled."""
         raise Unsupported("this problem is for programs, not plugins")
+
+    def rehearsal_argument(self) -> Any:
+        """A very easy argument like this case's, which tells nothing about it. None if there is none.
+
+        A solver is called on it just before its clock starts, so that it is timed as in a warm process.
+        """
+        return None
 
     def judge_reply(self, reply: Reply) -> Judgement:
         """Judge what a plugin's solver returned; a case that has an `argument` overrides this."""

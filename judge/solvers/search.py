@@ -1,6 +1,7 @@
 """What a solver is handed beside the case, and the call itself."""
 
 import math
+import resource
 import time
 from collections.abc import Callable, Mapping
 from functools import cached_property
@@ -21,7 +22,7 @@ class Search:
 
     def __init__(self, seed: int = 0, time_limit: float = math.inf) -> None:
         self.seed = seed
-        self._started = time.process_time()
+        self._started = _cpu_time()
         # The margin covers the solver's last step and handing the answer back.
         self._allowed = time_limit - min(0.02 + 0.03 * time_limit, 0.3 * time_limit, 0.4)
         self._counters: dict[str, float] = {}
@@ -34,7 +35,7 @@ class Search:
 
     def time_left(self) -> float:
         """CPU seconds until the solver should stop, which is just inside the time limit."""
-        return max(0.0, self._allowed - (time.process_time() - self._started))
+        return max(0.0, self._allowed - self._spent())
 
     def count(self, name: str, amount: float = 1) -> None:
         """Add to a counter, which appears in the run's `stats`."""
@@ -50,9 +51,19 @@ class Search:
             return
         if len(self._trace) == MAX_TRACE_POINTS:
             del self._trace[1::2]
-        self._trace.append((round(time.process_time() - self._started, 6), cost))
+        self._trace.append((round(self._spent(), 6), cost))
         self._counters["best_cost"] = cost
         self._best_answer = None if grid is None else np.array(grid)
+
+    def _spent(self) -> float:
+        return _cpu_time() - self._started
+
+
+def _cpu_time() -> float:
+    """Of this process, and of the children that it has waited for."""
+    time.thread_time()  # under RLIMIT_CPU, the process's clock would otherwise move only once a tick
+    children = resource.getrusage(resource.RUSAGE_CHILDREN)
+    return time.process_time() + children.ru_utime + children.ru_stime
 
 
 def call_solver(
