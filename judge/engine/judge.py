@@ -4,7 +4,7 @@ import concurrent.futures
 import logging
 import shutil
 import threading
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from concurrent.futures import Future
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
@@ -108,7 +108,7 @@ class Judge:
         chosen = replace(self.settings, generate=(), only=()).updated({**settings, "puzzles": paths})
         if chosen.seed == -1:
             raise JudgeError("a random seed is drawn once for the whole Judge; give seed=-1 to Judge(...)")
-        loaded = self.load_one(submission)
+        loaded = self.load_one(submission, paths)
         plan = Plan([loaded], plan_cases(load_cases(chosen, self.registry, objects), chosen), chosen.seed)
         self._containment.hide([*paths, loaded.spec])
 
@@ -147,12 +147,12 @@ class Judge:
 
     # The methods below are for the judge's own commands, and are not part of the public API.
 
-    def load(self, entries: Iterable[SubmissionLike]) -> list[Submission]:
+    def load(self, entries: Iterable[SubmissionLike], cases: Sequence[str] = ()) -> list[Submission]:
         """The submissions that the entries stand for, ready to run and with distinct names."""
-        return load_submissions(entries, self.registry, self._spare_host)
+        return load_submissions(entries, self.registry, self._spare_host, [*self.settings.puzzles, *cases])
 
-    def load_one(self, entry: SubmissionLike) -> Submission:
-        found = self.load([entry])
+    def load_one(self, entry: SubmissionLike, cases: Sequence[str] = ()) -> Submission:
+        found = self.load([entry], cases)
         if len(found) > 1:
             label = entry.name if isinstance(entry, Submission) else entry
             raise JudgeError(

@@ -11,6 +11,7 @@ from itertools import count
 from pathlib import Path
 from typing import Any
 
+from judge.engine.case_files import CaseFiles
 from judge.engine.submission import Submission, read_submitted
 from judge.errors import JudgeError, blaming, unknown
 from judge.languages.projects import programs_among
@@ -50,15 +51,16 @@ class _Candidate:
 
 
 def load_submissions(
-    entries: Iterable[SubmissionLike], registry: Registry, lend_host: LendHost
+    entries: Iterable[SubmissionLike], registry: Registry, lend_host: LendHost, cases: Sequence[str] = ()
 ) -> list[Submission]:
-    """The submissions that the entries stand for, each under a name of its own."""
+    """The submissions that the entries stand for, with distinct names and without the files of `cases`."""
+    case_files = CaseFiles(cases)
     candidates: list[_Candidate] = []
     for entry in entries:
         if isinstance(entry, str | os.PathLike):
-            candidates += _from_spec(os.fspath(entry), registry, lend_host)
+            candidates += _from_spec(os.fspath(entry), registry, lend_host, case_files)
         elif isinstance(entry, Submission):
-            candidates += map(_Candidate, _loaded(entry, registry, lend_host))
+            candidates += map(_Candidate, _loaded(entry, registry, lend_host, case_files))
         elif callable(entry):
             candidates.append(_Candidate(Submission.from_function(entry)))
         else:
@@ -81,11 +83,14 @@ def numbered_names(name: str) -> Iterator[str]:
         yield f"{name}#{number}"
 
 
-def _loaded(submission: Submission, registry: Registry, lend_host: LendHost) -> list[Submission]:
+def _loaded(
+    submission: Submission, registry: Registry, lend_host: LendHost, case_files: CaseFiles
+) -> list[Submission]:
     """One submission, or one for each solver of a plugin file that registers several."""
     source, given = submission.content, submission.parameters
     if not isinstance(source, SourceFiles):
         return [submission]
+    source = case_files.removed_from(source)
     label = submission.spec or submission.name
     if not (source.main and is_plugin_source(source.main, source.files[source.main])):
         program = make_program(source, registry.languages, submission.name, given.get("language"))
@@ -114,7 +119,9 @@ def _program_parameters(given: Mapping[str, str], label: str) -> dict[str, str]:
     return parameters
 
 
-def _from_spec(spec: str, registry: Registry, lend_host: LendHost) -> Iterator[_Candidate]:
+def _from_spec(
+    spec: str, registry: Registry, lend_host: LendHost, case_files: CaseFiles
+) -> Iterator[_Candidate]:
     if is_registered(spec, registry):
         name, given = split_spec(spec)
         if os.path.isfile(name):
@@ -134,7 +141,7 @@ def _from_spec(spec: str, registry: Registry, lend_host: LendHost) -> Iterator[_
         read = Submission(Path(os.path.abspath(file)).name, read_submitted(file, helpers), parameters=given)
         base_name = f"{read.name}:solver={given['solver']}" if "solver" in given else read.name
         read = replace(read, name=read.name + suffix, spec=f"{file}{suffix}", base_name=base_name)
-        for submission in _loaded(read, registry, lend_host):
+        for submission in _loaded(read, registry, lend_host, case_files):
             yield _Candidate(submission, file)
 
 

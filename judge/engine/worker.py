@@ -23,6 +23,7 @@ from judge.languages.executor import CompileError, ProgramExecutor
 from judge.languages.interface import feed_through, output_of
 from judge.languages.toolchains import MissingToolchain
 from judge.model.case import Feed, Interactor, Judgement, NextPass, Reply, Unsupported
+from judge.model.interface import Calling
 from judge.model.program import Program
 from judge.model.run import Run, Verdict, compact_json
 from judge.sandbox import Dialogue, HostFailed, InheritedLimit, Limits, Outcome, WarmUpFailed
@@ -114,28 +115,36 @@ class Worker:
         return judgement
 
     def _program(self, program: Program, planned: PlannedRun, notes: _Notes) -> Judgement:
-        case, limits = planned.case, planned.limits
-        calling = case.calling(program, planned.interface, self.executor, limits)
-        notes.dialect, interface = calling.dialect, calling.interface
-        if (
-            (interface.call or interface.driver)
-            and is_python(program)
-            and not interface.provides(program.main)
-        ):
-            self.executor.build(program)  # a syntax error is CE, though the driver only imports the file
-        program = assembled(program, interface)
-        feed = feed_through(interface, case.feed(notes.dialect), planned.seed)
-        feed = Feed(feed.stdin, feed.args, {**_environment(planned), **feed.env}, feed.files, feed.collect)
-        program, feed = case.with_own_files(program, feed)
+        case = planned.case
+        calling = case.calling(program, planned.interface, self.executor, planned.limits)
+        notes.dialect = calling.dialect
+        program, feed = self._prepare(program, calling, planned)
         if judgement := case.judge_source(program, self.executor):
             self.executor.build(program)  # A program that does not compile passes no case.
             return judgement
-        interactor = case.interactor(limits)
-        if interactor:
+        if interactor := case.interactor(planned.limits):
             return self._dialogue(program, feed, interactor, planned, notes)
+        return self._batch(program, feed, calling, planned, notes)
+
+    def _prepare(self, program: Program, calling: Calling, planned: PlannedRun) -> tuple[Program, Feed]:
+        """The program with all that is added to it, and what it is given."""
+        case, interface = planned.case, calling.interface
+        is_imported = (interface.call or interface.driver) and is_python(program)
+        if is_imported and not interface.provides(program.main):
+            self.executor.build(program)  # a syntax error is CE, though the driver only imports the file
+        program = assembled(program, interface)
+        feed = feed_through(interface, case.feed(calling.dialect), planned.seed)
+        feed = Feed(feed.stdin, feed.args, {**_environment(planned), **feed.env}, feed.files, feed.collect)
+        return case.with_own_files(program, feed)
+
+    def _batch(
+        self, program: Program, feed: Feed, calling: Calling, planned: PlannedRun, notes: _Notes
+    ) -> Judgement:
+        """Run the program on its whole input, and then judge its output."""
+        case, limits = planned.case, planned.limits
         outcome, notes.attempts = run_fairly(partial(self.executor.execute, program, feed), limits)
         notes.outcome = outcome
-        output = output_of(outcome, interface, notes.dialect)
+        output = output_of(outcome, calling.interface, calling.dialect)
         failure = failure_of(outcome, limits)
         try:
             if failure:

@@ -30,7 +30,7 @@ _NEEDED = {
 
 def assembled(program: Program, interface: Interface) -> Program:
     """The program that is run under this interface. Raises CompileError if the two do not fit."""
-    if not (interface.provided or interface.call):
+    if not interface:
         return program
     try:
         return _assembled(program, interface)
@@ -44,6 +44,13 @@ def is_python(program: Program) -> bool:
 
 @lru_cache(maxsize=64)
 def _assembled(program: Program, interface: Interface) -> Program:
+    if interface.provided or interface.call:
+        program = _with_added_code(program, interface)
+    names = (interface.input_file, interface.output_file)
+    return replace(program, run_files=tuple(name for name in names if name and "/" not in name))
+
+
+def _with_added_code(program: Program, interface: Interface) -> Program:
     files = _with_provided(program, interface)
     if interface.call:
         main = _beside_main(program, _CALL_DRIVER)
@@ -56,9 +63,10 @@ def _assembled(program: Program, interface: Interface) -> Program:
 
 def _with_provided(program: Program, interface: Interface) -> dict[str, bytes]:
     """A provided file replaces each of the program's copies, or else goes beside the main file."""
-    files = dict(program.files)
+    files = {**program.files, **program.unreached}
+    own = list(files)
     for name, data in interface.provided.items():
-        copies = [place for place in program.files if is_copy(place, name)]
+        copies = [place for place in own if is_copy(place, name)]
         files |= dict.fromkeys(copies or [_beside_main(program, name)], data)
     return files
 

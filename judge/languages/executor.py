@@ -104,13 +104,14 @@ class ProgramExecutor:
             command, tool = _with_tool(command, program)
             if tool is None and os.statvfs(self.host.private).f_flag & getattr(os, "ST_NOEXEC", 0):
                 raise HostFailed(f"{tempfile.gettempdir()} is mounted noexec; set TMPDIR to another folder")
-            build = build_program(replace(program, parameters={}), self.host)  # a sweep shares one build
+            # Programs that differ only in what the compiler never sees share one build.
+            build = build_program(replace(program, parameters={}, unreached={}, run_files=()), self.host)
             if build.error:
                 self._errors[key] = program.language.with_hint(build.error)
                 self._bytes += len(build.error.encode(errors="replace"))
             else:
                 files = {**program.files, **build.files}
-                folder = self._lay_out(files, program.main)
+                folder = self._lay_out(files, program)
                 self._bytes += sum(map(len, files.values()))
                 language = replace(program.language, env={**env, **program.language.env})
                 runnable = replace(program, language=language)
@@ -119,16 +120,19 @@ class ProgramExecutor:
             raise CompileError(self._errors[key])
         return self._installed[key]
 
-    def _lay_out(self, files: Mapping[str, bytes], main: str) -> Path:
+    def _lay_out(self, files: Mapping[str, bytes], program: Program) -> Path:
         try:
             folder = Path(tempfile.mkdtemp(prefix="program-", dir=self.host.private))
             (folder / BUILD).mkdir()
             for name, data in files.items():
                 _write_executable(folder / name, data)
-            for place in {folder, folder / BUILD, (folder / main).parent}:
-                for name in RUN_FILES:
-                    (place / name).unlink(missing_ok=True)
-                    (place / name).symlink_to(self.host.scratch / name)
+            main = folder / program.main
+            links = {place / name for place in (folder, folder / BUILD, main.parent) for name in RUN_FILES}
+            links |= {main.with_name(name) for name in program.run_files if name != main.name}
+            for link in links:
+                if not link.is_dir():
+                    link.unlink(missing_ok=True)
+                    link.symlink_to(self.host.scratch / link.name)
         except OSError as error:
             message = f"could not copy the program to {self.host.private}: {error.strerror}"
             raise HostFailed(message) from error

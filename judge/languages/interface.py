@@ -9,6 +9,7 @@ from judge.sandbox import Capture, Data, Outcome
 
 INPUT_FILE, OUTPUT_FILE = "input.txt", "output.txt"  # for {input} and {output}, unless others are named
 LONGEST_ARGUMENT = 100_000  # Linux refuses one of 128 KB
+LINES = "{lines}"  # as a whole word, it becomes one argument for each line of the input
 
 _PLACEHOLDER = re.compile(r"\{(input|text|output|seed)\}")
 
@@ -20,16 +21,21 @@ def feed_through(interface: Interface, feed: Feed, seed: int) -> Feed:
     input_file, output_file = interface.input_file or INPUT_FILE, answer_file(interface)
     files = {**interface.provided, **feed.files}
     if interface.input_file or _uses(interface, "{input}"):
-        files[input_file] = feed.stdin
+        files[input_file] = _as_argument(feed.stdin).encode() if interface.omits_last_line_end else feed.stdin
     if "/" in output_file:
         files[output_file.rpartition("/")[0] + "/"] = b""
     values = {"input": input_file, "output": output_file, "seed": str(seed)}
     if _uses(interface, "{text}"):
         values["text"] = _as_argument(feed.stdin)
-    args = tuple(_PLACEHOLDER.sub(lambda found: values[found[1]], word) for word in interface.args)
+    args: list[str] = []
+    for word in interface.args:
+        if word == LINES:
+            args += _as_argument(feed.stdin).splitlines()
+        else:
+            args.append(_PLACEHOLDER.sub(lambda found: values[found[1]], word))
     collect = (re.sub(r"[*?\[]", r"[\g<0>]", output_file),) if output_file else feed.collect
     stdin = interface.stdin.encode() or feed.stdin
-    return replace(feed, stdin=stdin, args=args + feed.args, files=files, collect=collect)
+    return replace(feed, stdin=stdin, args=(*args, *feed.args), files=files, collect=collect)
 
 
 def answer_file(interface: Interface) -> str:

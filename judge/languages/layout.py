@@ -3,7 +3,7 @@
 import posixpath
 import re
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import PurePosixPath
 
 from judge.languages.imports import (
@@ -49,6 +49,7 @@ class ProgramLayout:
     files: Mapping[str, bytes]
     main: str
     sources: tuple[str, ...]  # those handed to the compiler, the main one first
+    unreached: Mapping[str, bytes] = field(default_factory=dict)  # see Program
 
 
 def lay_out(files: Mapping[str, bytes], main: str, language: Language) -> ProgramLayout:
@@ -56,7 +57,15 @@ def lay_out(files: Mapping[str, bytes], main: str, language: Language) -> Progra
         used = _java_files_used(main, files)
         placed = {name: data for name, data in files.items() if name not in used and not is_java(name)}
         placed |= {java.place: files[name] for name, java in used.items()}
-        return ProgramLayout(placed, used[main].place, tuple(java.place for java in used.values()))
+        unreached = {
+            name: data
+            for name, data in files.items()
+            if is_java(name)
+            and name not in used
+            and name not in placed
+            and not (is_test(name) or _TEST_FRAMEWORK.search(data))
+        }
+        return ProgramLayout(placed, used[main].place, tuple(java.place for java in used.values()), unreached)
     files, main = _rooted(files, main)
     placed = _with_names_restored(files, main)
     sources = [main]

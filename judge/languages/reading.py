@@ -92,7 +92,14 @@ def make_program(
         if is_text and not is_machine_code(data) and not carries_binary_data:
             files[place] = clean_source(data)
     layout = lay_out(files, main, chosen)
-    return Program(name, chosen.for_files(layout.files), layout.main, layout.files, layout.sources)
+    return Program(
+        name,
+        chosen.for_files(layout.files),
+        layout.main,
+        layout.files,
+        layout.sources,
+        unreached=layout.unreached,
+    )
 
 
 def read_program(

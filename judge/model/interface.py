@@ -20,6 +20,7 @@ class Interface:
 
     # Only problem kinds set these.
     stdin: str = ""  # given in place of the input, such as the answer to "Which file?"
+    omits_last_line_end: bool = False  # of the input file, for a program that would read an empty line
     caller: str = field(default="", repr=False)  # takes the place of languages/drivers/call_on_text.py.txt
 
     def __bool__(self) -> bool:

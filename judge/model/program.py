@@ -97,6 +97,9 @@ class Program:
     files: Mapping[str, bytes] = field(repr=False, hash=False)  # by relative path, with / between folders
     sources: tuple[str, ...] = ()  # the files handed to the compiler; none means the main one
     parameters: Mapping[str, str] = field(default_factory=dict, hash=False)  # as text, like those of a spec
+    # Java classes that the main file does not lead to. They are not built, but a driver may need them.
+    unreached: Mapping[str, bytes] = field(default_factory=dict, repr=False, hash=False)
+    run_files: tuple[str, ...] = ()  # further files of each run, which it also finds beside its main file
 
     @property
     def environment(self) -> dict[str, str]:
@@ -112,6 +115,8 @@ class Program:
             repr((language.out_of_memory, self.main, self.sources)),
             *(part for name in sorted(self.files) for part in (name, self.files[name])),
             *(f"{name}={value}" for name, value in sorted(self.parameters.items())),
+            *(part for name in sorted(self.unreached) for part in ("unreached", name, self.unreached[name])),
+            *(f"run file {name}" for name in self.run_files),
         )
 
 

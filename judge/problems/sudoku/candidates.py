@@ -8,7 +8,7 @@ from pathlib import PurePosixPath
 from judge.config.options import is_inner_path
 from judge.languages.driving import assembled, is_python
 from judge.languages.imports import HEADERS
-from judge.languages.interface import INPUT_FILE, OUTPUT_FILE
+from judge.languages.interface import INPUT_FILE, LINES, OUTPUT_FILE
 from judge.model.interface import Calling, Interface
 from judge.model.program import EXECUTABLE, Program
 from judge.problems.sudoku.dialects import VIA, Dialect, further_dialects
@@ -17,6 +17,8 @@ from judge.problems.sudoku.functions import function_callings, leetcode_callings
 
 LONGEST_SOURCE = 200_000
 MOST_FILE_NAMES = 3
+MOST_HINTS = 3
+SAMPLE_BYTES = 1000
 
 _PYTHON_COMMENT = re.compile(r'''#[^\n]*|""".*?"""|\'\'\'.*?\'\'\'|("[^"\n]*"|'[^'\n]*')''', re.DOTALL)
 _C_COMMENT = re.compile(r"""//[^\n]*|/\*.*?\*/|("[^"\n]*"|'[^'\n]*')""", re.DOTALL)
@@ -56,6 +58,8 @@ def candidates_for(program: Program, conventions: Conventions, stated: Interface
     listed = [Calling(dialect.name, stated) for dialect in conventions.dialects]
     source = _source_of(assembled(program, stated))
     dialects = _dialects_for(source, conventions)
+    sampled = _sampled(dialects, program)
+    dialects = list(dict.fromkeys([*sampled, *dialects]))
     on_stdin = [Calling(dialect.name, stated) for dialect in dialects if dialect not in conventions.dialects]
     if stated.args or stated.input_file or stated.driver:
         return Candidates(listed, on_stdin)
@@ -64,7 +68,9 @@ def candidates_for(program: Program, conventions: Conventions, stated: Interface
     reads_stdin = is_unreadable or bool(_READS_STDIN.search(source))
     ways = dict(_file_ways(source))
     if is_unreadable or _READS_ARGUMENTS.search(source):
-        ways |= _argument_ways(source)
+        # Some programs insist on an argument, and then open a fixed name all the same.
+        named = {f"{name} as an argument": replace(way, args=("{input}",)) for name, way in ways.items()}
+        ways |= _argument_ways(source) | named
     if reads_stdin and _OPENS_FILES.search(source):
         ways["a file name on stdin"] = Interface(stdin=f"{INPUT_FILE}\n")
     # A program that reads a puzzle itself is judged as a whole, so its function cannot hide a faulty main.
@@ -81,9 +87,12 @@ def candidates_for(program: Program, conventions: Conventions, stated: Interface
         if (reads_stdin or INPUT_FILE in source) and dialect not in conventions.dialects:
             further.append(Calling(dialect.name, stated))
         for name, way in ways.items():
-            if "{text}" not in way.args or _is_one_line(dialect):
+            if _suits(way, dialect):
                 further.append(Calling(f"{dialect.name}{VIA}{name}", stated.over(way)))
-    return Candidates(listed, further)
+    # These come early, since a program that solves its bundled puzzles may use up the time on them.
+    names = {dialect.name for dialect in sampled}
+    hints = [calling for calling in further if calling.dialect.partition(VIA)[0] in names][:MOST_HINTS]
+    return Candidates([listed[0], *hints, *listed[1:]], [way for way in further if way not in hints])
 
 
 def _source_of(program: Program) -> str:
@@ -106,6 +115,25 @@ def _dialects_for(source: str, conventions: Conventions) -> list[Dialect]:
     return list(dict.fromkeys([*dialects, *conventions.dialects]))
 
 
+def _sampled(dialects: list[Dialect], program: Program) -> list[Dialect]:
+    """Those in which one of the program's own files starts with a 9x9 puzzle."""
+    starts = [data[:SAMPLE_BYTES].decode(errors="replace") for data in program.files.values()]
+    sampled = []
+    for dialect in dialects:
+        if not dialect.cannot_write((3, 3)):
+            empty = _shape(dialect.write_puzzle([0] * 81, (3, 3)), dialect.blank)
+            if any(
+                dialect.blank in text and _shape(text, dialect.blank).startswith(empty) for text in starts
+            ):
+                sampled.append(dialect)
+    return sampled
+
+
+def _shape(text: str, blank: str) -> str:
+    """The text with 0 for every cell, and with plain line ends."""
+    return "".join(re.sub(r"\d", "0", line.replace(blank, "0")).rstrip() + "\n" for line in text.splitlines())
+
+
 def _file_ways(source: str) -> Iterator[tuple[str, Interface]]:
     """For the file names in the source."""
     found = (str(PurePosixPath(first or second)) for first, second in _FILE_NAME.findall(source))
@@ -114,6 +142,7 @@ def _file_ways(source: str) -> Iterator[tuple[str, Interface]]:
     inputs = [name for name in names if name not in (*outputs, INPUT_FILE, OUTPUT_FILE)][:MOST_FILE_NAMES]
     for name in inputs:
         yield name, Interface(input_file=name)
+        yield f"{name} with no last line end", Interface(input_file=name, omits_last_line_end=True)
     for output in outputs:
         for name in inputs or [INPUT_FILE]:
             yield f"{name} and {output}", Interface(input_file=name, output_file=output)
@@ -121,6 +150,7 @@ def _file_ways(source: str) -> Iterator[tuple[str, Interface]]:
 
 def _argument_ways(source: str) -> dict[str, Interface]:
     ways = {"a file argument": Interface(("{input}",)), "an argument": Interface(("{text}",))}
+    ways["an argument for each row"] = Interface((LINES,))
     if _OPENS_FILES.search(source):
         ways["two file arguments"] = Interface(("{input}", "{output}"))
     for flag in _INPUT_FLAG.findall(source)[:2]:
@@ -129,5 +159,11 @@ def _argument_ways(source: str) -> dict[str, Interface]:
     return ways
 
 
-def _is_one_line(dialect: Dialect) -> bool:
-    return dialect.layout != "rows" and "\n" not in dialect.separator and not dialect.header + dialect.footer
+def _suits(way: Interface, dialect: Dialect) -> bool:
+    """Arguments hold a bare grid: all of it in one, or a row in each."""
+    is_bare = not dialect.header + dialect.footer
+    if LINES in way.args:
+        return is_bare and dialect.layout == "rows"
+    if "{text}" in way.args:
+        return is_bare and dialect.layout != "rows" and "\n" not in dialect.separator
+    return not way.omits_last_line_end or dialect.layout == "line"
