@@ -112,7 +112,7 @@ def judge_program(
             program = Submission.from_path(spec)  # one program, where a contest would take each file
         if folder and prob_files(folder) and not (holds_tests(folder) or may_hold_tests(folder)):
             folder = _cph_file(spec, folder) or folder
-    submission = judge.load_one(program)
+    submission = judge.load_one(program, [*settings.puzzles, *([str(folder)] if folder else [])])
     if debug:
         submission = _debug_build(submission)
 
