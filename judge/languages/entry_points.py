@@ -49,6 +49,8 @@ def entry_points(files: Mapping[str, bytes], languages: Mapping[str, Language]) 
             sources[place] = code_of(place, data)
     has_main = {place: has_entry_point(place, text) for place, text in sources.items()}
     scripts = [place for place in sources if has_main[place] is None and not place.endswith("__init__.py")]
+    if not any(does_something(place, sources[place]) for place in scripts):  # __init__.py may be the start
+        scripts += [p for p in sources if p.endswith("__init__.py") and _GUARD.search(sources[p].decode())]
     uses = {place: {used for _, used in files_used_by(place, sources)} - {place} for place in sources}
     side_scripts = {place for place in scripts if _is_side_script(place, sources, uses)}
     imported = {used for place in sources.keys() - side_scripts for used in uses[place]}

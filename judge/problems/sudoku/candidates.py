@@ -90,8 +90,8 @@ def candidates_for(program: Program, conventions: Conventions, stated: Interface
             if _suits(way, dialect):
                 further.append(Calling(f"{dialect.name}{VIA}{name}", stated.over(way)))
     # These come early, since a program that solves its bundled puzzles may use up the time on them.
-    names = {dialect.name for dialect in sampled}
-    hints = [calling for calling in further if calling.dialect.partition(VIA)[0] in names][:MOST_HINTS]
+    shown = {dialect.name for dialect in sampled}
+    hints = [calling for calling in further if calling.dialect.partition(VIA)[0] in shown][:MOST_HINTS]
     return Candidates([listed[0], *hints, *listed[1:]], [way for way in further if way not in hints])
 
 

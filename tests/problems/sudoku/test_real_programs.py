@@ -65,3 +65,9 @@ def test_a_driver_gets_java_classes_that_the_main_file_does_not_use(shared, tmp_
     driver = b"class Check { public static void main(String[] a) { new Grid(); } }"
     driven = assembled(program, Interface(driver="Check.java", provided={"Check.java": driver}))
     assert (program.sources, driven.sources) == (("Main.java",), ("Check.java", "Grid.java"))
+
+
+def test_a_program_may_start_in_its_init_file(shared, tmp_path):
+    start = "from main import run\nif __name__ == '__main__':\n    run()\n"
+    files = {"__init__.py": start, "main.py": "def run():\n    print(input())\n"}
+    assert shared.load_one(project(tmp_path / "p", files)).code.main == "__init__.py"
