@@ -32,14 +32,12 @@ _NEEDED = {
 
 def assembled(program: Program, interface: Interface) -> Program:
     """The program that is run under this interface. Raises CompileError if the two do not fit."""
-    if interface.provided or interface.call:
-        try:
-            program = _assembled(program, interface)
-        except JudgeError as error:
-            raise CompileError(str(error)) from None
-    if (interface.include or interface.define) and _is_c_or_cpp(program) and program.language.compile:
-        return _with_headers_and_macros(program, interface)
-    return program
+    if not interface:
+        return program
+    try:
+        return _assembled(program, interface)
+    except JudgeError as error:
+        raise CompileError(str(error)) from None
 
 
 def is_python(program: Program) -> bool:
@@ -50,7 +48,6 @@ def _is_c_or_cpp(program: Program) -> bool:
     return not set(C_AND_CPP).isdisjoint(program.language.extensions)
 
 
-@lru_cache(maxsize=64)
 def _with_headers_and_macros(program: Program, interface: Interface) -> Program:
     files, flags = dict(program.files), [f"-D{macro}" for macro in interface.define]
     for number, headers in enumerate(interface.include, 1):
@@ -62,6 +59,15 @@ def _with_headers_and_macros(program: Program, interface: Interface) -> Program:
 
 @lru_cache(maxsize=64)
 def _assembled(program: Program, interface: Interface) -> Program:
+    if interface.provided or interface.call:
+        program = _with_added_code(program, interface)
+    if (interface.include or interface.define) and _is_c_or_cpp(program) and program.language.compile:
+        program = _with_headers_and_macros(program, interface)
+    names = (interface.input_file, interface.output_file)
+    return replace(program, run_files=tuple(name for name in names if name and "/" not in name))
+
+
+def _with_added_code(program: Program, interface: Interface) -> Program:
     files = _with_provided(program, interface)
     if interface.call:
         main = _beside_main(program, _CALL_DRIVER)
@@ -74,9 +80,10 @@ def _assembled(program: Program, interface: Interface) -> Program:
 
 def _with_provided(program: Program, interface: Interface) -> dict[str, bytes]:
     """A provided file replaces each of the program's copies, or else goes beside the main file."""
-    files = dict(program.files)
+    files = {**program.files, **program.unreached}
+    own = list(files)
     for name, data in interface.provided.items():
-        copies = [place for place in program.files if is_copy(place, name)]
+        copies = [place for place in own if is_copy(place, name)]
         files |= dict.fromkeys(copies or [_beside_main(program, name)], data)
     return files
 
