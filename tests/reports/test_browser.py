@@ -129,3 +129,13 @@ def test_long_names_of_sets_and_solvers_can_be_read(opened, made):
     assert solver in page.locator("#leaderboard tbody th").all_inner_texts()
     heights = page.locator("#leaderboard .part").evaluate_all("all => all.map(part => part.offsetHeight)")
     assert len(set(heights)) == 1
+
+
+def test_the_virtual_best_has_its_interval_in_that_column(opened, made):
+    page = opened(made.results(made.table(a=[0.1, 0.2] * 4, b=[1.0] * 8)))
+    headings = page.locator("#leaderboard thead th").all_inner_texts()
+    best = page.locator("#leaderboard tfoot :is(td, th)").all_inner_texts()
+    assert "Rank range" in headings
+    winner = page.locator("#leaderboard tbody tr").first.locator("td, th").all_inner_texts()
+    column = headings.index("95% interval")
+    assert best[column].split()[-1] == winner[column].split()[-1] == "s"
