@@ -16,6 +16,7 @@ from judge.engine.cluster.serialization import Packer, ParcelReader
 from judge.solvers.origins import Origin
 
 CHANCE = "time.sleep(0.02)\nsearch.count('draw', int(search.rng.integers(10**9)))\nreturn grid"
+ON_LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 
 
 def essence(runs):
@@ -58,15 +59,7 @@ def test_a_lost_worker_loses_no_run_and_needs_none_of_the_judges_files(
     spawn, cli, plugin, one_blank, root, tmp_path
 ):
     file = tmp_path / "scheduler.json"
-    loopback = [
-        "--host",
-        "127.0.0.1",
-        "--no-dashboard",
-        "--dashboard-address",
-        "127.0.0.1:0",
-        "--scheduler-file",
-        file,
-    ]
+    loopback = [*ON_LOOPBACK, "--scheduler-file", file]
     spawn("dask", "scheduler", "--port", 0, *loopback, cwd=tmp_path / "scheduler")
     sources = [
         plugin("mine/trusted", CHANCE),
@@ -141,15 +134,7 @@ def test_tls_without_a_certificate_says_what_to_set(plugin, one_blank):
 
 def test_a_killed_judge_leaves_nothing_on_a_standing_worker(spawn, plugin, one_blank, tmp_path):
     file = tmp_path / "scheduler.json"
-    loopback = [
-        "--host",
-        "127.0.0.1",
-        "--no-dashboard",
-        "--dashboard-address",
-        "127.0.0.1:0",
-        "--scheduler-file",
-        file,
-    ]
+    loopback = [*ON_LOOPBACK, "--scheduler-file", file]
     spawn("dask", "scheduler", "--port", 0, *loopback, cwd=tmp_path / "scheduler")
     wait_until(file.exists)
     worker = psutil.Process(
