@@ -64,6 +64,10 @@ from .results.ranking import Ranking as Ranking
 from .results.ranking import Standing as Standing
 from .results.results import Reporter as Reporter
 from .results.results import Results as Results
+from .results.scoring import Attempt as Attempt
+from .results.scoring import ContestRules as ContestRules
+from .results.scoring import ProblemScore as ProblemScore
+from .results.scoring import Scoring as Scoring
 from .sandbox import Capture as Capture
 from .sandbox import Dialogue as Dialogue
 from .sandbox import Limits as Limits

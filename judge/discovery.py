@@ -33,6 +33,7 @@ _BUILT_IN = {
     "judge.problems.sudoku.kind": ("problem_kinds", "options"),
     "judge.problems.standard.kind": ("problem_kinds", "options"),
     "judge.results.ranking": ("rankings",),
+    "judge.results.scoring": ("scorings",),
     "judge.reports.exports": ("reporters",),
 }
 # For each hook but `register_solvers`, the class of what it registers.
@@ -176,7 +177,17 @@ def _call_hooks(origin: Origin, solvers_kind: str | None) -> Registered:
     for catalog, class_path in _CLASSES.items():
         found[catalog] = []
         getattr(hooks, f"register_{catalog}")(register=found[catalog].append)
+        if catalog == "rankings" and found[catalog]:
+            found["rankings"], found["scorings"] = _rankings_and_scorings(found[catalog])
         if not all(isinstance(thing, resolve_name(class_path)) for thing in found[catalog]):
             raise TypeError(f"register_{catalog} must register a judge.{class_path.partition(':')[2]}")
     found["options"] = [option for kind in found["problem_kinds"] for option in kind.options]
     return {catalog: {thing.name: thing for thing in things} for catalog, things in found.items() if things}
+
+
+def _rankings_and_scorings(things: Sequence[Any]) -> tuple[list[Any], list[Any]]:
+    """One hook registers both the rules for runs and the ways to score a live contest."""
+    from judge.results.scoring import Scoring
+
+    scorings = [thing for thing in things if isinstance(thing, Scoring)]
+    return [thing for thing in things if not isinstance(thing, Scoring)], scorings

@@ -49,7 +49,7 @@ def register_problem_kinds(register: Register) -> None:
 
 @hookspec
 def register_rankings(register: Register) -> None:
-    """`register(Ranking(...))`: a rule for `--rank`."""
+    """`register(Ranking(...))`: a rule for `--rank`. `register(Scoring(...))`: one for a live contest."""
 
 
 @hookspec

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
-from typing import Any, TypeVar
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from judge.config.options import Option
 from judge.errors import unknown
@@ -13,6 +13,9 @@ from judge.model.program import Language
 from judge.results.ranking import Ranking
 from judge.results.results import Reporter
 from judge.solvers.solver import Solver
+
+if TYPE_CHECKING:
+    from judge.results.scoring import Scoring
 
 log = logging.getLogger(__name__)
 
@@ -78,6 +81,7 @@ class Registry:
         self.problem_kinds: Catalog[ProblemKind] = self._catalog("problem kind", "problem_kinds")
         self.languages: Mapping[str, Language] = dict(self._catalog("language", "languages"))
         self.rankings: Catalog[Ranking] = self._catalog("ranking rule", "rankings")
+        self.scorings: Catalog[Scoring] = self._catalog("scoring", "scorings")
         self.reporters: Catalog[Reporter] = self._catalog("reporter", "reporters")
         self.formats: Catalog[Any] = self._catalog("puzzle format", "formats")
         self.variants: Catalog[Any] = self._catalog("variant", "variants")

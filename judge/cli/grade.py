@@ -1,6 +1,8 @@
 """`judge grade`."""
 
 import logging
+from collections.abc import Sequence
+from contextlib import AbstractContextManager, nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +22,7 @@ from judge.grading.marks import MEANINGS, Mark, plain
 from judge.reports.console import Column, make_console, print_table, print_text
 from judge.reports.explaining import brief_text
 from judge.reports.figures import percent
+from judge.server.store import has_been_served
 from judge.text import counted, shorten
 
 log = logging.getLogger(__name__)
@@ -82,6 +85,7 @@ def command(
     """Grade a class: marks, a feedback page for each student, and a summary.
 
     SUBMISSIONS is a course system's download, a folder of files, or a folder with a folder for each student.
+    It may also be the folder of judge serve, with a problem's label if it has several: round:A.
     """
     if not (rubric or "puzzles" in given.flags) and Path("rubric.toml").is_file():
         rubric = Path("rubric.toml")
@@ -113,9 +117,12 @@ def command(
         return
     if not submissions:
         raise click.UsageError("Missing argument 'SUBMISSIONS'.")
-    request = GradingRequest(submissions, rubric, {"out": "graded", **typed}, config=config, **extras)
     try:
-        with Progress() as progress:
+        with (
+            _class_at(submissions, peek([config, given.typed()], "plugins").plugins) as path,
+            Progress() as progress,
+        ):
+            request = GradingRequest(path, rubric, {"out": "graded", **typed}, config=config, **extras)
             grades = grade_class(request, progress)
     except KeyboardInterrupt:
         log.info("Interrupted. The same command continues from the runs made so far.")
@@ -128,6 +135,16 @@ def command(
         _print_grades(grades)
     if not grades.plan.rubric.handout:
         _print_next_steps(grades)
+
+
+def _class_at(path: Path, plugins: Sequence[str]) -> AbstractContextManager[Path]:
+    """`FOLDER` or `FOLDER:LABEL` of a live contest stands for the teams' submissions to one problem."""
+    folder, _, label = (str(path), "", "") if path.exists() else str(path).rpartition(":")
+    if not (folder and has_been_served(Path(folder))):
+        return nullcontext(path)
+    from judge.server.afterwards import class_folder
+
+    return class_folder(Path(folder), label, plugins)
 
 
 def _print_own_marks(grades: Grades) -> None:

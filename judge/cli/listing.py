@@ -19,7 +19,7 @@ from judge.text import read_text
 
 SECTIONS = (
     "solvers", "submissions", "puzzles", "languages", "dialects", "formats", "variants", "rankings",
-    "reporters", "problem_kinds", "broken",
+    "scorings", "reporters", "problem_kinds", "broken",
 )  # fmt: skip
 
 

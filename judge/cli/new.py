@@ -6,12 +6,15 @@ import click
 
 from judge import flags
 from judge.errors import JudgeError, unknown
-from judge.starters import STARTERS, ZIPS, write_starter, zip_of_rubric
+from judge.starters import LIVE, STARTERS, ZIPS, write_live_contest, write_starter, zip_of_rubric
 from judge.text import printable
 
 
 @flags.command(
-    "judge new plugin", "judge new program solution.cpp", epilog=f"KIND is one of: {', '.join(STARTERS)}."
+    "judge new plugin",
+    "judge new program solution.cpp",
+    "judge new live round",
+    epilog=f"KIND is one of: {', '.join([*STARTERS, LIVE])}.",
 )
 @click.argument("kind")
 @click.argument("path", required=False, type=Path)
@@ -23,13 +26,16 @@ from judge.text import printable
 )
 def command(given: flags.Given, kind: str, path: Path | None, rubric: Path | None) -> None:
     """Write a starter file that runs as it is. A program's extension picks its language."""
-    if kind not in STARTERS:
-        raise unknown("kind", kind, STARTERS)
-    starter = STARTERS[kind]
+    if kind not in (*STARTERS, LIVE):
+        raise unknown("kind", kind, [*STARTERS, LIVE])
     if rubric and kind not in ZIPS:
         raise JudgeError("--rubric is for judge new gradescope and judge new handout")
-    if rubric:
-        starter = replace(starter, content=lambda _: zip_of_rubric(kind, rubric))
-    written = write_starter(starter, path)
-    step = starter.next_step.format(path=shlex.quote(str(written)))
+    if kind == LIVE:
+        written, next_step = write_live_contest(path), "judge serve {path}"
+    else:
+        starter = STARTERS[kind]
+        if rubric:
+            starter = replace(starter, content=lambda _: zip_of_rubric(kind, rubric))
+        written, next_step = write_starter(starter, path), starter.next_step
+    step = next_step.format(path=shlex.quote(str(written)))
     click.echo(printable(f"Wrote {written}. Next: {step}"))

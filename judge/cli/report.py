@@ -16,6 +16,7 @@ from judge.reports.terminal import print_groups, print_results
 from judge.results.groups import group_runs
 from judge.results.joining import join
 from judge.results.results import Reporter, Results
+from judge.server.store import has_been_served
 
 
 @flags.command(
@@ -47,14 +48,19 @@ def command(
     """Make tables, CSV, JSON or HTML from the results in DIR, finished or not.
 
     Several folders that were run on the same cases are joined into one contest.
+    DIR may also be the folder of judge serve.
     """
     settings, registry = given.configure()
     files = [("html", html_file), ("csv", csv_file), *map(_name_and_file, exports)]
     wanted = [(registry.reporters.find(name), path) for name, path in files if path]
-    parts = [read_results(folder, registry, given.flags.get("rank")) for folder in folders]
-    results = join(
-        [part.with_objective(given.flags.get("objective") and settings.objective) for part in parts]
-    )
+    if any(map(has_been_served, folders)):
+        if len(folders) > 1 or "objective" in given.flags:
+            raise JudgeError("a live contest is reported alone, and with the objective of its contest.toml")
+        results = _live_results(folders[0], settings.plugins, given.flags.get("rank"), as_json)
+    else:
+        parts = [read_results(folder, registry, given.flags.get("rank")) for folder in folders]
+        objective = given.flags.get("objective") and settings.objective
+        results = join([part.with_objective(objective) for part in parts])
     keys = list(dict.fromkeys(key.strip() for keys in group_by for key in keys.split(",")))
     # Rows are always split by solver.
     keys = [key for key in keys if key != "solver"]
@@ -64,6 +70,18 @@ def command(
         # Loading checks every column, but not all that lies inside the JSON ones.
         place = ", ".join(map(str, folders))
         raise JudgeError(f"{place}: cannot make the report; the store may be damaged ({error!r})") from error
+
+
+def _live_results(folder: Path, plugins: Sequence[str], rank: str | None, as_json: bool) -> Results:
+    """The scoreboard is printed before the report on the runs."""
+    from judge.cli.scoreboard import print_scoreboard
+    from judge.server.afterwards import contest_results, opened, scored
+
+    with opened(folder, plugins, rank) as view:
+        if not as_json:
+            print_scoreboard(scored(view))
+            click.echo()
+        return contest_results(view)
 
 
 def _report(

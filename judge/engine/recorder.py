@@ -58,7 +58,7 @@ class Recorder:
             for submission in plan.submissions:
                 self._store.add_submission(submission.stored(), submission.code.files)
             for planned in plan.cases:
-                self._store.add_case(_stored(planned.case))
+                self._store.add_case(stored_case(planned.case))
             return self._store.restore_runs(planned.key for planned in plan.runs())
 
     def begin_extending(self) -> None:
@@ -112,7 +112,7 @@ class Recorder:
 
     def _add_case(self, case: Case) -> Case:
         candidates = (renamed(case, name) for name in numbered_names(case.name))
-        return next(named for named in candidates if self._store.add_case(_stored(named)))
+        return next(named for named in candidates if self._store.add_case(stored_case(named)))
 
     def _kind_facts(self, plan: Plan) -> dict[str, Any]:
         known = self._registry.problem_kinds
@@ -146,6 +146,6 @@ def read_results(folder: Path, registry: Registry, rank: str | None = None) -> R
     return replace(load_results(folder, ranking_for), kinds=registry.problem_kinds)
 
 
-def _stored(case: Case) -> StoredCase:
+def stored_case(case: Case) -> StoredCase:
     about = {"set": case.group, **case.describe()}
     return StoredCase(case.name, case.digest, compact_json(about), case.problem_kind)

@@ -15,19 +15,19 @@ def highlighted(codes: Sequence[Code]) -> Iterator[dict[str, str]]:
     """For each of these, safe HTML by file name."""
     with CpuTimeout(__name__, "pygments.lexers") as timeout:
         for start in range(0, len(codes), _BATCH):
-            batch = [_texts(code) for code in codes[start : start + _BATCH]]
-            try:
-                pages = timeout.call(_highlight, batch)
-            except Exception:  # a lexer can take very long on odd text, which is then shown without colours
-                pages = [
-                    {name: f"<pre>{escape(text)}</pre>" for name, text in texts.items()} for texts in batch
-                ]
-            yield from pages
+            batch = codes[start : start + _BATCH]
+            yield from as_html([texts_of(code.files, getattr(code, "main", "")) for code in batch], timeout)
 
 
-def _texts(code: Code) -> dict[str, str]:
+def as_html(batch: Sequence[Mapping[str, str]], timeout: CpuTimeout) -> list[dict[str, str]]:
+    try:
+        return timeout.call(_highlight, batch)
+    except Exception:  # a lexer can take very long on odd text, which is then shown without colours
+        return [{name: f"<pre>{escape(text)}</pre>" for name, text in texts.items()} for texts in batch]
+
+
+def texts_of(files: Mapping[str, bytes], main: str) -> dict[str, str]:
     """By file name, with the main file first."""
-    files, main = code.files, getattr(code, "main", "")
     texts, room = {}, LONGEST_SHOWN
     for name in sorted(files, key=lambda name: (name != main, name)):
         data = files[name]
@@ -61,8 +61,8 @@ def _highlight(batch: Sequence[Mapping[str, str]]) -> list[dict[str, str]]:
 
     formatter = HtmlFormatter(linenos="inline")
 
-    def as_html(name: str, text: str) -> str:
+    def coloured(name: str, text: str) -> str:
         lexer = find_lexer_class_for_filename(name) or TextLexer
         return str(highlight(text, lexer(stripnl=False), formatter))
 
-    return [{name: as_html(name, text) for name, text in texts.items()} for texts in batch]
+    return [{name: coloured(name, text) for name, text in texts.items()} for texts in batch]

@@ -8,7 +8,7 @@ from typing import Any
 
 from judge.model.case import Case
 from judge.model.kind import Picture, ProblemKind
-from judge.model.run import Run, Verdict, compact_json
+from judge.model.run import Run, StoredCase, Verdict, compact_json
 from judge.reports.styles import display_width
 from judge.results.results import Results
 from judge.text import printable, shorten
@@ -44,8 +44,11 @@ class Explanation:
 
 def explain(run: Run, results: Results) -> Explanation:
     """Explain a stored run. It has no pictures if its kind's plugin is not loaded."""
-    case = results.cases[run.case]
-    return _explain(run, case.about, results.kinds.get(case.kind) if case.kind else None)
+    return explain_on_stored_case(run, results.cases[run.case], results.kinds)
+
+
+def explain_on_stored_case(run: Run, case: StoredCase, kinds: Mapping[str, ProblemKind]) -> Explanation:
+    return _explain(run, case.about, kinds.get(case.kind) if case.kind else None)
 
 
 def explain_on_case(run: Run, case: Case | None, kinds: Mapping[str, ProblemKind]) -> Explanation:

@@ -4,7 +4,7 @@ import json
 import os
 import sqlite3
 import sys
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import ExitStack, closing, contextmanager
 from itertools import starmap
 from pathlib import Path
@@ -89,13 +89,18 @@ def stored_files(folder: str | os.PathLike[str], submission: str) -> dict[str, b
 
 def select_runs(db: sqlite3.Connection, condition: str, *values: object) -> Iterator[Run]:
     for row in db.execute(f"SELECT {', '.join(schema.RUN_COLUMNS)} FROM runs WHERE {condition}", values):
-        # Names, messages and answers recur in thousands of rows; interned, each is held once.
-        interned = [sys.intern(value) if isinstance(value, str) else value for value in row]
-        columns: dict[str, Any] = dict(zip(schema.RUN_COLUMNS, interned, strict=True))
-        columns["verdict"] = Verdict(columns["verdict"])
-        columns["stats"] = {sys.intern(name): value for name, value in json.loads(columns["stats"]).items()}
-        columns["detail_json"] = columns.pop("detail")
-        yield Run(**columns)
+        yield run_of(row)
+
+
+def run_of(row: Iterable[Any]) -> Run:
+    """From the values of `RUN_COLUMNS`."""
+    # Names, messages and answers recur in thousands of rows; interned, each is held once.
+    interned = [sys.intern(value) if isinstance(value, str) else value for value in row]
+    columns: dict[str, Any] = dict(zip(schema.RUN_COLUMNS, interned, strict=True))
+    columns["verdict"] = Verdict(columns["verdict"])
+    columns["stats"] = {sys.intern(name): value for name, value in json.loads(columns["stats"]).items()}
+    columns["detail_json"] = columns.pop("detail")
+    return Run(**columns)
 
 
 @contextmanager

@@ -32,7 +32,7 @@ class Store:
     def __init__(self, folder: Path, *, resume: bool) -> None:
         self.path = folder / schema.STORE_NAME
         with ExitStack() as stack, store_errors(self.path, "open the store"):
-            stack.callback(os.close, _lock(folder))
+            stack.callback(os.close, lock_folder(folder))
             self._db = sqlite3.connect(self.path, timeout=30, isolation_level=None, check_same_thread=False)
             stack.callback(self._db.close)
             if schema.format_of(self._db, self.path) and not resume:
@@ -91,8 +91,8 @@ class Store:
 
     def add_submission(self, submission: StoredSubmission, files: Files) -> bool:
         """Put it into the plan. False if another submission there has its name."""
-        name = _encodable(submission.name)
-        identity = submission.digest, _encodable(submission.author)
+        name = encodable(submission.name)
+        identity = submission.digest, encodable(submission.author)
         query = "SELECT digest, author FROM submissions WHERE name = ? AND position NOT NULL"
         namesake = self._db.execute(query, (name,)).fetchone()
         if namesake:
@@ -106,13 +106,13 @@ class Store:
             (name, *identity, submission.about_json, submission.time),
         )
         if sum(map(len, files.values())) <= MAX_KEPT_BYTES:
-            rows = ((submission.digest, _encodable(path), content) for path, content in files.items())
+            rows = ((submission.digest, encodable(path), content) for path, content in files.items())
             self._db.executemany("INSERT OR IGNORE INTO files VALUES (?, ?, ?)", rows)
         return True
 
     def add_case(self, case: StoredCase) -> bool:
         """Put it into the plan. False if another case there has its name."""
-        row = _encodable(case.name), case.digest, case.about_json, case.kind
+        row = encodable(case.name), case.digest, case.about_json, case.kind
         if self._db.execute("INSERT OR IGNORE INTO cases VALUES (?, ?, ?, ?)", row).rowcount:
             return True
         return bool(self._db.execute("SELECT 1 FROM cases WHERE name = ? AND digest = ?", row[:2]).fetchone())
@@ -128,7 +128,7 @@ class Store:
 
     def place_run(self, submission: str, case: str, repeat: int, key: str) -> tuple[int, Run | None]:
         """Add one run to the plan. Gives its position, and its result if a stored one can be reused."""
-        identity = _encodable(submission), _encodable(case), repeat
+        identity = encodable(submission), encodable(case), repeat
         query = "SELECT position FROM plan WHERE solver = ? AND puzzle = ? AND repeat = ?"
         row = self._db.execute(query, identity).fetchone()
         if row:
@@ -151,16 +151,21 @@ class Store:
 
     def add_run(self, key: str, position: int, digests: tuple[str, str], run: Run) -> None:
         """`digests` are those of the run's submission and case."""
-        values = run.to_json()
-        values.update(
-            solver=_encodable(run.solver),
-            puzzle=_encodable(run.puzzle),
-            verdict=run.verdict.value,
-            stats=compact_json(run.stats),
-            detail=run.detail_json,
-        )
         with store_errors(self.path, "store a result", _KEPT):
-            self._db.execute(_INSERT_RUN, (key, position, *digests, *values.values()))
+            self._db.execute(_INSERT_RUN, (key, position, *digests, *run_values(run)))
+
+
+def run_values(run: Run) -> list[Any]:
+    """In the order of `RUN_COLUMNS`."""
+    values = run.to_json()
+    values.update(
+        solver=encodable(run.solver),
+        puzzle=encodable(run.puzzle),
+        verdict=run.verdict.value,
+        stats=compact_json(run.stats),
+        detail=run.detail_json,
+    )
+    return list(values.values())
 
 
 def new_dated_folder(parent: Path) -> Path:
@@ -174,7 +179,7 @@ def new_dated_folder(parent: Path) -> Path:
     return folder
 
 
-def _lock(folder: Path) -> int:
+def lock_folder(folder: Path) -> int:
     """The kernel drops this lock when its holder dies, so a crash never leaves a stale one."""
     if folder.exists() and not folder.is_dir():
         raise JudgeError(f"{folder}: this is a file; --out takes a folder")
@@ -188,6 +193,6 @@ def _lock(folder: Path) -> int:
     return descriptor
 
 
-def _encodable(name: str) -> str:
+def encodable(name: str) -> str:
     """A file name in a legacy encoding reaches Python with lone surrogates, which SQLite refuses."""
     return name.encode(errors="backslashreplace").decode()

@@ -9,10 +9,12 @@ from pkgutil import resolve_name
 from tempfile import TemporaryDirectory
 
 from judge.errors import JudgeError
+from judge.text.folders import walk
 
 log = logging.getLogger(__name__)
 
 _TEMPLATES = Path(__file__).parent
+LIVE = "live"  # the one starter that is a folder
 
 # The starters that are made from a rubric. Their modules are slow to import.
 ZIPS = {
@@ -76,6 +78,19 @@ STARTERS = {
         "give {path} to your students, who unpack it and run judge grade FILE there",
     ),
 }
+
+
+def write_live_contest(folder: Path | None) -> Path:
+    """The folder of a contest with two problems. It may exist already, but none of the files may."""
+    folder, example = folder or Path("contest"), _TEMPLATES / LIVE
+    files = {folder / file.relative_to(example): file for file in walk(example)}
+    for path in files:
+        if path.exists():
+            raise JudgeError(f"{path} already exists; give another folder")
+    for path, template in files.items():
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(template.read_bytes())
+    return folder
 
 
 def write_starter(starter: Starter, path: Path | None) -> Path:

@@ -36,6 +36,7 @@ class PolygonTest:
     input: Path
     answer: Path
     group: str
+    is_sample: bool
 
 
 @dataclass(frozen=True)
@@ -172,9 +173,17 @@ def _file_name(judging: Element, key: str, stream: str) -> str:
 
 def _tests(folder: Path, testset: Element) -> tuple[PolygonTest, ...]:
     inputs, answers = _pattern(testset, "input-path-pattern"), _pattern(testset, "answer-path-pattern")
-    groups = {n: test.get("group", "") for n, test in enumerate(testset.iterfind("tests/test"), 1)}
+    listed = dict(enumerate(testset.iterfind("tests/test"), 1))
+    groups = {n: test.get("group", "") for n, test in listed.items()}
+    samples = {n for n, test in listed.items() if test.get("sample") == "true"}
     return tuple(
-        PolygonTest(f"{n:02d}", _inside(folder, inputs % n), _inside(folder, answers % n), groups.get(n, ""))
+        PolygonTest(
+            f"{n:02d}",
+            _inside(folder, inputs % n),
+            _inside(folder, answers % n),
+            groups.get(n, ""),
+            is_sample=n in samples,
+        )
         for n in range(1, _number(testset, "test-count", MAX_TESTS) + 1)
     )
 
