@@ -56,9 +56,9 @@ def deciding_submissions(view: View, label: str) -> dict[str, ContestSubmission]
     """
     best: dict[str, tuple[tuple[object, ...], ContestSubmission]] = {}
     for submission, attempt in view.boards.attempts(label, view.outlook, {}):
-        merit: tuple[object, ...] = (not attempt.free,)
-        if not view.contest.is_leaderboard:
-            merit = (attempt.score, attempt.accepted, *merit)
+        merit: tuple[object, ...] = (attempt.score, attempt.accepted, not attempt.free)
+        if view.contest.is_leaderboard:
+            merit = (bool(attempt.runs) and not view.outlook.final, not attempt.free)
         team = submission.account.id
         if team not in best or merit >= best[team][0]:
             best[team] = merit, submission
@@ -79,7 +79,7 @@ class ContestResults(Results):
     def assessment(self) -> Assessment:
         """The ranks depend on time and on earlier submissions, so resampling cases says nothing."""
         confidence = {standing.solver: Confidence() for standing in self.places}
-        return Assessment(confidence, None, 0, self._scored)
+        return Assessment(confidence, None, 0, scored={})
 
 
 def contest_results(view: View) -> Results:
@@ -91,10 +91,13 @@ def contest_results(view: View) -> Results:
     cases: dict[str, StoredCase] = {}
     for label in view.problems:
         for team, submission in deciding_submissions(view, label).items():
-            judging = view.result(submission, final=view.outlook.final) or view.result(submission)
+            judging = view.result(submission, final=view.outlook.final)
             for case_run in view.runs(judging) if judging else ():
                 name = f"{label}/{case_run.case.name}"
-                described = compact_json({**case_run.case.about, "set": label})
+                objective = (
+                    {"objective": "min"} if case_run.case.name in view.problems[label].minimised else {}
+                )
+                described = compact_json({**case_run.case.about, "set": label, **objective})
                 cases.setdefault(name, replace(case_run.case, name=name, about_json=described))
                 runs.append(replace(case_run.run, solver=names[team], puzzle=name))
     submissions = {
@@ -106,15 +109,15 @@ def contest_results(view: View) -> Results:
         "planned": len(runs),
         "kinds": {case.kind: known[case.kind].facts() for case in cases.values() if case.kind in known},
     }
+    parts = tuple(runs), submissions, cases, about, _as_ranking(board), contest.config.folder, known
+    if contest.is_leaderboard and len(view.problems) == 1:
+        return Results(*parts)  # an ordinary contest of these runs, which has the same ranks
     passed = Counter(run.submission for run in runs if run.solved)
     places = []
     for place, total in board.rows:
         score = total.solved if board.scoring.kind == "pass-fail" else total.score
         places.append(Standing(place, names[total.team], passed[names[total.team]], score))
-    folder = contest.config.folder
-    return ContestResults(
-        tuple(runs), submissions, cases, about, _as_ranking(board), folder, known, places=places
-    )
+    return ContestResults(*parts, places=places)
 
 
 def _as_ranking(board: Scoreboard) -> Ranking:

@@ -17,7 +17,9 @@ import pytest
 
 from judge.sandbox import probe_protections
 
-ACCOUNTS = "username,name,role,password\njury,Jury,jury,jury-pw\nred,Red,team,red-pw\nblue,Blue,team,blue-pw\n"
+ACCOUNTS = (
+    "username,name,role,password\njury,Jury,jury,jury-pw\nred,Red,team,red-pw\nblue,Blue,team,blue-pw\n"
+)
 SUM = '[[problem]]\nlabel = "A"\ncases = "sum"\n'
 CASES = {"sample/1": ("2 3", "5"), "secret/1": ("40 2", "42"), "secret/2": ("710001 20002", "730003")}
 
@@ -87,7 +89,9 @@ class Client:
 
     def api(self, path, document=None, **headers):
         body = None if document is None else json.dumps(document)
-        return self.send("POST" if body else "GET", f"/api/contests/round/{path}".rstrip("/"), body, self.basic | headers)
+        return self.send(
+            "POST" if body else "GET", f"/api/contests/round/{path}".rstrip("/"), body, self.basic | headers
+        )
 
     def read(self, path):
         answer = self.api(path)
@@ -100,7 +104,9 @@ class Client:
     def post_program(self, files, problem="A", to="submissions", **more):
         files = {"a.py": files} if isinstance(files, str) else files
         data = base64.b64encode(zipped(files)).decode()
-        return self.api(to, {"problem_id": problem, "language_id": "python3", "files": [{"data": data}], **more})
+        return self.api(
+            to, {"problem_id": problem, "language_id": "python3", "files": [{"data": data}], **more}
+        )
 
     def submit(self, *arguments, **keywords):
         answer = self.post_program(*arguments, **keywords)
@@ -108,7 +114,9 @@ class Client:
         return answer.json["id"]
 
     def feedback(self, id):
-        return eventually(lambda: (found := self.read(f"submissions/{id}/feedback?wait=1"))["verdict"] and found)
+        return eventually(
+            lambda: (found := self.read(f"submissions/{id}/feedback?wait=1"))["verdict"] and found
+        )
 
     def judged(self, *arguments, **keywords):
         return self.feedback(self.submit(*arguments, **keywords))

@@ -8,6 +8,9 @@ const PAUSE_MS = { page: 400, board: 1500 };  // between two loads, however busy
 const sleep = ms => new Promise(resolve => setTimeout(resolve, ms));
 
 function prepare() {
+  for (const part of document.querySelectorAll("[data-live]")) {
+    part.asServed ??= part.outerHTML;
+  }
   for (const clock of document.querySelectorAll("[data-countdown]")) {
     clock.deadline ??= Date.now() + Number(clock.dataset.countdown);
   }
@@ -38,11 +41,12 @@ const loaders = {
   async page() {
     const response = await fetch(location.href);
     if (response.redirected) location.reload();  // the session has ended
-    const fresh = new DOMParser().parseFromString(await response.text(), "text/html");
+    const text = (await response.text()).replace(/<style>.*?<\/style>/s, "");  // this page's policy forbids it
+    const fresh = new DOMParser().parseFromString(text, "text/html");
     let isComplete = true;
     for (const part of document.querySelectorAll("[data-live]")) {
       const next = fresh.getElementById(part.id);
-      if (!next) continue;
+      if (!next || next.outerHTML === part.asServed) continue;  // or a click on it could be lost
       if ("reload" in part.dataset) {
         if (part.dataset.reload !== next.dataset.reload) location.reload();
       } else if (isBeingEdited(part)) {
