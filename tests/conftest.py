@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 import subprocess
 import sys
 import textwrap
@@ -107,3 +108,18 @@ def plugin(tmp_path):
         return path
 
     return write
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    if not (program := shutil.which("chromium")):
+        pytest.skip("chromium is not installed")
+    return program
+
+
+@pytest.fixture(scope="module")
+def browser(chromium):
+    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium)
+        yield browser
+        browser.close()

@@ -26,14 +26,20 @@ class Task:
     ) -> None:
         """`record` is called once for each run, one call at a time. If it raises, the task fails."""
         self.future: Future[Any] = Future()
-        self.unfinished = size
+        self.unfinished = self._untaken = size
         self._runs, self._result = runs, result
         self._record: Record | None = record
         self._recording = threading.RLock()
         self.future.add_done_callback(self._release)
 
+    @property
+    def running(self) -> int:
+        return self.unfinished - self._untaken
+
     def next_runs(self, most: int) -> list[PlannedRun]:
-        return list(islice(self._runs, most))
+        runs = list(islice(self._runs, most))
+        self._untaken -= len(runs)
+        return runs
 
     def deliver(self, planned: PlannedRun, run: Run) -> None:
         with self._recording:
@@ -66,7 +72,7 @@ class Task:
 
 
 class TaskQueue:
-    """Hands out the runs of all open tasks in turn, so that a large one does not hold up the others."""
+    """Shares the workers among the open tasks, so that a large or slow one does not hold up the others."""
 
     def __init__(self) -> None:
         self._changed = threading.Condition()
@@ -90,7 +96,8 @@ class TaskQueue:
                 self._changed.wait_for(lambda: self._turns or self.closed or not wait)
                 if self.closed or not self._turns:
                     return None
-                task = self._turns.popleft()
+                task = self._least_served()
+                self._turns.remove(task)
                 try:
                     runs = task.next_runs(most(task))
                 except Exception as error:
@@ -101,6 +108,11 @@ class TaskQueue:
                     self._turns.append(task)
                     return task, runs
             task.fail(failure)
+
+    def _least_served(self) -> Task:
+        """The first of those with the fewest runs under way. In plain turns, slow runs fill every worker."""
+        idle = (task for task in self._turns if not task.running)
+        return next(idle, None) or min(self._turns, key=lambda task: task.running)
 
     def open_tasks(self) -> list[Task]:
         with self._changed:

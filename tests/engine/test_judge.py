@@ -10,6 +10,7 @@ import pytest
 
 import judge
 from judge.engine import worker
+from judge.engine.tasks import Task, TaskQueue
 
 SUM = "print(sum(map(int, input().split())))"
 SLEEP = "import time; time.sleep(50)"
@@ -96,6 +97,18 @@ def test_a_long_call_holds_up_no_other_and_can_be_cancelled(tests):
         assert concurrent.futures.wait([flood, asleep], timeout=10).not_done == set()
         # The one worker would sleep for 50 s if cancelling had not stopped its run.
         assert [run.solved for run in the_judge.submit(source(SUM), tests).result(timeout=40)] == [True] * 3
+
+
+def test_slow_runs_do_not_take_over_every_worker():
+    queue = TaskQueue()
+    for name in ("slow", "quick"):
+        queue.put(Task(iter([name] * 5), 5, lambda planned, run: None, list))
+    assert queue.take(lambda task: 1, wait=False)[1] == ["slow"]
+    for _ in range(5):
+        task, (planned,) = queue.take(lambda task: 1, wait=False)
+        assert planned == "quick"
+        task.deliver(planned, None)
+    assert queue.take(lambda task: 1, wait=False)[1] == ["slow"]
 
 
 def test_a_callback_may_submit_more(tests):

@@ -1,5 +1,4 @@
 import io
-import shutil
 from dataclasses import replace
 
 import pytest
@@ -92,18 +91,3 @@ class Made:
 @pytest.fixture
 def made(tmp_path):
     return Made(tmp_path / "contest")
-
-
-@pytest.fixture(scope="session")
-def chromium():
-    if not (program := shutil.which("chromium")):
-        pytest.skip("chromium is not installed")
-    return program
-
-
-@pytest.fixture(scope="module")
-def browser(chromium):
-    with pytest.importorskip("playwright.sync_api").sync_playwright() as playwright:
-        browser = playwright.chromium.launch(executable_path=chromium)
-        yield browser
-        browser.close()

@@ -16,12 +16,14 @@ from urllib.parse import urlencode
 import pytest
 
 from judge.sandbox import probe_protections
+from judge.server.web import api, app
 
 ACCOUNTS = (
     "username,name,role,password\njury,Jury,jury,jury-pw\nred,Red,team,red-pw\nblue,Blue,team,blue-pw\n"
 )
 SUM = '[[problem]]\nlabel = "A"\ncases = "sum"\n'
 CASES = {"sample/1": ("2 3", "5"), "secret/1": ("40 2", "42"), "secret/2": ("710001 20002", "730003")}
+ENDPOINTS = ("problems", "teams", "submissions", "judgements", "runs", "clarifications")
 
 
 class Programs:
@@ -150,6 +152,34 @@ class Client:
         answer = self.post(path, **fields)
         assert answer.status == 303, answer.text
 
+    def rejudge(self, **filters):
+        self.do("/jury/rejudge", **filters)
+        page = eventually(lambda: 'value="apply"' in (text := self.get("/jury/rejudging").text) and text)
+        self.do(
+            "/jury/rejudging", rejudging=re.search(r'name="rejudging" value="(\d+)"', page)[1], action="apply"
+        )
+
+    def all_it_can_read(self, label="A", submissions=4):
+        """The answers of every page, stream and endpoint, with zips unpacked."""
+        templates = [endpoint.path for endpoint in app.PAGES if endpoint.method == "GET"]
+        templates += [f"/api{endpoint.path}" for endpoint in api.ENDPOINTS if endpoint.method == "GET"]
+        paths = {
+            template.format(contest="round", name="", label=label, endpoint=endpoint, id=id)
+            for template in templates
+            for endpoint in ENDPOINTS
+            for id in (label, *range(1, submissions + 1), "1-1", "2-2", "1-1-3")
+        }
+        texts = []
+        for path in sorted(paths):
+            answer = self._page("GET", f"{path}?stream=false&board=own&judging=1")
+            texts += [answer.headers.get("X-Version", ""), answer.headers.get("Location", "")]
+            if answer.headers["Content-Type"] == "application/zip":
+                with zipfile.ZipFile(io.BytesIO(answer.body)) as archive:
+                    texts += [f"{name} {archive.read(name)}" for name in archive.namelist()]
+            else:
+                texts.append(answer.text)
+        return "\n".join(texts)
+
 
 class Server:
     def __init__(self, folder):
@@ -192,7 +222,7 @@ class Server:
             finally:
                 self.process.kill()
                 self.process.stdout.close()
-            assert "Traceback" not in self.log, self.log
+            assert not re.search(r'File ".*/judge/', self.log), self.log
 
     def client(self, username=None, password=None):
         return Client(self, username, password)

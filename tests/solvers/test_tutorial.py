@@ -7,9 +7,9 @@ import sys
 def test_the_tutorial_works_as_written(cli, root, tmp_path):
     text = (root / "docs/plugins.md").read_text()
     files = re.findall(r" as `(\S+\.py)`[^\n]*\n\n```python\n(.*?)```", text, re.DOTALL)
-    assert len(files) == text.count("```python") == 3
-    (tmp_path / "mine").mkdir()
+    assert len(files) == text.count("```python") == 4
     for name, code in files:
+        (tmp_path / name).parent.mkdir(parents=True, exist_ok=True)
         (tmp_path / name).write_text(code)
     commands = re.findall(r"^\$ judge (.*)", text, re.MULTILINE)
     assert len(commands) == 6
