@@ -10,7 +10,7 @@ import click
 
 from judge import flags
 from judge.cli.progress import Progress
-from judge.config.merge import peek
+from judge.config.merge import Layer, peek
 from judge.config.settings import INTERFACE, Settings
 from judge.discovery import preview
 from judge.errors import JudgeError
@@ -119,10 +119,12 @@ def command(
         raise click.UsageError("Missing argument 'SUBMISSIONS'.")
     try:
         with (
-            _class_at(submissions, peek([config, given.typed()], "plugins").plugins) as path,
+            _class_at(submissions, peek([config, given.typed()], "plugins").plugins) as (path, defaults),
             Progress() as progress,
         ):
-            request = GradingRequest(path, rubric, {"out": "graded", **typed}, config=config, **extras)
+            request = GradingRequest(
+                path, rubric, {"out": "graded", **typed}, config=config, defaults=defaults, **extras
+            )
             grades = grade_class(request, progress)
     except KeyboardInterrupt:
         log.info("Interrupted. The same command continues from the runs made so far.")
@@ -137,11 +139,11 @@ def command(
         _print_next_steps(grades)
 
 
-def _class_at(path: Path, plugins: Sequence[str]) -> AbstractContextManager[Path]:
+def _class_at(path: Path, plugins: Sequence[str]) -> AbstractContextManager[tuple[Path, Layer | None]]:
     """`FOLDER` or `FOLDER:LABEL` of a live contest stands for the teams' submissions to one problem."""
     folder, _, label = (str(path), "", "") if path.exists() else str(path).rpartition(":")
     if not (folder and has_been_served(Path(folder))):
-        return nullcontext(path)
+        return nullcontext((path, None))
     from judge.server.afterwards import class_folder
 
     return class_folder(Path(folder), label, plugins)

@@ -16,7 +16,7 @@ from judge.reports.terminal import print_groups, print_results
 from judge.results.groups import group_runs
 from judge.results.joining import join
 from judge.results.results import Reporter, Results
-from judge.server.store import has_been_served
+from judge.server.store import contest_folder_of, has_been_served
 
 
 @flags.command(
@@ -53,6 +53,7 @@ def command(
     settings, registry = given.configure()
     files = [("html", html_file), ("csv", csv_file), *map(_name_and_file, exports)]
     wanted = [(registry.reporters.find(name), path) for name, path in files if path]
+    folders = tuple(map(contest_folder_of, folders))
     if any(map(has_been_served, folders)):
         if len(folders) > 1 or "objective" in given.flags:
             raise JudgeError("a live contest is reported alone, and with the objective of its contest.toml")

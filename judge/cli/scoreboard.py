@@ -10,7 +10,7 @@ from judge.errors import JudgeError
 from judge.reports.console import Column, make_console, print_table, print_text
 from judge.server.afterwards import opened, scored
 from judge.server.api_objects import scoreboard_heading, scoreboard_rows
-from judge.server.board_text import cell_text, total_headings, totals
+from judge.server.board_text import plain_legend, plain_rows, total_headings
 from judge.server.config import is_contest_folder
 from judge.server.export import write_package
 from judge.server.package_scores import ScoredContest, score_package
@@ -60,21 +60,8 @@ def print_scoreboard(contest: ScoredContest) -> None:
     columns = [Column("rank", numeric=True), Column("team", style="bold")]
     columns += [Column(heading, numeric=True) for heading in total_headings(board)]
     columns += [Column(column.label, numeric=True, optional=True) for column in board.columns]
-    is_pass_fail = board.scoring.kind == "pass-fail"
-    rows, pending = [], 0
-    for rank, total in board.rows:
-        cells = []
-        for entry in total.problems:
-            figure = (
-                str(entry.minute if entry.solved else "-") if is_pass_fail else cell_text(board, entry).figure
-            )
-            text = (f"{entry.judged}/{figure}" if is_pass_fail else figure) if entry.judged else ""
-            cells.append(text + (f"+{entry.pending}?" if entry.pending else ""))
-            pending += entry.pending
-        rows.append([rank, total.name, *totals(board, total), *cells])
+    rows = plain_rows(board)
     print_text(console, f"{contest.title or 'The contest'}: {counted(len(rows), 'team')}\n", "bold")
     print_table(console, columns, rows)
-    notes = ["A cell has the number of tries, and the minute of the acceptance."] if is_pass_fail else []
-    notes += [f"{counted(pending, 'submission')} still pending, marked with ?."] if pending else []
-    if notes:
-        print_text(console, "\n" + " ".join(notes), "dim")
+    if legend := plain_legend(board):
+        print_text(console, f"\n{legend}", "dim")

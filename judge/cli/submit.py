@@ -12,7 +12,6 @@ import click
 from judge import flags
 from judge.engine.submission import read_submitted
 from judge.errors import JudgeError
-from judge.model.run import Verdict
 from judge.reports.console import make_console, print_text
 from judge.reports.figures import score, seconds
 from judge.reports.styles import VERDICT_STYLES
@@ -63,7 +62,7 @@ def command(
     certificate: Path | None,
     as_json: bool,
 ) -> int:
-    """Submit a program to a live contest, and wait for its verdict. Exits with 1 unless it is accepted.
+    """Submit a program to a live contest, and wait for its verdict. Exits with 1 unless it is solved.
 
     FILE brings the sources that it uses, or is a folder. The password comes from $JUDGE_PASSWORD or ~/.netrc,
     or else you are asked for it.
@@ -85,7 +84,7 @@ def command(
         flags.print_json(feedback)
     elif not no_wait:
         _print_feedback(feedback)
-    return 0 if no_wait or feedback["verdict"] == Verdict.AC else 1
+    return 0 if no_wait or feedback["solved"] else 1
 
 
 def _login(url: str, user: str | None) -> tuple[str, str]:
@@ -111,4 +110,6 @@ def _print_feedback(feedback: dict[str, Any]) -> None:
     for name, points in feedback["subtasks"].items():
         print_text(console, f"Subtask {name}: {score(points, decimals=2)}")
     earned = "" if feedback["score"] is None else f"; score {score(feedback['score'], decimals=2)}"
+    if earned and feedback["max_score"]:
+        earned += f" of {score(feedback['max_score'], decimals=2)}"
     print_text(console, feedback["verdict_name"] + earned, VERDICT_STYLES.get(feedback["verdict"], ""))

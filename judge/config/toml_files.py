@@ -57,4 +57,8 @@ def _hint(text: str, message: str) -> str:
         return "; write decimals with a point"
     if re.search(r"=\s*(True|False|TRUE|FALSE)\b", line):
         return "; write true and false in lower case"
+    if re.search(r"=\s*\d+:\d+\s*(#.*)?$", line):
+        return "; a length of time needs quotes around it"
+    if re.search(r"=\s*\d{4}-\d\d-\d\d[T ]\d\d:\d\d(?!:)", line):
+        return "; a time needs its seconds, as in 10:00:00"
     return "; text needs quotes around it" if re.search(r"=\s*\[?\s*[^\W\d]", line) else ""

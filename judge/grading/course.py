@@ -88,11 +88,16 @@ def rubric_for(path: Path | None, flags: Mapping[str, Any], config: Layer | None
 
 @contextmanager
 def open_assignment(
-    rubric: Rubric, flags: Mapping[str, Any], submissions: Path, config: Layer | None = None
+    rubric: Rubric,
+    flags: Mapping[str, Any],
+    submissions: Path,
+    config: Layer | None = None,
+    defaults: Layer | None = None,
 ) -> Iterator[Assignment]:
-    """From weakest to strongest: `config`, the top of the rubric, a group, `flags`."""
+    """From weakest to strongest: `config`, `defaults`, the top of the rubric, a group, `flags`."""
     # Regrading reuses runs, but takes no settings from the store, apart from a seed that was drawn.
-    layers = DEFAULTS, config or Layer({}), Layer(rubric.settings), Layer({**flags, "resume": False})
+    given = config, defaults, Layer(rubric.settings), Layer({**flags, "resume": False})
+    layers = DEFAULTS, *filter(None, given)
     out = peek(layers, "out").out
     earlier = stored_about(Path(out)) if out else None
     if earlier and not earlier.get("grading"):
@@ -119,6 +124,7 @@ class GradingRequest:
     similarity: bool = False
     starter: tuple[Path, ...] = ()
     config: Layer | None = None  # judge.toml
+    defaults: Layer | None = None  # the settings of the live contest that the submissions come from
 
 
 def grade(
@@ -152,7 +158,9 @@ def grade_class(request: GradingRequest, observer: Observer | None = None) -> Gr
     book = None
     if request.gradebook:
         book = open_gradebook(request.gradebook, request.gradebook_column, rubric.title)
-    with open_assignment(rubric, request.flags, request.submissions, request.config) as assignment:
+    with open_assignment(
+        rubric, request.flags, request.submissions, request.config, request.defaults
+    ) as assignment:
         settings, languages = assignment.judge.settings, assignment.judge.registry.languages
         if settings.out and os.path.realpath(settings.out) == os.path.realpath(request.submissions):
             raise JudgeError(f"{settings.out}: the marks need a folder of their own; change --out")

@@ -45,8 +45,10 @@ class Scoreboard:
 
 
 def score_problem(
-    id: str, label: str, attempts: Attempts, scoring: Scoring, rules: ContestRules
+    id: str, label: str, attempts: Attempts, teams: Iterable[str], scoring: Scoring, rules: ContestRules
 ) -> ProblemColumn:
+    if scoring.kind == "leaderboard":
+        attempts = {team: attempts.get(team, ()) for team in teams}
     try:
         scores = dict(scoring.score(attempts, rules))
         if not all(isinstance(score, ProblemScore) for score in scores.values()):
@@ -55,7 +57,8 @@ def score_problem(
         raise
     except Exception as error:
         raise JudgeError(f"the scoring {scoring.name} failed on problem {label}: {error!r}") from error
-    return ProblemColumn(id, label, scores, _first_solvers(attempts))
+    first_solvers = _first_solvers(attempts) if scoring.kind == "pass-fail" else frozenset()
+    return ProblemColumn(id, label, scores, first_solvers)
 
 
 def _first_solvers(attempts: Attempts) -> frozenset[str]:

@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import KW_ONLY, dataclass, field, replace
+from dataclasses import KW_ONLY, dataclass, field
 from typing import Literal
 
 from judge.hookspecs import Register, hookimpl
-from judge.model.run import Run
+from judge.model.run import Run, Verdict
 from judge.results.ranking import Ranking, aimed, rank, rounded, run_scores
+
+_NOBODY = ""  # no team has this id
 
 
 @dataclass(frozen=True, slots=True)
@@ -16,7 +18,7 @@ class Attempt:
 
     seconds: float  # since the start of the contest
     pending: bool = False  # it is waiting, or frozen, or the judge failed on it
-    accepted: bool = False
+    accepted: bool = False  # with all the points, where there are points
     free: bool = False  # it was rejected without a penalty, as a compile error is
     score: float = 0.0
     subtasks: Mapping[str, float] = field(default_factory=dict)
@@ -47,6 +49,7 @@ class ContestRules:
     best: str = "subtask"  # or "submission": what a team keeps the best score of
     ranking: Ranking | None = None  # a leaderboard's rule
     minimised: Collection[str] = ()  # the problem's cases on which a lower score is better
+    max_score: float | None = None  # the problem's, if it has one
 
 
 Attempts = Mapping[str, Sequence[Attempt]]  # on one problem, by team, the earliest first
@@ -62,6 +65,7 @@ class Scoring:
     description: str = ""
     # pass-fail: judging stops at the first failed case. score: attempts have scores and subtasks.
     # leaderboard: attempts have runs, on the public cases and after the end on the hidden ones.
+    # Only a leaderboard is also given the teams that have no attempts.
     kind: Literal["pass-fail", "score", "leaderboard"] = "score"
     earliest_wins: bool = False  # of two equal teams, the one whose last score came first is ahead
 
@@ -103,37 +107,36 @@ def _best_points(attempts: Sequence[Attempt], rules: ContestRules) -> ProblemSco
             score = math.fsum(bests.values())
         if rounded(score) > total:
             total, minute = rounded(score), attempt.minute
-    solved = any(attempt.accepted for attempt in judged)
+    solved = any(attempt.accepted for attempt in judged) or bool(rules.max_score and total >= rules.max_score)
     pending = len(attempts) - len(judged)
     return ProblemScore((-total,), len(judged), pending, solved, minute, score=total if judged else None)
 
 
 def leaderboard(attempts: Attempts, rules: ContestRules) -> dict[str, ProblemScore]:
+    """A team without a program counts as one that failed every case. Or its total time would be the best."""
     assert rules.ranking
-    scores, counting = {}, {}
-    for team, tries in attempts.items():
-        pending = sum(attempt.pending for attempt in tries)
-        scores[team] = ProblemScore(judged=len(tries) - pending, pending=pending)
-        for attempt in tries:
-            if attempt.runs:
-                counting[team] = attempt
+    counting = {team: attempt for team, tries in attempts.items() for attempt in tries if attempt.runs}
     runs = [run for attempt in counting.values() for run in attempt.runs]
+    meetings = {(run.case, run.repeat): run for run in runs}.values()
+    runs += [
+        Run(_NOBODY, run.case, run.repeat, run.seed, Verdict.CE, time_limit=run.time_limit)
+        for run in meetings
+    ]
     cases = {run.case for run in runs}
     ranking = aimed(rules.ranking, len(cases.intersection(rules.minimised)), len(cases))
-    for standing in rank(counting, runs, run_scores(runs, ranking, rules.minimised), ranking):
-        if standing.score is None:
-            continue
-        order = (
-            -standing.solved if ranking.solved_first else 0,
-            -1 if ranking.lower_is_better else 0,  # or leaving a problem out would give a low total
-            standing.score if ranking.lower_is_better else -standing.score,
-        )
-        attempt = counting[standing.solver]
-        scores[standing.solver] = replace(
-            scores[standing.solver],
-            order=order,
-            solved=attempt.accepted,
-            minute=attempt.minute,
+    ranked = rank([*counting, _NOBODY], runs, run_scores(runs, ranking, rules.minimised), ranking)
+    standings = {standing.solver: standing for standing in ranked}
+    scores = {}
+    for team, tries in attempts.items():
+        pending = sum(attempt.pending for attempt in tries)
+        attempt, standing = counting.get(team), standings.get(team, standings[_NOBODY])
+        score = standing.score or 0
+        scores[team] = ProblemScore(
+            (-standing.solved if ranking.solved_first else 0, score if ranking.lower_is_better else -score),
+            len(tries) - pending,
+            pending,
+            solved=bool(attempt and attempt.accepted),
+            minute=attempt.minute if attempt else None,
             score=standing.score,
             passed=standing.solved,
         )

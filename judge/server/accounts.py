@@ -5,6 +5,7 @@ import os
 import re
 import secrets
 import unicodedata
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -79,6 +80,12 @@ def read_accounts(path: Path, known: Sequence[str] = ()) -> list[ListedAccount]:
                     f"{path}:{row.line}: the username {account.username} is on line {earlier.line} too"
                 )
 
+    names = Counter(account.name.casefold() for account in accounts.values() if account.role == "team")
+    if twice := [name for name, count in names.items() if count > 1]:
+        log.warning(
+            "%s: several teams are named %r, so the scoreboard cannot tell them apart", path, twice[0]
+        )
+
     keeping = set() if "password" in columns else set(known)
     blank = [
         account for account in accounts.values() if not account.password and account.username not in keeping
@@ -103,6 +110,15 @@ def _header(sheet: Sheet) -> tuple[SheetRow, dict[str, int]]:
             for column in COLUMNS:
                 if headings.count(column) > 1:
                     raise JudgeError(f"{sheet.path}:{row.line}: there are two columns named {column}")
+            others = [
+                text
+                for text, heading in zip(row.texts, headings, strict=True)
+                if heading not in ("", *COLUMNS)
+            ]
+            if others and not set(COLUMNS) <= set(headings):  # perhaps one of ours under another name
+                log.warning(
+                    "%s: left out, as not among %s: %s", sheet.path, ", ".join(COLUMNS), ", ".join(others)
+                )
             return row, {column: headings.index(column) for column in COLUMNS if column in headings}
     raise JudgeError(f"{sheet.path}: it needs a first line with the headings {','.join(COLUMNS)}")
 

@@ -5,9 +5,10 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from tempfile import TemporaryDirectory
 
+from judge.config.merge import Layer
 from judge.discovery import configure_keywords
 from judge.errors import JudgeError, unknown
 from judge.model.run import Run, StoredCase, StoredSubmission, compact_json
@@ -16,11 +17,14 @@ from judge.results.ranking import Confidence, Ranking, Standing, points
 from judge.results.results import Results
 from judge.results.scoreboard import Scoreboard
 from judge.server import times
+from judge.server.board_text import plain_legend, plain_rows, total_headings
 from judge.server.config import read_config
 from judge.server.package_scores import ScoredContest
 from judge.server.records import ContestSubmission
 from judge.server.view import View, stored_view
 from judge.text.display import distinct_names
+
+_CHOICE_OF_CASES = ("puzzles", "generate", "limit", "shuffle", "repeats")
 
 
 @contextmanager
@@ -30,10 +34,10 @@ def opened(folder: Path, plugins: Sequence[str] = (), rank: str | None = None) -
     all_plugins = [*config.settings.get("plugins", ()), *plugins]
     _, registry = configure_keywords({"plugins": all_plugins, "languages": config.settings.get("languages")})
     if rank:
+        if registry.scorings.find(config.scoring).kind != "leaderboard":
+            raise JudgeError(f"--rank is for a leaderboard, but {folder} is scored by {config.scoring}")
         config = replace(config, rank=registry.rankings.find(rank).name)
     with stored_view(config, registry) as view:
-        if rank and not view.contest.is_leaderboard:
-            raise JudgeError(f"--rank is for a leaderboard, but {folder} is scored by {config.scoring}")
         yield view
 
 
@@ -107,6 +111,12 @@ def contest_results(view: View) -> Results:
     about = {
         **contest.store.noted("circumstances"),
         "planned": len(runs),
+        "scoreboard": {
+            "title": contest.config.title,
+            "headings": [*total_headings(board), *(column.label for column in board.columns)],
+            "rows": plain_rows(board),
+            "legend": plain_legend(board),
+        },
         "kinds": {case.kind: known[case.kind].facts() for case in cases.values() if case.kind in known},
     }
     parts = tuple(runs), submissions, cases, about, _as_ranking(board), contest.config.folder, known
@@ -130,21 +140,37 @@ def _as_ranking(board: Scoreboard) -> Ranking:
 
 
 @contextmanager
-def class_folder(folder: Path, label: str, plugins: Sequence[str] = ()) -> Iterator[Path]:
-    """A temporary folder that has a folder for each team, with its deciding submission to one problem."""
+def class_folder(folder: Path, label: str, plugins: Sequence[str] = ()) -> Iterator[tuple[Path, Layer]]:
+    """A temporary folder that has a folder for each team, with its deciding submission to one problem.
+
+    The layer has what those programs were written for: the problem's interface, limits and checker.
+    """
     with opened(folder, plugins) as view, TemporaryDirectory(prefix="judge-class-") as temporary:
         labels = list(view.problems)
         if not label and len(labels) > 1:
             raise JudgeError(f"{folder} has {len(labels)} problems; name one, as in {folder}:{labels[0]}")
-        label = label or labels[0]
+        label = next((known for known in labels if label.lower() in ("", known.lower())), label)
         if label not in labels:
             raise unknown("problem", label, labels)
         submissions = deciding_submissions(view, label).values()
         if not submissions:
             raise JudgeError(f"{folder}: no team has submitted to problem {label}")
         for submission in submissions:
-            for name, content in view.files(submission).items():
+            for name, content in _named_for_language(view, submission).items():
                 path = Path(temporary, submission.account.username, name)
                 path.parent.mkdir(parents=True, exist_ok=True)
                 path.write_bytes(content)
-        yield Path(temporary)
+        config = view.contest.config
+        settings = config.settings_of(next(each for each in config.problems if each.label == label))
+        yield Path(temporary), Layer(settings).limited_to(lambda name: name not in _CHOICE_OF_CASES)
+
+
+def _named_for_language(view: View, submission: ContestSubmission) -> dict[str, bytes]:
+    """A team chose its language from a list, but grading goes by the name of the file."""
+    files, language = view.files(submission), view.contest.languages.get(submission.language)
+    if len(files) > 1 or not (language and language.extensions):
+        return files
+    ((name, content),) = files.items()
+    if PurePosixPath(name).suffix.lower() in language.extensions:
+        return files
+    return {str(PurePosixPath(name).with_suffix(language.extensions[0])): content}

@@ -5,6 +5,7 @@ from typing import NamedTuple
 from judge.reports.figures import score, seconds
 from judge.results.scoreboard import Scoreboard, TeamScore
 from judge.results.scoring import ProblemScore
+from judge.text import counted
 
 
 class CellText(NamedTuple):
@@ -41,7 +42,9 @@ def cell_text(board: Scoreboard, entry: ProblemScore) -> CellText:
             return CellText("solved", str(entry.minute), note)
         return CellText("pending", "?", note) if entry.pending else CellText("rejected", "×", note)
     has_something = bool(entry.score)
-    if board.scoring.kind == "leaderboard" and entry.score is not None:
+    has_result = entry.score is not None
+    if board.scoring.kind == "leaderboard":
+        has_result = entry.minute is not None
         has_something, note = entry.passed > 0, f"{entry.passed} passed"
         note += f" + {entry.pending}?" if entry.pending else ""
     state = (
@@ -53,9 +56,36 @@ def cell_text(board: Scoreboard, entry: ProblemScore) -> CellText:
         if has_something
         else "rejected"
     )
-    return CellText(
-        state, "?" if entry.score is None and entry.pending else _figure(board, entry.score), note
-    )
+    return CellText(state, "?" if entry.pending and not has_result else _figure(board, entry.score), note)
+
+
+def plain_rows(board: Scoreboard) -> list[list[str]]:
+    """For a table without colours: the rank, the team, its totals and a cell for each problem."""
+    return [
+        [
+            str(rank),
+            total.name,
+            *totals(board, total),
+            *(_plain_cell(board, entry) for entry in total.problems),
+        ]
+        for rank, total in board.rows
+    ]
+
+
+def _plain_cell(board: Scoreboard, entry: ProblemScore) -> str:
+    text = cell_text(board, entry).figure
+    if board.scoring.kind == "pass-fail":
+        text = f"{entry.judged}/{entry.minute if entry.solved else '-'}"
+    return (text if entry.judged else "") + (f"+{entry.pending}?" if entry.pending else "")
+
+
+def plain_legend(board: Scoreboard) -> str:
+    notes = []
+    if board.scoring.kind == "pass-fail":
+        notes.append("A cell has the number of tries, and the minute of the acceptance.")
+    if pending := sum(entry.pending for _, total in board.rows for entry in total.problems):
+        notes.append(f"{counted(pending, 'submission')} still pending, marked with ?.")
+    return " ".join(notes)
 
 
 def _figure(board: Scoreboard, value: float | None) -> str:

@@ -97,8 +97,10 @@ class Boards:
         attempts = defaultdict(list)
         for submission, attempt in self.attempts(label, outlook, previews, among):
             attempts[submission.account.id].append(attempt)
-        rules = replace(contest.rules, minimised=frozenset(contest.problems[label].minimised))
-        return score_problem(label, label, attempts, contest.scoring, rules)
+        problem = contest.problems[label]
+        rules = replace(contest.rules, minimised=frozenset(problem.minimised), max_score=problem.max_score)
+        teams = (account.id for account in contest.accounts.values() if account.competes)
+        return score_problem(label, label, attempts, teams, contest.scoring, rules)
 
     def attempts(
         self, label: str, outlook: Outlook, previews: Previews, among: Among = None
@@ -134,7 +136,7 @@ class Boards:
             if is_ranked:
                 runs = self._runs_of(label, judging)
                 in_use.add(judging.id)
-            accepted, free = judging.verdict is Verdict.AC, judging.verdict is Verdict.CE
+            accepted, free = contest.is_solved(judging), judging.verdict is Verdict.CE
             yield submission, Attempt(seconds, False, accepted, free, judging.score, judging.subtasks, runs)
         for key in [key for key in self._runs if key[0] == label and key[1] not in in_use]:
             del self._runs[key]

@@ -125,7 +125,7 @@ class ContestClient:
 
     def feedback(self, id: str, *, wait: bool) -> dict[str, Any]:
         """With `wait`, this returns when there is a verdict, and outlasts a restart of the server."""
-        last_contact = time.monotonic()
+        last_contact, has_remarked = time.monotonic(), False
         while True:
             try:
                 feedback = dict(
@@ -134,6 +134,9 @@ class ContestClient:
                 last_contact = time.monotonic()
                 if feedback["verdict"] or not wait:
                     return feedback
+                if not has_remarked:
+                    log.info("It is still pending. You may stop waiting with Ctrl-C; it will be judged.")
+                    has_remarked = True
             except Unreachable as error:
                 if time.monotonic() > last_contact + RECONNECTING_S:
                     raise JudgeError(f"{error}; submission {id} was received, and will be judged") from None
@@ -150,10 +153,11 @@ class ContestClient:
             raise JudgeError(f"{self.url}: {_complaint(error)}") from None
         except (HTTPException, OSError) as error:
             reason = getattr(error, "reason", error)
-            is_untrusted = isinstance(reason, ssl.SSLCertVerificationError)
-            advice = (
-                "; if the organiser made the certificate, name its file with --cert" if is_untrusted else ""
-            )
+            advice = ""
+            if isinstance(reason, ssl.SSLCertVerificationError) and "mismatch" not in str(reason):
+                advice = "; if the organiser made the certificate, name its file with --cert"
+            elif isinstance(reason, ConnectionResetError) and self.url.startswith("http:"):
+                advice = "; perhaps its address begins with https://"
             raise Unreachable(
                 f"{self.url} did not answer: {getattr(reason, 'strerror', '') or reason}{advice}"
             ) from None

@@ -36,6 +36,8 @@ class ProblemConfig:
     label: str
     place: str  # for messages
     settings: Mapping[str, Any]  # its cases, and whatever else differs from the contest's settings
+    source: str  # its cases, as they were typed
+    is_labelled: bool  # False if the label comes from its position
     name: str = ""
     statement: str = ""
     samples: int | tuple[str, ...] | None = None  # so many of the first cases, or further cases
@@ -70,6 +72,10 @@ class ContestConfig:
     @property
     def id(self) -> str:
         return re.sub("[^A-Za-z0-9]+", "-", self.folder.name)[:36].strip("-") or "contest"
+
+    def settings_of(self, problem: ProblemConfig) -> dict[str, Any]:
+        shared = {name: value for name, value in self.settings.items() if name not in JUDGE_SETTINGS}
+        return {**shared, **problem.settings}
 
 
 def _moment(value: Any) -> int:
@@ -141,6 +147,7 @@ _PROBLEM_KEYS = {
     "subtasks": _subtasks,
     "full_score": check.number(1e-9, 1e18),
 }
+_INSTEAD = {"end": "duration", "end_time": "duration", "start_time": "start"}
 
 
 def is_contest_folder(path: Path) -> bool:
@@ -193,7 +200,11 @@ def _problem(table: Mapping[str, Any], number: int, path: Path, reader: "_TableR
         for key in ("hidden", "samples"):
             if isinstance(values.get(key), tuple):
                 values[key] = reader.paths(values[key])
-    return ProblemConfig(place=place, settings=settings, **values)
+    typed = [value for key, value in table.items() if setting_name(key) in ("puzzles", "generate")]
+    source = ", ".join(map(str, typed))
+    return ProblemConfig(
+        place=place, settings=settings, source=source, is_labelled="label" in table, **values
+    )
 
 
 @dataclass(frozen=True)
@@ -214,6 +225,8 @@ class _TableReader:
         name = "problem" if key == "problems" else setting_name(key)
         if name in values.keys() - {"title", "label"} or name in settings:
             raise JudgeError(f"{key} is set twice")
+        if name in _INSTEAD or (name == "languages" and not isinstance(value, dict)):
+            raise JudgeError(f"for this, use the key {_INSTEAD.get(name, 'allowed_languages')}")
         if name in keys:
             values[name] = check.checked(name, keys[name], value)
         elif name in setting_names or (name not in CORE_OPTIONS and name in self.kind_options):

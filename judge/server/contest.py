@@ -46,6 +46,8 @@ class LiveContest:
             self.scoring = registry.scorings.find(config.scoring)
         with blaming(place_of(config.path, "rank")):
             self.rules = ContestRules(config.penalty, config.best, registry.rankings.find(config.rank))
+            if config.rank != ContestConfig.rank and not self.is_leaderboard:
+                raise JudgeError('rank is for scoring = "leaderboard"')
         self.changes = ChangeLog()
         self.revisions: Counter[str] = Counter()  # by problem, and by EVERYONE for what bears on them all
         self.on_job: Callable[[Job], None] = lambda job: None  # is told of each judging that becomes due
@@ -79,9 +81,7 @@ class LiveContest:
         self._applied = store.applied_rejudgings()
         planned_start = self.config.start or store.noted("first served", times.now())
         adjustments = Adjustments(**store.noted("schedule", {"planned_start": planned_start}))
-        if adjustments.planned_start != planned_start:
-            adjustments = Adjustments(planned_start)
-        self.schedule = Schedule(self.config, adjustments)
+        self.schedule = Schedule(self.config, adjustments.for_start(planned_start))
         self.state = self.schedule.state_at(times.now())
         self._log_everything()
 
@@ -129,6 +129,12 @@ class LiveContest:
             and self.schedule.covers(submission.time)
         )
 
+    def is_solved(self, judging: Judging) -> bool:
+        """A checker may accept every output, and still give only some of the points."""
+        submission = self.submissions[judging.submission]
+        max_score = None if submission.is_trial else self.problems[submission.problem].max_score
+        return judging.verdict is Verdict.AC and judging.score >= (max_score or judging.score)
+
     def last_to_compile(self, account: Account, label: str) -> ContestSubmission | None:
         """The submission that a leaderboard ranks at the end. It may not have been judged yet."""
         for submission in reversed(self.by_username[account.username]):
@@ -170,11 +176,14 @@ class LiveContest:
         schedule = change(self.schedule, now)
         if self.is_leaderboard and self.state.ended and schedule.end != self.schedule.end:
             raise forbidden("The hidden cases have been used, so the contest cannot go on.")
-        self.store.note(schedule=asdict(schedule.adjustments))
-        self.schedule = schedule
+        self._keep(schedule)
         self.changes.add("contest")
         self._tell_everyone()
         self.tick()
+
+    def _keep(self, schedule: Schedule) -> None:
+        self.store.note(schedule=asdict(schedule.adjustments))
+        self.schedule = schedule
 
     def _tell_everyone(self) -> None:
         self.revisions[EVERYONE] += 1
@@ -223,6 +232,8 @@ class LiveContest:
         self.check_may_submit(account)
         if trial and not problem.can_be_tried:
             raise Refusal("This problem has no samples to try a program on.")
+        if self.state.frozen and not self.schedule.adjustments.frozen:
+            self._keep(self.schedule.with_freeze_kept(now))
         id = next(reversed(self.submissions), 0) + 1
         submission = ContestSubmission(
             id, account, problem.label, upload.language, now, upload.entry_point, trial

@@ -15,8 +15,10 @@ from judge.model.case import Case
 from judge.model.run import Run, Verdict
 from judge.results.ranking import rounded
 from judge.server import times
-from judge.server.problems import LoadedProblem, ProblemLoader
+from judge.server.points import all_or_nothing
+from judge.server.problems import LoadedProblem
 from judge.server.records import CaseRun, ContestSubmission, Job, Judging
+from judge.server.reloading import ProblemLoader
 from judge.server.uploads import ProgramUpload, find_code
 from judge.solvers.plugins import ContestantPlugin
 
@@ -63,8 +65,9 @@ class SubmissionJudge:
         try:
             problem = self._problems.fresh(submission.problem)
             judged = self._on_problem(blank, submission, files, problem)
-            while problem.is_outdated:  # the runs may have seen a mixture of old and new files
-                problem = self._problems.fresh(submission.problem)
+            # After a change, the runs may have seen a mixture of old and new files.
+            while (latest := self._problems.fresh(submission.problem)) is not problem:
+                problem = latest
                 judged = self._on_problem(blank, submission, files, problem)
         except JudgeError as error:
             judged = Judged(blank, str(error))
@@ -129,15 +132,20 @@ class SubmissionJudge:
     ) -> list[Run]:
         """With `stop_early`, they end at the first failure in the order of the cases."""
         if not stop_early:
-            return self._judge.submit(submission, cases, **problem.keywords).result()
+            return self._batch(submission, cases, problem)
         runs: list[Run] = []
         start, size = 0, self.workers
         while start < len(cases):
-            for run in self._judge.submit(
-                submission, cases[start : start + size], **problem.keywords
-            ).result():
+            for run in self._batch(submission, cases[start : start + size], problem):
                 runs.append(run)
                 if not run.solved:
                     return runs
             start, size = start + size, self.workers * BATCH_PER_WORKER
         return runs
+
+    def _batch(self, submission: Submission, cases: Sequence[Case], problem: LoadedProblem) -> list[Run]:
+        runs = self._judge.submit(submission, cases, **problem.keywords).result()
+        if self._kind != "pass-fail":
+            return runs
+        named = {case.name: case for case in cases}
+        return [all_or_nothing(run, named[run.case], problem.config.full_score) for run in runs]

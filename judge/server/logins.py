@@ -8,6 +8,7 @@ import unicodedata
 from collections.abc import Sequence
 from concurrent.futures import Executor
 from http import HTTPStatus
+from pathlib import Path
 from weakref import WeakValueDictionary
 
 from judge.errors import JudgeError
@@ -64,17 +65,20 @@ def _token_hash(token: str) -> str:
     return hashlib.sha256(token.encode(errors="replace")).hexdigest()
 
 
-def import_accounts(listed: Sequence[ListedAccount], store: ContestStore) -> None:
+def import_accounts(path: Path, listed: Sequence[ListedAccount], store: ContestStore) -> None:
     """Make the store agree with `accounts.csv` in all but the passwords, which are slow to hash."""
     accounts = {account.username: account for account in store.accounts()}
     for account in accounts.values():
         account.listed = account.joined
     for row in listed:
         account = accounts.setdefault(row.username, Account(row.username, row.name, row.role))
+        if account.joined and (account.name.casefold(), account.role) != (row.name.casefold(), row.role):
+            raise JudgeError(
+                f"{path}:{row.line}: the username {row.username} belongs to the team {account.name!r}, which "
+                "joined the contest; give the row that name if it is the same team, or else another username"
+            )
         if account.joined or account.role != row.role:
             store.end_sessions(username=row.username)
-        if account.joined and account.role != row.role:
-            account.password_hash = ""  # whoever took this username must not inherit the jury's rights
         account.name, account.role, account.joined, account.listed = row.name, row.role, False, True
     store.save_accounts(accounts.values())
 

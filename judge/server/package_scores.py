@@ -81,9 +81,8 @@ def _scored(objects: PackageObjects, registry: Registry, frozen: bool) -> Scored
     columns = []
     for id in sorted(problems, key=lambda id: float(problems[id].get("ordinal") or 0)):
         its_rules = replace(rules, minimised=frozenset(own.get("minimised", {}).get(id, ())))
-        columns.append(
-            score_problem(id, str(problems[id].get("label", id)), attempts[id], scoring, its_rules)
-        )
+        label = str(problems[id].get("label", id))
+        columns.append(score_problem(id, label, attempts[id], teams, scoring, its_rules))
 
     state = _state(objects.state, start, duration, freeze_at)
     latest = max(
@@ -118,7 +117,7 @@ def _attempts(objects: PackageObjects, start: int) -> Iterator[tuple[Json, Attem
             id = str(judgement["submission_id"])
             if _verdict(judgement) or id not in judgements:
                 judgements[id] = judgement
-    strangers = 0
+    strangers, has_scores = 0, objects.contest.get("scoreboard_type") == "score"
     for id, submission in objects.collections["submissions"].items():
         team = submission.get("team_id")
         strangers += team is not None and str(team) not in objects.collections["teams"]
@@ -127,10 +126,11 @@ def _attempts(objects: PackageObjects, start: int) -> Iterator[tuple[Json, Attem
         else:
             seconds = _length(submission["contest_time"], f"the time of submission {id}") / SECOND
         more = objects.scoring.get("submissions", {}).get(id, {})
-        yield (
-            submission,
-            _attempt(seconds, judgements.get(id, {}), objects.collections["judgement-types"], more),
-        )
+        attempt = _attempt(seconds, judgements.get(id, {}), objects.collections["judgement-types"], more)
+        problem = objects.collections["problems"].get(str(submission.get("problem_id")), {})
+        if has_scores and attempt.accepted and attempt.score < float(problem.get("max_score") or 0):
+            attempt = replace(attempt, accepted=False)
+        yield submission, attempt
     if strangers:
         log.warning("left out: %s of teams that the package lacks", counted(strangers, "submission"))
 

@@ -3,7 +3,7 @@
 import math
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 
 from judge.errors import JudgeError
@@ -18,6 +18,27 @@ USUAL_POINTS = 100.0
 WHOLE = ""  # the name of the only part of a problem that has no subtasks
 
 
+def share_of(run: Run, full_score: float | None) -> float:
+    """The part of its case's points that a run earns."""
+    if run.points > 1 and not full_score:
+        raise JudgeError(
+            f"the checker gave {run.points:g} on {run.case}; "
+            "state the score that earns a case all its points as the problem's full_score"
+        )
+    return min(max(rounded(run.points / (full_score or 1)), 0.0), 1.0)
+
+
+def all_or_nothing(run: Run, case: Case, full_score: float | None) -> Run:
+    """In a contest without points, an output that earns only a part of them is wrong."""
+    if not full_score and isinstance(case, FileCase) and case.scoring:
+        full_score = case.scoring.worth
+        if not full_score:
+            return run  # the package has no best score for this case
+    if not run.solved or share_of(run, full_score) == 1:
+        return run
+    return replace(run, verdict=Verdict.WA, message=f"only {run.points:g} of {full_score or 1:g} points")
+
+
 @dataclass(frozen=True)
 class StatedPoints:
     """The points of `contest.toml`. A subtask is as good as its worst case; without any, each case counts."""
@@ -29,18 +50,10 @@ class StatedPoints:
     def earned(self, runs: Sequence[Run]) -> dict[str, float]:
         earned = {}
         for name, members in self.members.items():
-            shares = [self._share(run) for run in runs if run.case in members]
+            shares = [share_of(run, self.full_score) for run in runs if run.case in members]
             share = math.fsum(shares) / len(shares) if name == WHOLE else min(shares)
             earned[name] = rounded(self.worths[name] * share)
         return earned
-
-    def _share(self, run: Run) -> float:
-        if run.points > 1 and not self.full_score:
-            raise JudgeError(
-                f"the checker gave {run.points:g} on {run.case}; "
-                "state the score that earns a case all its points as the problem's full_score"
-            )
-        return min(max(run.points / (self.full_score or 1), 0.0), 1.0)
 
 
 @dataclass(frozen=True)

@@ -3,7 +3,6 @@
 import logging
 import os
 import re
-import threading
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -27,12 +26,10 @@ from judge.problems.standard.loading import unpacked
 from judge.problems.standard.polygon import PolygonPackage
 from judge.problems.standard.yaml_table import YamlTable
 from judge.server import statements
-from judge.server.config import JUDGE_SETTINGS, RUN_SETTINGS, ContestConfig, ProblemConfig, read_config
+from judge.server.config import RUN_SETTINGS, ContestConfig, ProblemConfig
 from judge.server.points import WHOLE, Points, points_of
 from judge.server.records import Problem, Sample
-from judge.server.store import STORE_FOLDER
-from judge.text import decode
-from judge.text.folders import walk
+from judge.text import counted, decode, natural_key, shorten
 
 log = logging.getLogger(__name__)
 
@@ -41,24 +38,29 @@ LEADERBOARD_SAMPLES = 3
 
 _SAMPLE = re.compile(r"(sample|example)s?([-_. ]?[0-9]+)?", re.IGNORECASE)
 
-Stamp = tuple[tuple[str, int, int], ...]  # each file with its size and the time of its last change
-
 
 @dataclass(frozen=True)
 class LoadedProblem:
     problem: Problem
+    config: ProblemConfig
     samples: Sequence[Case]
     cases: Sequence[Case]  # what a submission is judged on while the contest runs
     hidden: Sequence[Case]  # what a leaderboard is decided on at the end
     public: frozenset[str]  # the names of those of `samples` and `cases` whose runs a team may see
     keywords: Mapping[str, Any]  # for `Judge.submit`
     points: Points | None
-    paths: Sequence[str]
-    stamp: Stamp
 
     @property
-    def is_outdated(self) -> bool:
-        return _stamp(self.paths) != self.stamp
+    def summary(self) -> str:
+        """For the organiser, who should notice a case that is public by mistake."""
+        public = sorted(self.public, key=natural_key)
+        hidden = len(self.hidden) + sum(case.name not in self.public for case in self.cases)
+        names = f" ({shorten(', '.join(public), 70)})" if public else ""
+        statement = Path(self.problem.statement).name or "no statement in Markdown, HTML or PDF"
+        return (
+            f"{self.problem.label}: {self.problem.name}; {counted(len(public), 'public case')}{names}, "
+            f"{hidden} hidden; {statement}"
+        )
 
     def stored(self, name: str, *, final: bool) -> StoredCase:
         return self._stored[name, final]
@@ -69,39 +71,14 @@ class LoadedProblem:
         return stored | {(case.name, True): stored_case(case) for case in self.hidden}
 
 
-class ProblemLoader:
-    """Keeps the problems loaded, and reads one again when the jury has changed its files or its settings."""
-
-    def __init__(self, config: ContestConfig, judge: Judge, kind: str) -> None:
-        self._path, self._judge, self._kind = config.path, judge, kind
-        self._lock = threading.Lock()
-        self.loaded = {
-            problem.label: load_problem(config, problem, judge, kind) for problem in config.problems
-        }
-
-    def fresh(self, label: str) -> LoadedProblem:
-        """Any thread may call this."""
-        with self._lock:
-            if self.loaded[label].is_outdated:
-                config = read_config(self._path, self._judge.settings.plugins)
-                problem = next((problem for problem in config.problems if problem.label == label), None)
-                if problem is None:
-                    raise JudgeError(f"{self._path} has no problem {label} any more; restart the server")
-                self.loaded[label] = load_problem(config, problem, self._judge, self._kind)
-            return self.loaded[label]
-
-
 def load_problem(contest: ContestConfig, config: ProblemConfig, judge: Judge, kind: str) -> LoadedProblem:
     """`kind` is that of the contest's scoring."""
     with blaming(config.place):
-        shared = {name: value for name, value in contest.settings.items() if name not in JUDGE_SETTINGS}
         # Shuffled with a secret seed, so that remembered answers to a well-known set earn nothing.
         settings = replace(
             judge.settings, puzzles=(), shuffle=True, rank="points" if kind == "score" else "solved"
         )
-        settings = settings.updated(shared).updated(config.settings)
-        paths = [str(contest.path), *files_named_by(config, settings)]
-        stamp = _stamp(paths)
+        settings = settings.updated(contest.settings_of(config))
         samples, cases, hidden = _divided(config, settings, judge, kind)
         planned = plan_cases([*cases, *hidden], settings)
         minimised = [
@@ -118,7 +95,7 @@ def load_problem(contest: ContestConfig, config: ProblemConfig, judge: Judge, ki
         problem = Problem(
             config.label,
             config.name or _name(folder, statement, settings) or config.label,
-            _digest(planned, points),
+            _digest(planned, points, config.full_score),
             first.limits.cpu_s,
             first.limits.memory_mb,
             first.limits.output_mb,
@@ -132,39 +109,11 @@ def load_problem(contest: ContestConfig, config: ProblemConfig, judge: Judge, ki
             samples=[sample for case in samples if (sample := _shown(case))],
             statement=str(statement or ""),
             notes=list(_notes(first)),
+            source=config.source,
         )
     public = frozenset(case.name for case in (*samples, *(cases if kind == "leaderboard" else ())))
     keywords = {name: getattr(settings, name) for name in RUN_SETTINGS}
-    return LoadedProblem(problem, samples, cases, hidden, public, keywords, points, paths, stamp)
-
-
-def files_named_by(config: ProblemConfig, settings: Settings) -> list[str]:
-    tools = [spec for spec in (settings.checker, settings.interactor) if spec]
-    tools += [spec.rpartition(":")[0] for spec in tools]  # FILE.py:FUNCTION
-    samples = config.samples if isinstance(config.samples, tuple) else ()
-    named = [
-        *settings.puzzles,
-        *config.hidden,
-        *samples,
-        *tools,
-        settings.driver,
-        *settings.provide,
-        *settings.include,
-    ]
-    return [path for path in named if path]
-
-
-def _stamp(paths: Sequence[str]) -> Stamp:
-    def is_store(path: Path) -> bool:
-        return path.name == STORE_FOLDER and (path / ".lock").exists()
-
-    stamp = []
-    for path in map(Path, paths):
-        with suppress(JudgeError, OSError):  # this is reported when the cases are read
-            for file in walk(path, follow_links=True, skip=is_store) if path.is_dir() else [path]:
-                status = file.stat()
-                stamp.append((str(file), status.st_size, status.st_mtime_ns))
-    return tuple(stamp)
+    return LoadedProblem(problem, config, samples, cases, hidden, public, keywords, points)
 
 
 def _divided(
@@ -173,7 +122,7 @@ def _divided(
     """The samples, the cases that are judged during the contest, and a leaderboard's hidden cases."""
 
     def load(paths: tuple[str, ...]) -> list[Case]:
-        return load_cases(replace(settings, puzzles=paths, generate=()), judge.registry)
+        return load_cases(replace(settings, puzzles=paths, generate=(), limit=None), judge.registry)
 
     cases = load_cases(settings, judge.registry)
     hidden = load(config.hidden) if config.hidden else []
@@ -187,16 +136,20 @@ def _divided(
         elif {case.digest for case in cases} & {case.digest for case in hidden}:
             log.warning("%s: some of its hidden cases are among the public ones", config.place)
 
+    marked = _polygon_samples(settings)
+    samples = [case for case in cases if case.name in marked or _is_named_as_sample(case)]
     if isinstance(config.samples, int):
-        samples = cases[: config.samples]
+        taken = {case.name for case in samples}
+        samples += [case for case in cases if not (case.name in taken or _is_secret(case))]
+        if len(samples) < config.samples:
+            count = counted(len(samples), "case")
+            raise JudgeError(f"samples is {config.samples}, but it has {count} outside secret folders")
+        del samples[config.samples :]
     elif config.samples:
         same = {case.digest: case for case in cases}
         samples = [
             same.get(case.digest) or renamed(case, f"(sample) {case.name}") for case in load(config.samples)
         ]
-    else:
-        marked = _polygon_samples(settings)
-        samples = [case for case in cases if case.name in marked or _is_named_as_sample(case)]
     if kind == "leaderboard":
         return samples or (cases[:LEADERBOARD_SAMPLES] if config.samples is None else []), cases, hidden
     names = {case.name for case in samples}
@@ -211,7 +164,7 @@ def _is_named_as_sample(case: Case) -> bool:
     return (
         isinstance(case, FileCase)
         and not _is_secret(case)
-        and any(map(_SAMPLE.fullmatch, case.name.split("/")))
+        and any(map(_SAMPLE.fullmatch, case.name.split("/")[-2:]))
     )
 
 
@@ -224,8 +177,10 @@ def _polygon_samples(settings: Settings) -> set[str]:
 def _check(config: ProblemConfig, kind: str, cases: Sequence[Case], minimised: Sequence[str]) -> None:
     if config.hidden and kind != "leaderboard":
         raise JudgeError('hidden is for scoring = "leaderboard"; here, all cases but the samples are hidden')
-    if kind != "score" and (config.subtasks or config.full_score or config.points is not None):
-        raise JudgeError('points, subtasks and full_score are for scoring = "points"')
+    if kind != "score" and (config.subtasks or config.points is not None):
+        raise JudgeError('points and subtasks are for scoring = "points"')
+    if kind == "leaderboard" and config.full_score:
+        raise JudgeError("a leaderboard ranks the checker's scores as they are; leave out full_score")
     if kind == "score" and minimised:
         raise JudgeError('a lower score is better here, which needs scoring = "leaderboard"')
     for case in cases:
@@ -233,11 +188,11 @@ def _check(config: ProblemConfig, kind: str, cases: Sequence[Case], minimised: S
             raise JudgeError(f"{case.name} has no answer file, so nobody could pass it")
 
 
-def _digest(planned: Sequence[PlannedCase], points: Points | None) -> str:
+def _digest(planned: Sequence[PlannedCase], points: Points | None, full_score: float | None) -> str:
     cases = (
         digest(each.case.digest, repr(each.limits), each.repeats, each.interface.digest) for each in planned
     )
-    return digest(repr(points and (points.worths, getattr(points, "full_score", None))), *cases)
+    return digest(repr((points and points.worths, full_score)), *cases)
 
 
 def _folder_of(settings: Settings) -> Path | None:
@@ -273,6 +228,8 @@ def _name(folder: Path | None, statement: Path | None, settings: Settings) -> st
         stated = stated.get("en") or next(iter(stated.values()), "")
     if stated and isinstance(stated, str):
         return stated
+    if folder and polygon_package_of(folder) and (name := PolygonPackage.read(folder).name):
+        return name
     heading = statement and statements.heading_of(statement)
     return heading or (Path(settings.puzzles[0]).stem if settings.puzzles else "")
 

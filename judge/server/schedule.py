@@ -38,8 +38,15 @@ class Adjustments:
     started_early: int | None = None
     extension: int = 0
     ended_early: int | None = None
-    frozen: int | None = None  # an extension must not lift a freeze that has begun
+    frozen: int | None = None  # no later change of the end may lift a freeze that has begun
     thawed: int | None = None
+
+    def for_start(self, planned_start: int) -> "Adjustments":
+        """Another start is another contest, but what was frozen within it stays so."""
+        if planned_start == self.planned_start:
+            return self
+        is_still_frozen = self.frozen and self.frozen >= planned_start and not self.thawed
+        return Adjustments(planned_start, frozen=self.frozen if is_still_frozen else None)
 
 
 @dataclass(frozen=True)
@@ -62,9 +69,9 @@ class Schedule:
         """The moment at which the scoreboard freezes, if it ever does."""
         if not self.config.freeze or self.end is None:
             return None
-        if self.adjustments.frozen or self.adjustments.ended_early:
-            return self.adjustments.frozen
-        return self.end - self.config.freeze
+        if self.adjustments.frozen:
+            return min(self.adjustments.frozen, self.end)
+        return None if self.adjustments.ended_early else self.end - self.config.freeze
 
     def covers(self, moment: int) -> bool:
         return self.start <= moment and (self.end is None or moment < self.end)
@@ -93,7 +100,12 @@ class Schedule:
         duration = self.end - self.start + length
         if not 0 < length <= duration <= LONGEST:
             raise Refusal("That is not a length of time by which this contest can be extended.")
-        return self._with(extension=duration - self.config.duration, ended_early=None, frozen=state.frozen)
+        later = self._with(extension=duration - self.config.duration, ended_early=None, frozen=state.frozen)
+        # After an early end, the new last hour may begin in the past, whose results are public already.
+        return later._with(frozen=now) if later.state_at(now).frozen and not state.frozen else later
+
+    def with_freeze_kept(self, now: int) -> Self:
+        return self._with(frozen=self.state_at(now).frozen)
 
     def ended_now(self, now: int) -> Self:
         state = self.state_at(now)

@@ -32,8 +32,8 @@ from judge.server.config import JUDGE_SETTINGS, ContestConfig, read_config
 from judge.server.contest import LiveContest
 from judge.server.judging import READING_CPU_S, SourceReader, SubmissionJudge
 from judge.server.logins import Logins, import_accounts
-from judge.server.problems import ProblemLoader
 from judge.server.queue import JudgingQueue, slots_for
+from judge.server.reloading import ProblemLoader, check_labels
 from judge.server.store import ContestStore
 from judge.server.web.app import make_app
 from judge.server.web.site import Site
@@ -71,6 +71,8 @@ def serve(folder: Path, address: Address, flags: Mapping[str, Any], announce: Ca
         judge.check_sandbox()
         with blaming(place_of(config.path, "scoring")):
             kind = judge.registry.scorings.find(config.scoring).kind
+        if store.has_submissions():
+            check_labels(config, list(store.problems()))
         problems = ProblemLoader(config, judge, kind)
         url = _url(listener, address)
         passwords = _prepare_accounts(config, store, url)
@@ -146,6 +148,7 @@ async def _follow_files(contest: LiveContest, problems: ProblemLoader) -> None:
                 contest.save_problem((await asyncio.to_thread(problems.fresh, label)).problem)
             except JudgeError as error:
                 complaint = str(error)
+        complaint = problems.complaint or complaint
         if complaint != earlier:
             contest.alert = complaint
             contest.changes.tell()
@@ -196,7 +199,7 @@ def _prepare_accounts(config: ContestConfig, store: ContestStore, url: str) -> d
             return {}
         path.write_text(f"{','.join(COLUMNS)}\njury,Jury,jury,\n")
     listed = read_accounts(path, known)
-    import_accounts(listed, store)
+    import_accounts(path, listed, store)
     passwords = {account.username: account.password for account in listed if account.password}
     if passwords:
         slips = write_slips(config.folder, config.title, listed, url)
@@ -212,6 +215,7 @@ def _prepare_accounts(config: ContestConfig, store: ContestStore, url: str) -> d
 def _prepare_store(config: ContestConfig, store: ContestStore, judge: Judge, problems: ProblemLoader) -> None:
     for loaded in problems.loaded.values():
         store.save_problem(loaded.problem)
+        log.info("%s", loaded.summary)
     first_served = store.noted("first served", times.now())
     circumstances = {
         "settings": {**judge.settings.to_json(), "solvers": []},
@@ -319,6 +323,15 @@ def _warn(contest: LiveContest, listener: socket.socket, address: Address) -> No
         log.warning(
             "problem %s is not in %s any more; that leaves out %s", label, contest.config.path.name, count
         )
+    outside = [
+        submission
+        for submission in contest.submissions.values()
+        if submission.account.competes
+        and not (submission.is_trial or contest.schedule.covers(submission.time))
+    ]
+    if outside:
+        count = counted(len(outside), "stored submission")
+        log.warning("the start and the duration in %s leave out %s", contest.config.path.name, count)
     if contest.state.ended:
         log.warning(
             "the contest has ended; to hold it again, move %s away",

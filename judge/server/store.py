@@ -85,6 +85,13 @@ def has_been_served(folder: Path) -> bool:
     return store_path(folder).is_file()
 
 
+def contest_folder_of(path: Path) -> Path:
+    """People also name a contest by its store, or the store's folder. Any other path stays as it is."""
+    store = path / STORE_NAME if path.is_dir() else path
+    is_store = store.name == STORE_NAME and store.parent.name == STORE_FOLDER and store.is_file()
+    return store.parent.parent if is_store else path
+
+
 class ContestStore:
     """One server writes to it. Others may read it meanwhile, and see it as it was when they opened it."""
 

@@ -125,7 +125,7 @@ def _only_language(files: Mapping[str, bytes], languages: Mapping[str, Language]
     if len(found) > 1:
         raise Refusal(f"The files are in {_titles(found)}. Choose the language of the program.")
     if not found:
-        raise Refusal(f"The name of the file does not tell its language. Choose one of {_titles(languages)}.")
+        raise Refusal(f"The file's name fits no language of this contest, which takes {_titles(languages)}.")
     return found.popitem()[1]
 
 

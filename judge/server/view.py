@@ -142,6 +142,15 @@ class View:
         current = (judging for judging in self.judgings(submission) if judging.current)
         return next((judging for judging in current if judging.final == final), None)
 
+    def was_rejudged(self, submission: ContestSubmission) -> bool:
+        """Whether it had another result before."""
+        results = {
+            (each.verdict, each.score)
+            for each in self.judgings(submission)
+            if not each.final and self.contest.has_counted(each) and each.verdict is not Verdict.JE
+        }
+        return len(results) > 1
+
     def message(self, judging: Judging) -> str:
         submission = self.contest.submissions[judging.submission]
         if self.is_jury or (

@@ -16,8 +16,10 @@ def board(scoring, problems, teams=None, earlier=None, **rules):
     """`problems` has, for each problem, the attempts by team."""
     scoring = REGISTRY.scorings[scoring] if isinstance(scoring, str) else scoring
     rules = ContestRules(**rules)
-    columns = [score_problem(str(n), str(n), tries, scoring, rules) for n, tries in enumerate(problems)]
     names = {team: team for team in teams or {team for tries in problems for team in tries}}
+    columns = [
+        score_problem(str(n), str(n), tries, names, scoring, rules) for n, tries in enumerate(problems)
+    ]
     return rank_teams(names, columns, scoring, rules, earlier)
 
 
@@ -121,10 +123,14 @@ def test_a_leaderboard_ranks_each_teams_last_submission_by_the_rule():
     assert ranks(board("leaderboard", [attempts], ranking=REGISTRY.rankings["par2"])) == [(1, "b"), (2, "a")]
 
 
-def test_leaving_a_problem_out_is_no_way_to_a_low_total():
-    problems = [{"a": [timed("a", 1)], "b": [timed("b", 2)]}, {"b": [timed("b", 2)]}]
-    scored = board("leaderboard", problems, teams="abc", ranking=REGISTRY.rankings["par2"])
-    assert ranks(scored) == [(1, "b"), (2, "a"), (3, "c")]
+def test_leaving_a_problem_out_is_as_good_as_failing_it():
+    first = {"half": [timed("half", 1)], "all": [timed("all", 2)], "failed": [timed("failed", 0)]}
+    second = {"half": [Attempt(0, free=True)], "all": [timed("all", 2)], "failed": [timed("failed", 0)]}
+    scored = board(
+        "leaderboard", [first, second], teams=[*first, "absent"], ranking=REGISTRY.rankings["par2"]
+    )
+    rows = [(rank, total.team, total.score) for rank, total in scored.rows]
+    assert rows == [(1, "all", 4), (2, "half", 21), (3, "absent", 40), (3, "failed", 40)]
 
 
 @pytest.mark.parametrize("score", [lambda attempts, rules: 1 / 0, lambda attempts, rules: {"t": 3}])

@@ -82,7 +82,7 @@ def test_a_whole_contest(visit, programs):
     red.get_by_label("Language").select_option("python")
     press(red, "Try on the samples")
     shows(red, "Accepted", ".result")
-    press(red, "Submit this program")
+    red.get_by_role("button", name="Submit this program").dblclick()
     shows(red, "Wrong answer", ".result")
 
     follow(red, "Questions")

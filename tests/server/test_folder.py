@@ -1,6 +1,7 @@
 """What the organiser writes: contest.toml, accounts.csv and the statements."""
 
 import csv
+import html
 import io
 import re
 
@@ -10,6 +11,7 @@ import judge
 from judge.server.accounts import read_accounts
 from judge.server.config import read_config
 from judge.server.problems import load_problem
+from judge.server.reloading import ProblemLoader
 from judge.server.statements import statement_html
 from judge.server.times import HOUR, MINUTE
 
@@ -43,6 +45,10 @@ def test_the_keys_of_a_contest(server):
         ('title = "x"', "needs from 1 to 100"),
         ('[[problem]]\nname = "x"', "problem A: it needs cases"),
         (PROBLEM + "points = 5", 'are for scoring = "points"'),
+        (PROBLEM + "samples = 2", "samples is 2, but it has 1 case outside secret folders"),
+        ("duration = 5:00" + PROBLEM, "a length of time needs quotes"),
+        ("start = 2027-01-15T10:00" + PROBLEM, "a time needs its seconds"),
+        ('languages = ["cpp"]' + PROBLEM, "use the key allowed_languages"),
         (PROBLEM + 'hidden = "sum"', 'hidden is for scoring = "leaderboard"'),
         (PROBLEM + 'statement = "gone.md"', "gone.md: no such file"),
     ],
@@ -66,10 +72,42 @@ def test_subtasks_must_cover_the_cases_and_the_points(server, keys, message):
 
 
 def test_only_cases_named_as_samples_are_shown_and_they_are_judged_first(server):
-    names = ["1", "sample-2", "examples/3", "resampled", "secret/sample-4"]
+    names = ["1", "sample-2", "examples/3", "resampled", "secret/sample-4", "example/tests/5"]
     problem = loaded(server, PROBLEM, cases={name: (name, "0") for name in names})
     assert problem.public == {sample.name for sample in problem.problem.samples} == {"sample-2", "examples/3"}
     assert {case.name for case in problem.cases[:2]} == problem.public
+
+
+def test_a_number_of_samples_begins_with_the_named_ones(server):
+    cases = dict.fromkeys(("large/1", "large/2", "sample/1"), ("1", "1"))
+    summary = loaded(server, PROBLEM + "samples = 2", cases=cases).summary
+    assert summary.startswith("A: sum; 2 public cases (large/1, sample/1), 1 hidden; no statement")
+
+
+def test_a_limit_does_not_cut_the_hidden_cases(server):
+    problem = loaded(
+        server, '[[problem]]\ncases = "sum/sample"\nhidden = "sum/secret"\nlimit = 1', "leaderboard"
+    )
+    assert (len(problem.cases), len(problem.hidden)) == (1, 2)
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (PROBLEM + "time_limt = 3", "unknown key 'time_limt'"),
+        ('[[problem]]\ncases = "sum/sample"' + PROBLEM, "restart the server to add"),
+        ('[[problem]]\ncases = "sum/sample"', 'had other cases before (sum); write label = "A"'),
+    ],
+)
+def test_a_bad_edit_during_the_contest_changes_no_problem(server, text, message):
+    with judge.Judge(seed=1) as engine:
+        loader = ProblemLoader(read_config(server.write(PROBLEM).folder), engine, "pass-fail")
+        before = loader.fresh("A")
+        (server.folder / "contest.toml").write_text(text)
+        assert loader.fresh("A") is before
+        assert message in loader.complaint
+        (server.folder / "contest.toml").write_text(PROBLEM + "time_limit = 7")
+        assert (loader.fresh("A").problem.time_limit, loader.complaint) == (7, "")
 
 
 @pytest.mark.parametrize(
@@ -114,14 +152,29 @@ def test_a_statement_has_maths_and_its_own_pictures_and_nothing_else(tmp_path):
         (tmp_path / name).write_bytes(b"data")
     path = tmp_path / "problem/statement.md"
     path.write_text(
-        "# Title\n\n$x^2$ and $\\text{<img src=x onerror=go()>}$ <script>go()</script> [a](javascript:go())\n\n"
+        "# Title\n\n$x^2$ and $\\text{<img src=x onerror=go()>}$ <script>go()</script> "
+        "[a](javascript:go())\n\n"
         '![](inside.png) ![](../outside.png) ![](1.ans) <b style="color: red" onclick="go()">bold</b>'
     )
-    html = statement_html(path)
-    assert "<msup><mi>x</mi><mn>2</mn></msup>" in html
-    assert "<b>bold</b>" in html
-    assert re.findall('src="(.*?)"', html) == ["data:image/png;base64,ZGF0YQ=="]
-    assert not re.search("<script|<[^>]*(onerror|javascript:)|Title", html)
+    page = statement_html(path)
+    assert "<msup><mi>x</mi><mn>2</mn></msup>" in page
+    assert "<b>bold</b>" in page
+    assert re.findall('src="(.*?)"', page) == ["data:image/png;base64,ZGF0YQ=="]
+    assert not re.search("<script|<[^>]*(onerror|javascript:)|Title", page)
+
+
+@pytest.mark.parametrize(
+    ("markdown", "shown"),
+    [
+        ("Use vector<int> here.\n\n<list>\n\nThen go on.", "Use vector<int> here. <list> Then go on."),
+        ("If a<b and c>d, stop.", "If a<b and c>d, stop."),
+        ("Pay $5 and then $10.", "Pay $5 and then $10."),
+        ("| n | cost |\n|--|--|\n| $|a| + 1$ | $5 |", "n cost |a|+1 $5"),
+    ],
+)
+def test_ordinary_text_is_not_lost_as_markup(tmp_path, markdown, shown):
+    (tmp_path / "a.md").write_text(markdown)
+    assert html.unescape(re.sub("<.*?>", "", statement_html(tmp_path / "a.md"))).split() == shown.split()
 
 
 def test_polygons_formulas_become_maths(tmp_path):

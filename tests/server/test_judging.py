@@ -2,6 +2,7 @@
 
 import sqlite3
 from contextlib import closing, suppress
+from datetime import UTC, datetime, timedelta
 from threading import Thread
 
 import psutil
@@ -90,6 +91,33 @@ def test_a_rejudging_changes_nothing_until_it_is_applied(server, programs, event
     jury.do("/jury/rejudging", rejudging=2, action="apply")
     assert verdicts(public) == [(1, "WA"), (2, "AC")]
     assert public.rows()["red"]["score"]["total_time"] == "0:20:00"
+
+
+def test_only_full_marks_solve_a_problem_where_there_are_no_points(server, programs):
+    checker = "def check(input, output, answer):\n    return 10 if output == answer else 0.5"
+    config = '[[problem]]\ncases = "sum"\nchecker = "check.py"\nfull_score = 10'
+    red = server.write(config, {"check.py": checker}).start().client("red")
+    assert [red.judged(programs.wrong)["verdict"], red.judged(programs.right)["verdict"]] == ["WA", "AC"]
+
+
+def test_an_edit_and_a_restart_reveal_nothing_and_move_nothing(server, programs, cli):
+    def config(duration, first=""):
+        head = f'start = {start}\nduration = "{duration}"\nfreeze = "1:00"\njoin_code = "x"\n'
+        return f'{head}{first}[[problem]]\ncases = "sum"'
+
+    start = (datetime.now(UTC) - timedelta(minutes=250)).isoformat()
+    ann = server.write(config("5:00")).start().client("ann", "long enough")
+    ann.get("/join")
+    ann.do("/join", code="x", username="ann", name="Ann One", password=ann.password)
+    ann.judged(programs.right)
+    server.stop()
+
+    server.write(config("5:00", '[[problem]]\ncases = "sum/sample"\n'))
+    assert 'write label = "A"' in cli("serve", "round", "--port", 0, status=2).stderr
+    server.write(config("5:30"), accounts="username,name\nann,Ann Two")
+    assert "belongs to the team 'Ann One'" in cli("serve", "round", "--port", 0, status=2).stderr
+    public = server.write(config("5:30")).start().client()
+    assert public.rows()["ann"]["problems"][0]["num_pending"] == 1
 
 
 def test_a_cluster_makes_the_runs(server, programs):

@@ -1,5 +1,6 @@
 """The clock of a contest that lasts from 1000 to 2000, and freezes at 1800."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
@@ -35,6 +36,19 @@ def test_an_extension_moves_only_a_freeze_that_has_not_begun(now, freeze):
 def test_a_contest_that_ends_before_its_freeze_is_not_frozen():
     assert PLAN.ended_now(1500).state_at(3000).is_revealed
     assert not PLAN.ended_now(1900).state_at(3000).is_revealed
+
+
+def test_a_contest_that_goes_on_after_an_early_end_does_not_freeze_the_past():
+    assert PLAN.ended_now(1100).extended(50, 1110).freeze == 1110
+
+
+def test_a_freeze_that_has_begun_outlasts_an_edit_of_the_times():
+    adjustments = PLAN.with_freeze_kept(1850).adjustments
+    longer = replace(PLAN.config, duration=5000)
+    assert (
+        Schedule(longer, adjustments).freeze == Schedule(longer, adjustments.for_start(1100)).freeze == 1800
+    )
+    assert Schedule(longer, adjustments.for_start(9000)).freeze == 13800
 
 
 def test_the_thaw_comes_after_the_end_and_is_final():

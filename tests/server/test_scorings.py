@@ -65,16 +65,20 @@ def test_a_contest_for_points(server, programs):
     assert red.judged(SMALL)["subtasks"] == {"small": 30, "large": 0}
     assert red.judged(LARGE)["score"] == 70
     assert blue.judged("print(2)")["score"] == 0
-    assert blue.judged(SMALL, "B")["score"] == 60 * (1 + 1 + 1 / 4) / 3
+    partly = blue.judged(SMALL, "B")
+    assert (partly["verdict"], partly["solved"], partly["score"]) == ("AC", False, 60 * (1 + 1 + 1 / 4) / 3)
     assert blue.judged(SMALL, "C")["subtasks"] == {"small": 40, "large": 0}
     assert blue.judged(LARGE, "C")["score"] == 60
     assert blue.judged(programs.right, to="trials")["score"] is None
     assert scores(public.read("scoreboard")["rows"]) == [(1, "blue", 145), (2, "red", 100)]
     cells = re.findall(r'class="cell (\w+)".*?<b>(.*?)</b>', public.get("/scoreboard/table").text)
-    assert cells == [("rejected", "0"), ("partial", "45"), ("first", "100"), ("first", "100")]
+    assert cells == [("rejected", "0"), ("partial", "45"), ("solved", "100"), ("solved", "100")]
 
     assert_that_the_package_has_the_same_board(server, jury)
-    standings = printed("report", server.folder)["standings"]
+    page = server.folder.parent / "report.html"
+    standings = printed("report", server.folder / "results", "--html", page)["standings"]
+    row = re.search(r'id="scoreboard".*?</thead>(.*?)</tr>', page.read_text(), re.DOTALL)[1]
+    assert re.sub("<.*?>", " ", row).split() == ["1", "Blue", "145", "0", "45", "100"]
     assert [(row["solver"], row["score"]) for row in standings] == [("Blue", 145), ("Red", 100)]
 
 
@@ -117,7 +121,17 @@ def test_a_class_is_ranked_on_public_cases_and_at_the_end_on_hidden_ones(
     assert_that_the_package_has_the_same_board(server, jury)
     assert [row["solver"] for row in printed("report", server.folder)["standings"]] == ["Red", "Blue"]
     graded = cli("grade", "round", "-p", "round/public.txt", "--no-shuffle", "--json").json
-    assert {student["name"]: student["percent"] for student in graded["students"]} == {"blue": 100, "red": 50}
+    assert {each["student"]: each["score"] for each in graded["students"]} == {"blue": 2, "red": 1}
+
+
+def test_grading_calls_a_program_as_the_contest_did(server, cli):
+    config = '[[problem]]\ncases = "sum"\ndriver = "driver.py"\ntolerance = 0.01'
+    driver = "from answer import add\nprint(add(*map(int, input().split())))"
+    red = server.write(config, {"driver.py": driver}).start().client("red")
+    assert red.judged({"answer.txt": "def add(a, b):\n    return a + b + 0.001"})["verdict"] == "AC"
+    assert red.judged("print(")["verdict"] == "CE"
+    (student,) = cli("grade", "round:a", "-p", "round/sum", "--json").json["students"]
+    assert (student["student"], student["score"]) == ("red", 3)
 
 
 def test_a_plugin_adds_a_way_to_score(server, programs, root):

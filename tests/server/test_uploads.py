@@ -35,7 +35,7 @@ def test_an_entry_point_may_name_a_class():
         ({"../a.py": "1"}, "cannot be"),
         ({"a": "1", "a/b.py": "1"}, "two things with the name"),
         ({"a.py": "1", "b.c": "1"}, "Choose the language"),
-        ({"a.docx": "1"}, "does not tell its language"),
+        ({"a.docx": "1"}, "fits no language of this contest"),
     ],
 )
 def test_a_zip_that_cannot_be_a_program_is_refused(zipped, files, message):

@@ -72,7 +72,7 @@ class PackageReader:
             log.warning(message, package.folder)
         if not (package.time_limit or settings.time_limit):
             message = (
-                "%s states no time limit, so %g s is used; give --time-limit, which judge verify can infer"
+                "%s states no time limit, so %g s is used; set the time limit, which judge verify can infer"
             )
             log.warning(message, package.folder, DEFAULT_TIME_LIMIT)
 

@@ -50,6 +50,7 @@ class PolygonPackage:
     interactor: Path | None
     solutions: Mapping[Path, str]  # with their tags
     has_points: bool
+    name: str
 
     @classmethod
     def read(cls, folder: Path) -> Self:
@@ -76,6 +77,7 @@ class PolygonPackage:
             testset = _child(judging, "testset")
         checker, interactor = root.find("assets/checker"), root.find("assets/interactor")
         solutions = root.iterfind("assets/solutions/solution")
+        names = {name.get("language"): name.get("value", "") for name in root.iterfind("names/name")}
         return cls(
             folder=folder,
             time_limit=_number(testset, "time-limit", 10**9) / 1000,
@@ -89,6 +91,7 @@ class PolygonPackage:
             interactor=None if interactor is None else _source(folder, interactor),
             solutions={_source(folder, solution): solution.get("tag", "") for solution in solutions},
             has_points=testset.find("tests/test[@points]") is not None,
+            name=names.get("english") or next(iter(names.values()), ""),
         )
 
 

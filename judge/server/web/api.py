@@ -252,6 +252,8 @@ def _feedback(visit: Visit, submission: ContestSubmission) -> Json:
         "trial": submission.is_trial,
         "verdict": judging and judging.verdict,
         "verdict_name": VERDICT_NAMES[judging.verdict] if judging else "Pending",
+        "solved": bool(judging and visit.contest.is_solved(judging)),
+        "max_score": view.problems[submission.problem].max_score,
         "score": judging.score if judging and has_score else None,
         "subtasks": judging.subtasks if judging else {},
         "message": view.message(judging) if judging else "",

@@ -108,7 +108,7 @@ def _html_row(board: Scoreboard, total: TeamScore) -> str:
         if not state:
             cells.append("<td></td>")
             continue
-        if board.scoring.kind != "leaderboard" and total.team in column.first_solvers:
+        if total.team in column.first_solvers:
             state = "first"
         cells.append(
             f'<td><span class="cell {state}" title="{_STATE_WORDS.get(state, state)}">'

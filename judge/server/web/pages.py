@@ -1,12 +1,14 @@
 """The pages for teams and for the public."""
 
 import asyncio
+import logging
 import re
 from pathlib import Path
 
 from markupsafe import Markup
 from starlette.responses import FileResponse, HTMLResponse, Response
 
+from judge.errors import JudgeError
 from judge.grading.code_pages import texts_of
 from judge.reports.explaining import explain_on_stored_case
 from judge.server import statements
@@ -18,6 +20,8 @@ from judge.server.view import View
 from judge.server.web import streams
 from judge.server.web.rendering import download, page, redirect, static_files, with_cookie
 from judge.server.web.site import Access, Endpoint, Visit
+
+log = logging.getLogger(__name__)
 
 EXPLAINED_RUNS = 20
 # A browser's own PDF viewer counts as an embedded object with styles.
@@ -91,7 +95,11 @@ async def problem_page(visit: Visit, refusal: Refusal | None = None) -> Response
     problem = visit.view.problem(visit.part("label"))
     path = Path(problem.statement)
     has_pdf = statements.is_pdf(path)
-    statement = Markup(statements.statement_html(path)) if problem.statement and not has_pdf else ""
+    try:
+        statement: str = Markup(statements.statement_html(path)) if problem.statement and not has_pdf else ""
+    except JudgeError as error:  # the page is still needed for submitting
+        log.warning("%s", error)
+        statement = "The statement cannot be read. Tell the jury."
     return page(visit, "problem.html", refusal, problem=problem, statement=statement, has_pdf=has_pdf)
 
 

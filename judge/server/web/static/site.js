@@ -129,7 +129,10 @@ if (projector && document.fullscreenEnabled) {
 
 document.addEventListener("submit", event => {
   const question = event.target.dataset.confirm;
-  if (question && !confirm(question)) event.preventDefault();
+  // The second half of a double click would be another submission, with its own penalty.
+  const isRepeated = Date.now() - event.target.sentAt < 2000;
+  if (isRepeated || (question && !confirm(question))) event.preventDefault();
+  else event.target.sentAt = Date.now();
 });
 
 const chooser = document.querySelector("[data-limit-kb]");
