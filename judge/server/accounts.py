@@ -49,7 +49,10 @@ def plain_username(text: str) -> str:
 def checked_username(text: str) -> str:
     username = plain_username(text)
     if not re.fullmatch(r"\w([\w.@+-]{0,62}\w)?", username):
-        raise JudgeError("a username has up to 64 letters and digits, with perhaps . @ + - or _ between them")
+        raise JudgeError(
+            f"a username has up to 64 letters and digits, with perhaps . @ + - or _ between them, "
+            f"so it cannot be {text!r:.80}"
+        )
     return username
 
 

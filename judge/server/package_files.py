@@ -163,8 +163,8 @@ def _read_table(objects: PackageObjects, table: Json) -> None:
     objects.contest = {
         "name": table.get("name", ""),
         "scoreboard_type": table.get("type", "pass-fail"),
-        "duration": exact_length(table["duration_ms"]),
-        "scoreboard_freeze_duration": exact_length(table.get("freeze_ms") or 0),
+        "duration": _length_of(table, "duration_ms"),
+        "scoreboard_freeze_duration": _length_of(table, "freeze_ms") if table.get("freeze_ms") else None,
         "penalty_time": table.get("penalty_minutes"),
     }
     hidden = table.get("hidden_teams", ())
@@ -175,11 +175,18 @@ def _read_table(objects: PackageObjects, table: Json) -> None:
         submission = {
             "team_id": row["team"],
             "problem_id": row["problem"],
-            "contest_time": exact_length(row["time_ms"]),
+            "contest_time": _length_of(row, "time_ms"),
         }
         objects.put("submissions", [{"id": id, **submission}])
         judgement = {"submission_id": id, "judgement_type_id": row["verdict"], "score": row.get("score")}
         objects.put("judgements", [{"id": id, **judgement}])
+
+
+def _length_of(values: Json, key: str) -> str:
+    try:
+        return exact_length(int(float(values[key])))
+    except (OverflowError, TypeError, ValueError):
+        raise ValueError(f"{key} must be a number, not {values[key]!r:.40}") from None
 
 
 @contextmanager

@@ -24,6 +24,7 @@ log = logging.getLogger(__name__)
 # For a package without judgement types.
 _SOLVED = ("AC", "APE")
 _FREE = ("CE", "CTL")
+_REJECTED = ("WA", "PE", "NO", "RE", "RTE", "TLE", "MLE", "OLE")
 _NO_VERDICT = (None, "JE")
 
 
@@ -131,6 +132,9 @@ def _attempts(objects: PackageObjects, start: int) -> Iterator[tuple[Json, Attem
         if has_scores and attempt.accepted and attempt.score < float(problem.get("max_score") or 0):
             attempt = replace(attempt, accepted=False)
         yield submission, attempt
+    known = {*objects.collections["judgement-types"], *_SOLVED, *_FREE, *_REJECTED, *_NO_VERDICT}
+    if not has_scores and (others := set(map(_verdict, judgements.values())) - known):
+        log.warning("these verdicts are not defined, and count as rejections: %s", ", ".join(sorted(others)))
     if strangers:
         log.warning("left out: %s of teams that the package lacks", counted(strangers, "submission"))
 

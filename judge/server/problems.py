@@ -35,6 +35,7 @@ log = logging.getLogger(__name__)
 
 LARGEST_SAMPLE = 256 << 10
 LEADERBOARD_SAMPLES = 3
+ATTACHMENTS = "attachments"  # as in a Kattis package
 
 _SAMPLE = re.compile(r"(sample|example)s?([-_. ]?[0-9]+)?", re.IGNORECASE)
 
@@ -59,7 +60,7 @@ class LoadedProblem:
         statement = Path(self.problem.statement).name or "no statement in Markdown, HTML or PDF"
         return (
             f"{self.problem.label}: {self.problem.name}; {counted(len(public), 'public case')}{names}, "
-            f"{hidden} hidden; {statement}"
+            f"{hidden} hidden; {statement}{'; attachments' if self.problem.attachments else ''}"
         )
 
     def stored(self, name: str, *, final: bool) -> StoredCase:
@@ -109,6 +110,7 @@ def load_problem(contest: ContestConfig, config: ProblemConfig, judge: Judge, ki
             samples=[sample for case in samples if (sample := _shown(case))],
             statement=str(statement or ""),
             notes=list(_notes(first)),
+            attachments=str(folder / ATTACHMENTS) if folder and (folder / ATTACHMENTS).is_dir() else "",
             source=config.source,
         )
     public = frozenset(case.name for case in (*samples, *(cases if kind == "leaderboard" else ())))

@@ -63,6 +63,7 @@ class Problem:
     samples: Sequence[Sample] = ()
     statement: str = ""  # a path
     notes: Sequence[str] = ()  # how a program is called, and what it must print
+    attachments: str = ""  # a folder of files for the teams
     source: str = ""  # its cases, as contest.toml names them
 
 

@@ -66,6 +66,9 @@ def test_a_bare_run_works_from_a_wheel(root, source, tmp_path):
         names = archive.namelist()
     assert {name.partition("/")[0] for name in names if "dist-info" not in name} == {"judge"}
     assert not [name for name in names if "__pycache__" in name]
+    for folder in ("judge/server/web", "judge/starters/live"):
+        files = [path for path in (source / folder).rglob("*.*") if "__pycache__" not in path.parts]
+        assert {path.relative_to(source).as_posix() for path in files} <= set(names)
     installed = install(wheel, tmp_path)
     # Kernels that earlier tests have compiled save a minute here; any others are compiled now.
     (package,) = tmp_path.glob("venv/lib/*/site-packages/judge")

@@ -25,7 +25,7 @@ def visit(browser, server):
         contexts.append(browser.new_context(base_url=server.url, viewport={"width": width, "height": 800}))
         page = contexts[-1].new_page()
         page.on("pageerror", lambda error: incidents.append(error))
-        page.on("console", lambda message: incidents.append(message.text))
+        page.on("console", lambda message: "status of 401" in message.text or incidents.append(message.text))
         page.on("request", lambda request: request.url.startswith(server.url) or incidents.append(request))
         page.on("dialog", lambda dialog: dialog.accept())
         page.goto(path)
@@ -79,6 +79,12 @@ def test_a_whole_contest(visit, programs):
     follow(red, "Two numbers")
     assert red.locator("math msup").count() == 1
     red.get_by_label("Or paste your code").fill(programs.wrong)
+    red.get_by_label("Language").select_option("python")
+    red.context.clear_cookies()  # pasted code must outlast the end of a login
+    press(red, "Try on the samples")
+    follow(red, "Log in")
+    follow(log_in(red, "red"), "Two numbers")
+    assert red.get_by_label("Or paste your code").input_value() == programs.wrong
     red.get_by_label("Language").select_option("python")
     press(red, "Try on the samples")
     shows(red, "Accepted", ".result")

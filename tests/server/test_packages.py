@@ -123,6 +123,13 @@ def test_a_damaged_feed_is_refused_with_its_place(tmp_path, old, new, message):
         rows(tmp_path / "feed")
 
 
+def test_the_guides_table_with_a_fraction_and_an_undefined_verdict(tmp_path, root, caplog):
+    table = (root / "docs/contest-api.md").read_text().rpartition("```json")[2].partition("```")[0]
+    (tmp_path / "table.json").write_text(table.replace("900000", "900000.5").replace('"WA"', '"OK"'))
+    assert rows(tmp_path / "table.json") == [(1, "red", 1, 35), (2, "blue", 0, 0)]
+    assert "not defined, and count as rejections: OK" in caplog.text
+
+
 def real_contest(public_data, name):
     path = public_data / "contests" / f"{name}.json"
     return score_package(path, REGISTRY).board, json.loads(path.read_text())

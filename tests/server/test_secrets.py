@@ -8,13 +8,15 @@ CLOCKS = re.compile(r'data-countdown="\d+">[\d:]+|^\{"time": "[^"]+", "contest_t
 
 def test_before_the_start_only_the_jury_knows_of_a_problem(server, programs):
     config = 'start = 2099-01-01T00:00:00Z\n[[problem]]\nlabel = "Zebra"\ncases = "sum"\n'
-    server.write(config, {"sum/statement.md": "# Walrus\n\nAdd the penguins."}).start()
+    server.write(
+        config, {"sum/statement.md": "# Walrus\n\nAdd the penguins.", "sum/attachments/start.txt": "puffins"}
+    ).start()
     public, red, _, jury = server.everyone()
     jury.do("/problems/Zebra", source=programs.right, language="python")
     assert jury.feedback(1)["verdict"] == "AC"
     jury.do("/jury/messages", text="Mind the otters", problem="Zebra")
-    secrets = ["Walrus", "penguins", "otters", "Zebra"]
-    assert [secret in jury.all_it_can_read("Zebra") for secret in secrets] == [True] * 4
+    secrets = ["Walrus", "penguins", "otters", "puffins", "Zebra"]
+    assert [secret in jury.all_it_can_read("Zebra") for secret in secrets] == [True] * 5
     for client in (public, red):
         text = re.sub(r"/login\?next=\S+", "", client.all_it_can_read("Zebra"))
         assert [secret for secret in secrets if secret in text] == []
@@ -24,7 +26,7 @@ def test_before_the_start_only_the_jury_knows_of_a_problem(server, programs):
 
     token = red.feed()[-1]["token"]
     jury.do("/jury/clock", action="start")
-    assert [secret in red.all_it_can_read("Zebra") for secret in secrets] == [True] * 4
+    assert [secret in red.all_it_can_read("Zebra") for secret in secrets] == [True] * 5
     assert {"problems", "clarifications"} <= {event["type"] for event in red.feed(f"&since_token={token}")}
     assert (red.read("submissions"), set(red.rows())) == ([], {"red", "blue"})
 

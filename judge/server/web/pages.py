@@ -20,6 +20,7 @@ from judge.server.view import View
 from judge.server.web import streams
 from judge.server.web.rendering import download, page, redirect, static_files, with_cookie
 from judge.server.web.site import Access, Endpoint, Visit
+from judge.text.folders import walk
 
 log = logging.getLogger(__name__)
 
@@ -111,14 +112,23 @@ async def statement_pdf(visit: Visit) -> Response:
 
 
 async def samples(visit: Visit) -> Response:
-    """In a folder that `judge test` finds."""
     problem = visit.view.problem(visit.part("label"))
-    files = {}
+    return download(await asyncio.to_thread(_handout, problem), f"{problem.label}-samples.zip")
+
+
+def _handout(problem: Problem) -> bytes:
+    """The attachments, and the samples in a folder that `judge test` finds."""
+    folder, files = Path(problem.attachments), {}
+    try:
+        for path in walk(folder, follow_links=False) if problem.attachments else ():
+            files[path.relative_to(folder).as_posix()] = path.read_bytes()
+    except OSError as error:
+        raise JudgeError(f"{error.filename}: {error.strerror}") from None
     for number, sample in enumerate(problem.samples, 1):
         files[f"tests/{number}.in"] = sample.input.encode()
         if sample.answer is not None:
             files[f"tests/{number}.ans"] = sample.answer.encode()
-    return download(zipped(files), f"{problem.label}-samples.zip")
+    return zipped(files)
 
 
 async def submit(visit: Visit) -> Response:

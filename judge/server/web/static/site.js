@@ -151,6 +151,14 @@ form?.source.addEventListener("input", () => {
   form.language.value ||= localStorage.getItem("language") ?? "";
 });
 
+// If the login has ended or the server is down, pasted code is offered again until it has arrived.
+if (location.pathname.startsWith("/submissions/")) sessionStorage.clear();
+document.addEventListener("submit", event => event.target.matches(".who") && sessionStorage.clear());
+if (form) {
+  form.source.value ||= sessionStorage.getItem(form.dataset.draft) ?? "";
+  form.addEventListener("submit", () => sessionStorage.setItem(form.dataset.draft, form.source.value));
+}
+
 document.addEventListener("visibilitychange", listen);
 addEventListener("pagehide", () => updates?.close());
 addEventListener("pageshow", listen);
