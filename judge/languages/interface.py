@@ -9,7 +9,8 @@ from judge.sandbox import Capture, Data, Outcome
 
 INPUT_FILE, OUTPUT_FILE = "input.txt", "output.txt"  # for {input} and {output}, unless others are named
 LONGEST_ARGUMENT = 100_000  # Linux refuses one of 128 KB
-LINES = "{lines}"  # as a whole word, it becomes one argument for each line of the input
+# As a whole word, it becomes one argument for each line of the input. It is for detection; --args refuses it.
+LINES = "{lines}"
 
 _PLACEHOLDER = re.compile(r"\{(input|text|output|seed)\}")
 

@@ -95,8 +95,11 @@ class Judgement:
 
     def led_by(self, words: str) -> "Judgement":
         """The same judgement, with these words before its message and before a crash's cause."""
-        cause = {"cause": words + self.detail["cause"]} if "cause" in self.detail else {}
-        return replace(self, message=words + self.message, detail={**self.detail, **cause})
+        detail = dict(self.detail)
+        if "cause" in detail:
+            detail["cause"] = words + detail["cause"]
+            detail["lead"] = words + detail.get("lead", "")  # for reports that name the crash differently
+        return replace(self, message=words + self.message, detail=detail)
 
 
 @dataclass(frozen=True)

@@ -92,7 +92,7 @@ def _as_text(value: object) -> str | None:
 def one_line_reason(run: Run) -> str:
     """For a crash, what the runtime or the sanitizer called it says more than the exit status."""
     if run.verdict is Verdict.RE and (causes := _CAUSE.findall(_NOISE.sub("", run.detail.get("stderr", "")))):
-        return "".join(causes[-1])
+        return str(run.detail.get("lead", "")) + "".join(causes[-1])
     return run.message.partition("\n")[0]
 
 

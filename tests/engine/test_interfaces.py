@@ -127,7 +127,14 @@ def test_an_interface_is_in_the_key_only_when_set():
 
 @pytest.mark.parametrize(
     "settings",
-    [{"args": "{file}"}, {"args": "'"}, {"input_file": "../a"}, {"call": "f()"}, {"provide": "no-such-file"}],
+    [
+        {"args": "{file}"},
+        {"args": "{lines}"},
+        {"args": "'"},
+        {"input_file": "../a"},
+        {"call": "f()"},
+        {"provide": "no-such-file"},
+    ],
 )
 def test_bad_interfaces_are_refused(settings, twice):
     with pytest.raises(JudgeError):

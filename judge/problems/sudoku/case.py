@@ -136,7 +136,7 @@ def _what_followed(outcome: Outcome) -> str:
     if outcome.exceeded or outcome.exit_code == 0:
         return "the program did not end in time"
     if _END_OF_INPUT.search(outcome.stderr.tail(1000)):
-        return "then the program waited for a key or for more input, and there is none"
+        return "then the program waited for a key or for more input"
     if outcome.exit_code > 0 and not outcome.stderr.size:
         return "then the program exited with an error (main must return 0)"
     return "then the program exited with an error"

@@ -5,6 +5,7 @@ import shutil
 import pytest
 
 import judge
+from judge.reports.explaining import one_line_reason
 
 PUZZLE = ".23456789456.8912378912345.234567891567.91234891234567345678912678912.45912345678"
 CLASH = "11" + "." * 79
@@ -117,9 +118,14 @@ def test_a_right_function_does_not_hide_a_wrong_main(judged_source):
         ("print([1] * 81)", "WA", "it ignores its input: it prints the same grid whatever the input; "),
         ("def solve(s): return fill(cells(s))", "PE", "it reads no puzzle, but its function solves easy"),
         (
-            "print(fill(cells(open(0).read())))\nraise EOFError",
+            "print(fill(cells(''.join(input() for _ in range(9)))))\ninput('Press Enter')",
             "RE",
-            "the grid was right, but then the program w",
+            "the grid was right, but then the program waited for a key",
+        ),
+        (
+            "print(fill(cells(open(0).read())))\nexit(1)",
+            "RE",
+            "the grid was right, but then the program exited with an error",
         ),
     ],
 )
@@ -127,6 +133,7 @@ def test_failures_in_the_authors_terms(source, verdict, message, judged_source):
     run = judged_source(source, **({"format": "spaced"} if verdict == "RE" else {}))
     assert run.verdict == verdict
     assert run.message.startswith(message)
+    assert one_line_reason(run).startswith(message)
 
 
 @pytest.mark.parametrize("text", ["Invalid input", "Checking... invalid!", "Error: duplicate in row 1"])
