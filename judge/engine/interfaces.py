@@ -5,11 +5,13 @@ from pathlib import Path
 from judge.config.options import words
 from judge.config.settings import Settings
 from judge.errors import JudgeError
-from judge.languages.imports import C_FAMILY, suffix_of
+from judge.languages.definitions import built_in_languages, configured_languages
+from judge.languages.imports import C_AND_CPP, C_FAMILY, suffix_of
 from judge.languages.reading import MAX_BYTES
 from judge.languages.recognition import is_machine_code
 from judge.languages.source_text import clean_source
 from judge.model.interface import Interface
+from judge.model.program import Language
 from judge.text.folders import walk
 
 
@@ -31,7 +33,17 @@ def stated_interface(settings: Settings) -> Interface:
         provided=_read(paths),
         include=tuple(_headers_in(Path(folder)) for folder in settings.include),
         define=settings.define,
+        driver_language=_c_or_cpp(driver, settings),
     )
+
+
+def _c_or_cpp(file: str, settings: Settings) -> Language | None:
+    """The file's language, with the settings' flags, if it is one of these two."""
+    if suffix_of(file) not in C_AND_CPP:
+        return None
+    name, built_in = "c" if suffix_of(file) == ".c" else "cpp", built_in_languages()
+    tables = {spelt: table for spelt, table in settings.languages.items() if spelt.lower() == name}
+    return configured_languages(tables, built_in).get(name, built_in[name])
 
 
 def _headers_in(folder: Path) -> dict[str, bytes]:

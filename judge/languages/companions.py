@@ -71,6 +71,11 @@ def import_root(folder: Path, paths: Iterable[Path]) -> Path:
     return folder
 
 
+def functions_defined_in(code: str) -> set[str]:
+    """For C or C++ code without its comments."""
+    return {name for name, end in _C_FUNCTION.findall(code) if end == "{"}
+
+
 def _is_inside(module: str, folder: Path) -> bool:
     """Whether `package.member` is a member of this very folder."""
     package, _, rest = module.partition(".")
@@ -273,7 +278,7 @@ def _declared_in(path: Path) -> set[str] | None:
 
 def _declared(suffix: str, code: str) -> set[str]:
     if suffix in C_AND_CPP:
-        return {name for name, end in _C_FUNCTION.findall(code) if end == "{"}
+        return functions_defined_in(code)
     return {name for found in _DECLARATIONS[suffix].finditer(code) for name in found.groups() if name}
 
 

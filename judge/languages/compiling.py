@@ -10,6 +10,7 @@ from judge.languages.blame import is_machines_fault, is_sources_fault
 from judge.languages.build_cache import Build, cached_build
 from judge.languages.commands import BINARY, BUILD, job_for
 from judge.languages.definitions import built_in_languages
+from judge.languages.imports import is_header, suffix_of
 from judge.languages.layout import is_java
 from judge.languages.precompiled import PrecompiledHeader, header_for
 from judge.languages.project_builds import Command, compile_commands
@@ -43,6 +44,8 @@ def build_program(program: Program, host: Host) -> Build:
     language = program.language
     if not language.compile:
         return Build()
+    if is_header(program.main) and suffix_of(program.main) not in language.extensions:
+        return Build(error=f"{program.main}: a header is not a whole program; give a main file with --driver")
     tool = tool_for(language.compile, language)
     # What compiles outside the sandbox may not compile inside it.
     compiler = digest(toolchain_version(language), _stamp(tool), os.uname().machine, host.hides_files)

@@ -4,18 +4,22 @@ import posixpath
 import re
 import site
 import sys
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
 from importlib.machinery import PathFinder
 from pathlib import Path
 
 from judge.errors import JudgeError
-from judge.languages.commands import INCLUDED
+from judge.languages.commands import BUILD, INCLUDED
+from judge.languages.companions import functions_defined_in
 from judge.languages.executor import CompileError
-from judge.languages.imports import C_AND_CPP
+from judge.languages.imports import C_AND_CPP, is_header, suffix_of
 from judge.languages.reading import SourceFiles, make_program
+from judge.languages.source_text import bare_code, clean_source
+from judge.languages.wrappers import COMMAND_VARIABLE, is_wrapper
 from judge.model.interface import Interface, is_copy
-from judge.model.program import Program
+from judge.model.program import Language, Program
 
 _DRIVERS = Path(__file__).parent / "drivers"
 _CALL_DRIVER = "judge_call.py"
@@ -68,50 +72,97 @@ def _assembled(program: Program, interface: Interface) -> Program:
 
 
 def _with_added_code(program: Program, interface: Interface) -> Program:
-    files = _with_provided(program, interface)
+    files = _with_provided(program, interface.provided)
     if interface.call:
         main = _beside_main(program, _CALL_DRIVER)
         files[main] = _call_driver(program, files, interface).encode()
         return _remade(program, files, main)
+    if interface.driver and is_wrapper(interface.driver, interface.provided[interface.driver]):
+        return _with_wrapper(program, interface)
     if interface.driver:
         return _with_driver(program, files, interface)
     return _remade(program, files, program.main)
 
 
-def _with_provided(program: Program, interface: Interface) -> dict[str, bytes]:
+def _with_provided(program: Program, provided: Mapping[str, bytes]) -> dict[str, bytes]:
     """A provided file replaces each of the program's copies, or else goes beside the main file."""
     files = {**program.files, **program.unreached}
     own = list(files)
-    for name, data in interface.provided.items():
+    for name, data in provided.items():
         copies = [place for place in own if is_copy(place, name)]
         files |= dict.fromkeys(copies or [_beside_main(program, name)], data)
     return files
 
 
+def _with_wrapper(program: Program, interface: Interface) -> Program:
+    """The program is built as it is. The script gets a folder of its own, so that it replaces no file."""
+    provided = dict(interface.provided)
+    script = clean_source(provided.pop(interface.driver))
+    made = _remade(program, _with_provided(program, provided), program.main)
+    place = f"{BUILD}/{interface.driver}"
+    return replace(made, files={**made.files, place: script}, wrapper=place)
+
+
 def _with_driver(program: Program, files: dict[str, bytes], interface: Interface) -> Program:
-    language, suffix = program.language, Path(interface.driver).suffix.lower()
-    if suffix not in language.extensions:
-        raise CompileError(
-            f"a program in {language.title} cannot be built with the driver {interface.driver}"
-        )
+    own_extensions = program.language.extensions
+    program = replace(program, language=_language_with_driver(program, interface))
     main, own_main = _beside_main(program, interface.driver), program.main
     files[main] = interface.provided[interface.driver]
-    sources = [place for place in program.files if Path(place).suffix.lower() in language.extensions]
+    sources = [place for place in program.files if suffix_of(place) in own_extensions]
     if sources == [main]:  # the student's only file is no copy of the driver, though it has its name
         own_main = _beside_main(program, f"submitted_{interface.driver}")
         files[own_main] = program.files[main]
-    if len(sources) == 1 and _is_c_or_cpp(program):
+    if len(sources) == 1 and _is_c_or_cpp(program) and _only_tries_out_headers(own_main, main, files):
+        del files[own_main]  # it would define the headers' functions a second time
+        return _remade(program, files, main)
+    if len(sources) <= 1 and _is_c_or_cpp(program):
         files[own_main] = _C_MAIN.sub(rb"\1\2submitted_main", files[own_main])
     driven = _remade(program, files, main)
-    missing = _missing_source(driven, suffix)
+    missing = _missing_header(driven) if is_header(own_main) else _missing_source(driven, interface.driver)
     if missing and not interface.provides(own_main):
         files[missing] = files.pop(own_main)
         return _remade(program, files, main)
     return driven
 
 
-def _missing_source(driven: Program, suffix: str) -> str | None:
+def _language_with_driver(program: Program, interface: Interface) -> Language:
+    """C and C++ together are built as C++. Headers alone take the driver's language."""
+    language, other = program.language, interface.driver_language
+    if suffix_of(interface.driver) in language.extensions:
+        return language
+    if other and _is_c_or_cpp(program):
+        if is_header(program.main):
+            return other
+        if ".cpp" in other.extensions:  # the C files keep their names, so that they can be compiled as C
+            return replace(other, extensions=(*other.extensions, ".c"))
+        return language
+    raise CompileError(
+        f"a program in {language.title} cannot be built with the driver {interface.driver}; "
+        f"give a driver in {language.title}, or a script that starts the command in ${COMMAND_VARIABLE}"
+    )
+
+
+def _only_tries_out_headers(place: str, driver: str, files: Mapping[str, bytes]) -> bool:
+    """Whether the driver's functions are defined in headers, and this file has none that is needed."""
+    headers = "\n".join(bare_code(data) for name, data in files.items() if is_header(name))
+    in_driver = set(re.findall(r"\w+", bare_code(files[driver])))
+    needed = {*in_driver, *re.findall(r"\w+", headers)} - {"main"}
+    defined = functions_defined_in(bare_code(files[place]))
+    return "main" in defined and not defined & needed and bool(functions_defined_in(headers) & in_driver)
+
+
+def _missing_header(driven: Program) -> str | None:
+    """The first header that the driver includes in quotes and does not have."""
+    found = {posixpath.basename(name) for name in driven.files}
+    wanted = re.findall(r'#\s*include\s*"([\w.-]+)"', driven.files[driven.main].decode(errors="replace"))
+    return next(
+        (_beside_main(driven, name) for name in wanted if is_header(name) and name not in found), None
+    )
+
+
+def _missing_source(driven: Program, driver: str) -> str | None:
     """The first source file that the driver asks for and does not have."""
+    suffix = suffix_of(driver)
     if suffix not in _NEEDED:
         return None
     for stem in re.findall(_NEEDED[suffix], driven.files[driven.main].decode(errors="replace")):

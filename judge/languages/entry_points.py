@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import PurePosixPath
 
 from judge.errors import JudgeError
-from judge.languages.imports import files_used_by
+from judge.languages.imports import files_used_by, is_header
 from judge.languages.layout import has_entry_point, is_test
 from judge.languages.notebooks import is_notebook, script_of
 from judge.languages.recognition import recognise
@@ -58,6 +58,13 @@ def entry_points(files: Mapping[str, bytes], languages: Mapping[str, Language]) 
     # Where scripts import each other in a circle, any of them may be the one.
     candidates = [place for place in sources if has_main[place] or place in (unimported or scripts)]
     return candidates or executables or list(sources)
+
+
+def outermost_header(files: Mapping[str, bytes]) -> str | None:
+    """What stands for the main file where there are only headers: the first that no other one includes."""
+    headers = sorted(filter(is_header, files))
+    included = {used for header in headers for _, used in files_used_by(header, files)}
+    return min(headers, key=lambda header: header in included, default=None)
 
 
 def likeliest(

@@ -20,6 +20,7 @@ from judge.languages.project_builds import run_command
 from judge.languages.reading import RUN_FILES
 from judge.languages.recognition import shebang
 from judge.languages.toolchains import MissingToolchain, Tool, find_tool, tool_for
+from judge.languages.wrappers import wrapped
 from judge.model.case import Feed
 from judge.model.program import Program
 from judge.sandbox import Capture, Host, HostFailed, Job, Limits, Outcome
@@ -81,7 +82,8 @@ class ProgramExecutor:
             bare = installed.jobs[key] = replace(bare, readable=(folder, *bare.readable, *bytecode))
         env = {**bare.env, **program.environment, **feed.env}
         files = {**_apart_from(feed, installed.data), **feed.files} if installed.data else feed.files
-        return Job(bare.argv + feed.args, limits, feed.stdin, env, bare.readable, files, feed.collect)
+        job = Job(bare.argv + feed.args, limits, feed.stdin, env, bare.readable, files, feed.collect)
+        return wrapped(job, program, str(installed.folder)) if program.wrapper else job
 
     def execute(self, program: Program, feed: Feed, limits: Limits) -> Outcome:
         """Build once and run. Raises CompileError or MissingToolchain."""
@@ -154,7 +156,7 @@ def _data_files(program: Program) -> dict[str, bytes]:
     data, room = {}, _MAX_DATA_BYTES
     for name in sorted(names, key=lambda name: len(program.files[name])):
         room -= len(program.files[name])
-        if room >= 0 and name != program.main:
+        if room >= 0 and name not in (program.main, program.wrapper):
             data[name] = program.files[name]
     nearer = {name.removeprefix(beside): data[name] for name in data if name.startswith(beside)}
     tops = {name.partition("/")[0] for name in nearer}

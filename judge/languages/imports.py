@@ -35,6 +35,10 @@ def suffix_of(name: str) -> str:
     return PurePosixPath(name).suffix.lower()
 
 
+def is_header(name: str) -> bool:
+    return suffix_of(name) in HEADERS
+
+
 def folders_above(name: str) -> list[str]:
     """The file's own folder, and then each one above it. The last is "", the program's folder."""
     return ["/".join(parent.parts) for parent in PurePosixPath(name).parents]

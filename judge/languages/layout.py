@@ -11,6 +11,7 @@ from judge.languages.imports import (
     RENAMABLE,
     files_used_by,
     folders_above,
+    is_header,
     python_modules,
     suffix_of,
 )
@@ -66,6 +67,8 @@ def lay_out(files: Mapping[str, bytes], main: str, language: Language) -> Progra
             and not (is_test(name) or _TEST_FRAMEWORK.search(data))
         }
         return ProgramLayout(placed, used[main].place, tuple(java.place for java in used.values()), unreached)
+    if is_header(main) and suffix_of(main) not in language.extensions:  # it keeps its name for a driver
+        return ProgramLayout(files, main, (main,))
     files, main = _rooted(files, main)
     placed = _with_names_restored(files, main)
     sources = [main]

@@ -27,6 +27,7 @@ Command = tuple[str, ...]
 
 _PLAIN_PATH = re.compile(r"[^{}:]*")  # braces would be placeholders, and a colon separates paths
 _RESOURCES = re.compile(r"(?:[^{}:]*/)?resources(?=/)")
+_EXTERN_C = re.compile(rb'\bextern\s*"C"')
 # How a tool is told of the folders that hold modules.
 _MODULE_OPTIONS = {"ghc": "-i", "fpc": "-Fu", "perl": "-I", "ruby": "-I"}
 
@@ -40,7 +41,8 @@ def compile_commands(program: Program) -> list[Command]:
     if tool == "javac" and (jars := _jars(program)) and not {"-cp", "-classpath"} & set(command):
         return [(command[0], "-cp", ":".join(jars), *command[1:])]
     if suffix in C_AND_CPP and "-idirafter" in command:
-        return [(*command, *(word for folder in _header_folders(program) for word in ("-idirafter", folder)))]
+        search = [word for folder in _header_folders(program) for word in ("-idirafter", folder)]
+        return _with_c_compiled_first(program, (*command, *search))
     if tool == "ocamlopt" and "-impl" in command:
         at = command.index("-impl")
         modules = [name for name in _reached(program)[:-1] if _PLAIN_PATH.fullmatch(name)]
@@ -126,6 +128,25 @@ def _header_folders(program: Program) -> list[str]:
             if posixpath.normpath(posixpath.join(posixpath.dirname(name), wanted)) not in sources:
                 folders |= {other[: -len(wanted) - 1] for other in sources if other.endswith(f"/{wanted}")}
     return [f"./{folder}" for folder in sorted(folders - {"include"}) if _PLAIN_PATH.fullmatch(folder)]
+
+
+def _with_c_compiled_first(program: Program, command: Command) -> list[Command]:
+    """A C++ compiler takes `.c` files for C++. That suits a program unless it says `extern "C"`."""
+    in_c = [name for name in program.sources if suffix_of(name) == ".c"]
+    is_mixed = bool(in_c) and suffix_of(program.main) != ".c" and "{sources}" in command
+    if not is_mixed or not all(map(_PLAIN_PATH.fullmatch, program.sources)):
+        return [command]
+    if not any(map(_EXTERN_C.search, own_files(program).values())):
+        return [command]
+    objects = {name: f"{BUILD}/{number}.o" for number, name in enumerate(in_c)}
+    commands = []
+    for name, built in objects.items():
+        replaced = {"{sources}": f"./{name}", "{binary}": built}
+        words = [replaced.get(word, word) for word in command[1:] if not word.startswith("-std=")]
+        commands.append((command[0], "-x", "c", "-c", *words))
+    at = command.index("{sources}")
+    linked = [objects.get(name, f"./{name}") for name in program.sources]
+    return [*commands, (*command[:at], *linked, *command[at + 1 :])]
 
 
 def _cargo_commands(program: Program, command: Command) -> list[Command]:

@@ -12,7 +12,7 @@ from judge.digests import digest
 from judge.errors import JudgeError, unknown
 from judge.languages.commands import BUILD
 from judge.languages.companions import Neighbourhood, import_root, is_test_data
-from judge.languages.entry_points import entry_points, likeliest
+from judge.languages.entry_points import entry_points, likeliest, outermost_header
 from judge.languages.imports import C_AND_CPP, HEADERS
 from judge.languages.layout import has_entry_point, lay_out
 from judge.languages.notebooks import is_notebook, script_of
@@ -164,7 +164,10 @@ def _find_main(
     candidates = entry_points(source.files, {preferred.name: preferred}) if preferred else []
     candidates = candidates or entry_points(source.files, languages)
     if not candidates:
-        raise JudgeError(f"{source.label}: the folder holds no source file in a known language")
+        header = outermost_header(source.files)
+        if header is None:
+            raise JudgeError(f"{source.label}: the folder holds no source file in a known language")
+        return header
     left = likeliest(candidates, source.files, expected)
     if len(left) > 1 and all(has_entry_point(place, source.files[place]) is False for place in left):
         raise JudgeError(f"{source.label}: no file in the folder has a main function")

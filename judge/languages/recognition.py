@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping
 from pathlib import Path, PurePosixPath
 
+from judge.languages.imports import is_header
 from judge.languages.source_text import clean_source
 from judge.model.program import EXECUTABLE, Language
 
@@ -25,13 +26,15 @@ def recognise(
     """None for a file that is not a program, such as data that only has a language's extension.
 
     Of the languages with one extension, the last that the text looks like wins. If it looks like none, but
-    the caller knows that it `is_program`, the first wins.
+    the caller knows that it `is_program`, the first wins. Such a header is C++ until it meets its driver.
     """
     path = PurePosixPath(name)
     head, suffix = data[:_HEAD_BYTES], path.suffix.lower()
     if is_machine_code(head):
         return None if _LIBRARY.search(path.name) else languages.get(EXECUTABLE)
     if path.suffix == ".C" and _ONLY_CPP.search(head):  # C++ on Unix, C from a system without lower case
+        suffix = ".cpp"
+    if is_program and is_header(name) and not any(suffix in known.extensions for known in languages.values()):
         suffix = ".cpp"
     latest_first = list(languages.values())[::-1]
     claiming = [language for language in latest_first if suffix in language.extensions]

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 
 from judge.digests import digest
+from judge.model.program import Language
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,8 @@ class Interface:
     # For C and C++: the files of each folder of headers, and the macros.
     include: tuple[Mapping[str, bytes], ...] = field(default=(), repr=False, hash=False)
     define: tuple[str, ...] = field(default=(), repr=False)
+    # Of a driver in C or C++, which may be built with a program in the other one.
+    driver_language: Language | None = field(default=None, repr=False)
 
     def __bool__(self) -> bool:
         return self != PLAIN

@@ -100,6 +100,7 @@ class Program:
     # Java classes that the main file does not lead to. They are not built, but a driver may need them.
     unreached: Mapping[str, bytes] = field(default_factory=dict, repr=False, hash=False)
     run_files: tuple[str, ...] = ()  # further files of each run, which it also finds beside its main file
+    wrapper: str = ""  # one of its files: a script that is started in its place, and starts the program
 
     @property
     def environment(self) -> dict[str, str]:
@@ -117,6 +118,7 @@ class Program:
             *(f"{name}={value}" for name, value in sorted(self.parameters.items())),
             *(part for name in sorted(self.unreached) for part in ("unreached", name, self.unreached[name])),
             *(f"run file {name}" for name in self.run_files),
+            *([f"wrapper {self.wrapper}"] if self.wrapper else []),
         )
 
 

@@ -25,7 +25,7 @@ def twice(tmp_path_factory):
             submission = judge.Submission.from_source(source, name, parameters=parameters)
             return shared.submit(submission, folder, **settings).result()[0]
 
-        run.folder = folder
+        run.folder, run.judge = folder, shared
         yield run
 
 
@@ -149,3 +149,65 @@ def test_programs_take_parameters(twice, tmp_path):
     stored = list(results.submissions.values())
     assert [submission.about["parameters"] for submission in stored] == [{"k": 2}, {"k": 3}]
     assert stored[0].digest != stored[1].digest
+
+
+C_DRIVER = '#include <stdio.h>\n%s\nint main() { printf("%%d", f(21)); }'
+TWICE_IN_C = "int f(int n) { return 2 * n; }"
+ONLY_C = "int f(int new) { return 2 * new; }"
+
+
+@pytest.mark.skipif(not shutil.which("g++"), reason="no C++ compiler")
+@pytest.mark.parametrize(
+    ("driver", "declaration", "files"),
+    [
+        ("main.cpp", '#include "f.h"', {"f.h": "auto f(auto n) { return 2 * n; }"}),
+        ("main.c", '#include "f.h"', {"ada.h": f'#include "a.h"\n{ONLY_C}', "a.h": ""}),
+        ("main.c", '#include "f.h"', {"f.h": TWICE_IN_C, "main.c": '#include "f.h"\nint main() { f(1); }'}),
+        ("main.cpp", "int f(int);", {"a.c": TWICE_IN_C + "\nint main() {}"}),
+        ("main.cpp", 'extern "C" int f(int);', {"a.c": ONLY_C}),
+        ("main.c", "int f(int);", {"a.cpp": "int f(int n) { return int{2} * n; }"}),
+    ],
+)
+def test_headers_c_and_cpp_go_with_either_driver(driver, declaration, files, twice, tmp_path):
+    (tmp_path / "ada").mkdir()
+    for name, source in files.items():
+        (tmp_path / "ada" / name).write_text(source)
+    (tmp_path / driver).write_text(C_DRIVER % declaration)
+    submission = judge.Submission.from_path(tmp_path / "ada")
+    [run] = twice.judge.submit(submission, twice.folder, driver=tmp_path / driver).result()
+    assert run.verdict == "AC", run.message
+
+
+def test_a_header_needs_a_driver(twice):
+    run = twice(TWICE_IN_C, "f.h")
+    assert (run.verdict, run.message) == (
+        "CE",
+        "f.h: a header is not a whole program; give a main file with --driver",
+    )
+
+
+PYTHON_WRAPPER = (
+    "import os, shlex, subprocess\nsubprocess.run([*shlex.split(os.environ['JUDGE_PROGRAM']), input()])"
+)
+
+
+@pytest.mark.parametrize(
+    ("driver", "script", "name", "source"),
+    [
+        ("main.py", PYTHON_WRAPPER, "main.py", "import sys\nprint(2 * int(sys.argv[1]))"),
+        (
+            "run.sh",
+            'read n\r\neval "$JUDGE_PROGRAM $n"\r\n',
+            "ada's file.c",
+            "#include <stdio.h>\n#include <stdlib.h>\n"
+            'int main(int n, char **a) { printf("%d", 2 * atoi(a[1])); }',
+        ),
+    ],
+)
+def test_a_script_may_start_the_program(driver, script, name, source, twice, tmp_path):
+    if name.endswith(".c") and not shutil.which("gcc"):
+        pytest.skip("no C compiler")
+    (tmp_path / driver).write_text(script)
+    run = twice(source, name, driver=tmp_path / driver, allow_processes=True)
+    assert run.verdict == "AC", run.message
+    assert "needs --allow-processes" in twice(source, name, driver=tmp_path / driver).message
