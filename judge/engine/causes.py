@@ -45,11 +45,16 @@ def with_cause(
     return judgement.led_by(f"{cause}; ") if cause else judgement
 
 
+def reported_missing_file(outcome: Outcome) -> str:
+    """The name of a file that is not there according to the program's stderr, or ""."""
+    found = _MISSING_FILE.search(decode(outcome.stderr.tail(STDERR_EXAMINED)))
+    return shorten(next(filter(None, found.groups())).strip(), 200) if found else ""
+
+
 def _missing_file(outcome: Outcome, program: Program, feed: Feed) -> str:
     """The name of a file that the program failed to open, or ""."""
-    found = _MISSING_FILE.search(decode(outcome.stderr.tail(STDERR_EXAMINED)))
-    if found:
-        return shorten(next(filter(None, found.groups())).strip(), 200)
+    if reported := reported_missing_file(outcome):
+        return reported
     # C and C++ fail without a word, so only the source can tell.
     source = program.files[program.main]
     if outcome.stdout.size or _CONDITIONAL_CODE.search(source):

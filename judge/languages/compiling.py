@@ -32,6 +32,7 @@ _OVERRUNS = {
     "scratch": f"wrote more than {LIMITS.scratch_mb} MB",
 }
 
+_RELATIVE_GO_IMPORT = re.compile(rb'(?m)^\s*(?:import\s*\(?\s*)?(?:[\w.]+\s+)?"\.\.?/[\w./-]+"\s*[;)]?\s*$')
 _GO_CACHE = ".gocache"
 _GO_PACKAGES = (
     "bufio bytes container/heap container/list encoding/json errors flag fmt io io/ioutil log math math/big "
@@ -122,7 +123,9 @@ def _compile_job(
 def _with_offline_go_module(job: Job, program: Program) -> Job:
     """Take out of go.mod what an offline or older Go would refuse, though the program may not need it."""
     if "go.mod" not in program.files:
-        return job
+        # Older projects import their packages by relative paths, which modules do not allow.
+        is_relative = _RELATIVE_GO_IMPORT.search(b"\n".join(program.files[name] for name in program.sources))
+        return replace(job, env={"GO111MODULE": "off", **job.env}) if is_relative else job
     manifest = re.sub(rb"(?m)^(go \d+\.\d+)\S*|^toolchain .*", rb"\1", program.files["go.mod"])
     if b"=>" not in manifest and "vendor/modules.txt" not in program.files:
         manifest = re.sub(rb"(?m)^require\s*(?:\([^)]*\)|.*)", b"", manifest)  # often only for the tests

@@ -67,8 +67,9 @@ def _assembled(program: Program, interface: Interface) -> Program:
         program = _with_added_code(program, interface)
     if (interface.include or interface.define) and _is_c_or_cpp(program) and program.language.compile:
         program = _with_headers_and_macros(program, interface)
-    names = (interface.input_file, interface.output_file)
-    return replace(program, run_files=tuple(name for name in names if name and "/" not in name))
+    names = (interface.input_file, *interface.input_copies, interface.output_file)
+    inner = (name for name in names if name and not name.startswith("/") and ".." not in name.split("/"))
+    return replace(program, run_files=tuple(inner))
 
 
 def _with_added_code(program: Program, interface: Interface) -> Program:

@@ -24,8 +24,14 @@ _READS_STDIN = re.compile(
     r"|\b(?:open|readFileSync)\s*\(\s*0",
     re.IGNORECASE,
 )
+_OPENS_FILE = re.compile(r"\bopen\s*\(|\bFile\.|read_?(?:text|file|csv)|loadtxt|genfromtxt", re.IGNORECASE)
+_EXAMPLE = re.compile("example|demo", re.IGNORECASE)
 _PRINTS = re.compile(r"\b(?:print|puts|echo|console\.log|(?:stdout|io)\.write\()")
 _MAY_READ = re.compile(r"stdin|input|scanf|getchar|\bcin\b|System\.in|read|open\s*\(", re.IGNORECASE)
+_NEEDS_A_SCREEN = re.compile(
+    rb"(?m)^[ \t]*(?:import|from|#[ \t]*include|require)\b.{0,20}?"
+    rb"\b(?:[tT]kinter|pygame|PyQt\d|PySide\d|kivy|n?curses|flask|streamlit|javax\.swing|javafx|SFML|SDL2?|gtk)\b"
+)
 # The test by which a script does something only when it is run, and not when it is imported.
 _GUARD = re.compile(r"^(?:if|unless)\b.*(?:__main__|require\.main|module\.parent|__FILE__)", re.MULTILINE)
 _DEFINITION = re.compile(r"(?:(?:export|async|local) +)*(?:def|class|function|module|sub) +([\w.]+)")
@@ -76,6 +82,7 @@ def likeliest(
         lambda place: is_expected(place, expected),
         lambda place: not is_test(place),
         is_named_main,
+        lambda place: not _NEEDS_A_SCREEN.search(texts[place]),
         lambda place: not is_timing(place),
         lambda place: does_something(place, texts[place]),
         lambda place: not is_notebook(place),
@@ -131,16 +138,27 @@ def code_of(place: str, data: bytes) -> bytes:
 
 def _is_side_script(place: str, sources: Mapping[str, bytes], uses: Mapping[str, set[str]]) -> bool:
     """Whether the file imports the program only to test it, time it or try it out."""
-    if not uses[place] or is_named_main(place):
+    if not uses[place]:
         return False
     used = list(uses[place])
     for name in used:
         used += uses[name] - {*used, place}
+    reached = _reached(sources[place], [sources[name] for name in used])
+    console_programs = [
+        name for name in used if runs_alone(sources[name]) and not _NEEDS_A_SCREEN.search(sources[name])
+    ]
+    if is_named_main(place):  # only one that reads nothing at all can be a mere demonstration
+        return bool(console_programs) and not (_READS_STDIN.search(reached) or _OPENS_FILE.search(reached))
+    if console_programs and _NEEDS_A_SCREEN.search(sources[place]):
+        return True
     if is_notebook(place):
         return any(does_something(name, sources[name]) for name in used)
     if any(is_test(place) and not is_test(name) for name in used):
         return True
-    if _READS_STDIN.search(_reached(sources[place], [sources[name] for name in used])):
+    is_example_with_input = _EXAMPLE.search(place) and _OPENS_FILE.search(reached)
+    if is_example_with_input and not console_programs:
+        return False
+    if _READS_STDIN.search(reached):
         return is_timing(place) and any(runs_alone(sources[name]) and not is_timing(name) for name in used)
     return any(runs_alone(sources[name]) or (is_timing(place) and not is_timing(name)) for name in used)
 

@@ -26,6 +26,8 @@ from judge.model.program import Program
 from judge.sandbox import Capture, Host, HostFailed, Job, Limits, Outcome
 from judge.sandbox.jobs import Imports
 
+ALL_FILES = "./**/*"  # to collect; spelt so that it names no data file as being in the way of the output
+
 _STDERR_TAIL = 16384  # V8 prints a native stack trace after its message
 _MAX_JOBS = 16  # for each program
 _MAX_DATA_BYTES = 32 << 20  # copied to the working folder of each run
@@ -137,12 +139,15 @@ class ProgramExecutor:
             for name, data in files.items():
                 _write_executable(folder / name, data)
             main = folder / program.main
-            links = {place / name for place in (folder, folder / BUILD, main.parent) for name in RUN_FILES}
-            links |= {main.with_name(name) for name in program.run_files if name != main.name}
-            for link in links:
-                if not link.is_dir():
+            links = {
+                place / name: name for place in (folder, folder / BUILD, main.parent) for name in RUN_FILES
+            }
+            links |= {main.parent / name: name for name in program.run_files if name != main.name}
+            for link, name in links.items():
+                if not link.is_dir() and not any(up in links or up.is_file() for up in link.parents):
+                    link.parent.mkdir(parents=True, exist_ok=True)
                     link.unlink(missing_ok=True)
-                    link.symlink_to(self.host.scratch / link.name)
+                    link.symlink_to(self.host.scratch / name)
         except OSError as error:
             message = f"could not copy the program to {self.host.private}: {error.strerror}"
             raise HostFailed(message) from error

@@ -19,10 +19,14 @@ def feed_through(interface: Interface, feed: Feed, seed: int) -> Feed:
     """The case's feed, with the interface's arguments and files."""
     if not interface:
         return feed
+    if interface.rewrite:
+        rewritten = interface.rewrite(_as_argument(feed.stdin)).encode()
+        feed = replace(feed, stdin=rewritten, files={**feed.files, INPUT_FILE: rewritten})
     input_file, output_file = interface.input_file or INPUT_FILE, answer_file(interface)
     files = {**interface.provided, **feed.files}
     if interface.input_file or _uses(interface, "{input}"):
         files[input_file] = _as_argument(feed.stdin).encode() if interface.omits_last_line_end else feed.stdin
+        files |= dict.fromkeys(interface.input_copies, files[input_file])
     if "/" in output_file:
         files[output_file.rpartition("/")[0] + "/"] = b""
     values = {"input": input_file, "output": output_file, "seed": str(seed)}

@@ -41,7 +41,7 @@ _TEST = re.compile(
 )
 _TEST_FRAMEWORK = re.compile(
     rb"(?:include|import|using)\b.{0,40}\b(?:gtest|gmock|catch2?|doctest|cppunit|criterion|unity|CUnit|boost/test"
-    rb"|junit|kotlin\.test|NUnit|Xunit|TestTools)\b"
+    rb"|benchmark/benchmark|junit|kotlin\.test|NUnit|Xunit|TestTools)\b"
 )
 
 

@@ -1,6 +1,6 @@
 """How a program is called: its arguments, its files, and any code that is built with it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 
@@ -29,6 +29,10 @@ class Interface:
     define: tuple[str, ...] = field(default=(), repr=False)
     # Of a driver in C or C++, which may be built with a program in the other one.
     driver_language: Language | None = field(default=None, repr=False)
+
+    # Only detection sets these.
+    input_copies: tuple[str, ...] = ()  # further files with the content of the input file
+    rewrite: Callable[[str], str] | None = field(default=None, repr=False)  # applied to the input first
 
     def __bool__(self) -> bool:
         return self != PLAIN

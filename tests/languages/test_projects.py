@@ -82,6 +82,10 @@ def test_nothing_comes_from_outside_or_in_disguise(write, languages):
         {"s.py": FRONT, "core.py": SOLVER, "tests/check.py": "import core\nprint(1)"},
         {"s.py": "import io2\nprint(io2.get())", "io2.py": "def get():\n    return input()\n" + SOLVER},
         {"s.py": SOLVER, "unused.py": CORE, "notes.ipynb": "{}"},
+        {"s.py": SOLVER, "main.py": "import s\nprint(s.twice(21))"},
+        {"s.py": SOLVER, "window.py": "import s, tkinter, sys\ntkinter.Tk(s.twice(sys.argv[1]))"},
+        {"s.py": SOLVER, "game.py": "import pygame\nprint(input())"},
+        {"s.demo.py": "import lib\nprint(lib.twice(open('n').read()))", "lib.py": CORE},
         {"s.lua": "local g = require('grid')\nprint(io.read())", "grid.lua": "print(io.read())"},
     ],
     ids=lambda files: list(files)[1],
@@ -111,6 +115,11 @@ def test_the_solver_is_the_entry_point(write, tmp_path, languages, files):
             "m/go.mod": "module m\ngo 1.16.2\nrequire example.com/testing v1.0.0\n",
             "README": "",
         },
+        {
+            "old.go": 'package main\nimport (\n"fmt"\n"./w"\n)\nfunc main() { fmt.Print(w.OK) }',
+            "w/w.go": 'package w\nconst OK = "ok"',
+        },
+        {"b.c": 'int puts();\nint main() { puts("ok"); }', "speed.c": "#include <benchmark/benchmark.h>"},
     ],
     ids=lambda files: next(iter(files)),
 )

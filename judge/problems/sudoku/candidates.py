@@ -1,47 +1,27 @@
-"""What detection tries on a program, and in which order. The program's source gives the clues."""
+"""What detection tries on a program, and in which order: each form of the puzzle, by each route."""
 
-import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from pathlib import PurePosixPath
 
-from judge.config.options import is_inner_path
 from judge.languages.driving import assembled, is_python
-from judge.languages.imports import HEADERS
-from judge.languages.interface import INPUT_FILE, LINES, OUTPUT_FILE
-from judge.model.interface import Calling, Interface
-from judge.model.program import EXECUTABLE, Program
+from judge.model.interface import PLAIN, Calling, Interface
+from judge.model.program import Program
+from judge.problems.sudoku.clues import Clues, is_usable_name
 from judge.problems.sudoku.dialects import VIA, Dialect, further_dialects
 from judge.problems.sudoku.feeding import Conventions
 from judge.problems.sudoku.functions import function_callings, leetcode_callings
+from judge.problems.sudoku.routes import routes_for, suits
+from judge.problems.sudoku.samples import Layout, Sample, samples_in
 
-LONGEST_SOURCE = 200_000
-MOST_FILE_NAMES = 3
 MOST_HINTS = 3
-SAMPLE_BYTES = 1000
+MOST_LAYOUTS = 3
+MOST_PAIRS = 500  # of a form and a route; each try costs time beyond the program's own
+# How many times further up the list a dialect moves, if the source looks for its blank or its separator.
+PROMOTION = 4
 
-_PYTHON_COMMENT = re.compile(r'''#[^\n]*|""".*?"""|\'\'\'.*?\'\'\'|("[^"\n]*"|'[^'\n]*')''', re.DOTALL)
-_C_COMMENT = re.compile(r"""//[^\n]*|/\*.*?\*/|("[^"\n]*"|'[^'\n]*')""", re.DOTALL)
-_READS_STDIN = re.compile(
-    r"(?i:stdin)|\b(?:raw_)?input\s*\(|fileinput|\bscanf|\bcin\b|System\.(?:in|console)\b|getchar|\bgets\b"
-    r"|\bfmt\.Scan|(?i:\bread_?(?:line|ln)\b)|(?<!\.)\bread\s*\(|getLine|getContents|\binteract\b|io\.read|<>"
-    r"|(?:open|readFileSync)\s*\(\s*0"
-)
-_READS_ARGUMENTS = re.compile(
-    r"(?i:argv\b)(?!\s*(?:\[\s*\])?\s*\)\s*\{)|argparse|\bclick\b|\bargs\s*(?:\[\s*\w|\.|\(\))|os\.Args"
-    r"|\bflag\.|getArgs|ParamStr|\barg\s*\[|\bav\s*\[\s*\w"
-)
-_OPENS_FILES = re.compile(
-    r"(?i:open\w*\s*\(|fstream|read_?(?:file|text|csv|all|to_string))|File\w*\s*[(.]|loadtxt|genfromtxt"
-)
-_FILE_NAME = re.compile(
-    r"""["']([\w./ -]*\w\.(?:txt|in|inp|out|dat|data|csv|sdk|sdm|ss|sud|sudoku|json))["']"""
-    r"""|(?:open|stream\s+\w+|File|FileReader)\s*\(\s*["']([\w./-]+)["']""",
-    re.IGNORECASE,
-)
-_NAME_OF_OUTPUT = re.compile(r"out|(?<!un)solved|solution|result|answer", re.IGNORECASE)
-_SOLVING_FUNCTION = re.compile(r"(?m)^def (\w*(?i:solve|sudoku)\w*)\([^,()]+(?:,[^()]*=[^()]*)?\)")
-_INPUT_FLAG = re.compile(r"""["'](-[fip]|--(?:file|input|in|puzzle|board|grid|sudoku|path)[\w-]*)["']""")
+_STDIN = "stdin"
+_SAMPLE_BOX = (3, 3)
+_CELLS = [0, 1, 2] * 27  # any will do, to compare two ways of writing them
 
 
 @dataclass(frozen=True)
@@ -49,6 +29,22 @@ class Candidates:
     usual: list[Calling]  # all are tried; the first is used when nothing speaks for another
     further: list[Calling]  # tried after those, while there is time
     remedies: list[Calling] = field(default_factory=list)  # never used, but suggested if they work
+    writes_files: bool = False  # the answer may be in a file whose name only a run will show
+
+    def named(self, name: str) -> Calling | None:
+        """The candidate that is shown by this name, perhaps `with_output_file`."""
+        callings = [*self.usual, *self.further]
+        file = name.rpartition(" and ")[2]
+        if self.writes_files and is_usable_name(file):
+            callings += [with_output_file(calling, file) for calling in callings]
+        return next((calling for calling in callings if calling.dialect == name), None)
+
+
+@dataclass(frozen=True)
+class _Form:
+    dialect: Dialect
+    is_sampled: bool = False  # one of the program's own puzzles is in this form
+    sample: Sample | None = None  # whose layout is used in place of the dialect's
 
 
 def candidates_for(program: Program, conventions: Conventions, stated: Interface) -> Candidates:
@@ -56,114 +52,119 @@ def candidates_for(program: Program, conventions: Conventions, stated: Interface
     if stated.call:
         return Candidates(function_callings(stated), [])
     listed = [Calling(dialect.name, stated) for dialect in conventions.dialects]
-    source = _source_of(assembled(program, stated))
-    dialects = _dialects_for(source, conventions)
-    sampled = _sampled(dialects, program)
-    dialects = list(dict.fromkeys([*sampled, *dialects]))
-    on_stdin = [Calling(dialect.name, stated) for dialect in dialects if dialect not in conventions.dialects]
+    clues, samples = Clues(assembled(program, stated)), samples_in(program)
+    forms = _forms_for(clues, samples, conventions)
     if stated.args or stated.input_file or stated.driver:
-        return Candidates(listed, on_stdin)
+        callings = [_calling(form, _STDIN, stated) for form in forms]
+        return Candidates(listed, [calling for calling in callings if calling not in listed])
 
-    is_unreadable = program.language.name == EXECUTABLE
-    reads_stdin = is_unreadable or bool(_READS_STDIN.search(source))
-    ways = dict(_file_ways(source))
-    if is_unreadable or _READS_ARGUMENTS.search(source):
-        # Some programs insist on an argument, and then open a fixed name all the same.
-        named = {f"{name} as an argument": replace(way, args=("{input}",)) for name, way in ways.items()}
-        ways |= _argument_ways(source) | named
-    if reads_stdin and _OPENS_FILES.search(source):
-        ways["a file name on stdin"] = Interface(stdin=f"{INPUT_FILE}\n")
+    routes = routes_for(clues, samples, program.main)
     # A program that reads a puzzle itself is judged as a whole, so its function cannot hide a faulty main.
-    if not (reads_stdin or ways or INPUT_FILE in source):
-        functions = leetcode_callings(program, stated)
-        if functions:
-            return Candidates([*functions, listed[0]], listed[1:])
-        names = _SOLVING_FUNCTION.findall(source)[:2] if is_python(program) else []
-        remedies = [calling for name in names for calling in function_callings(replace(stated, call=name))]
-        return Candidates(listed, [], remedies)
-
-    further = []
-    for dialect in dialects:
-        if (reads_stdin or INPUT_FILE in source) and dialect not in conventions.dialects:
-            further.append(Calling(dialect.name, stated))
-        for name, way in ways.items():
-            if _suits(way, dialect):
-                further.append(Calling(f"{dialect.name}{VIA}{name}", stated.over(way)))
+    if not (clues.takes_usual_input or routes):
+        return _for_functions(program, clues, listed, stated)
+    if clues.takes_usual_input:
+        routes = {_STDIN: PLAIN, **routes}
+    paired = [(form, calling) for form, calling in _paired(forms, routes, stated) if calling not in listed]
     # These come early, since a program that solves its bundled puzzles may use up the time on them.
-    shown = {dialect.name for dialect in sampled}
-    hints = [calling for calling in further if calling.dialect.partition(VIA)[0] in shown][:MOST_HINTS]
-    return Candidates([listed[0], *hints, *listed[1:]], [way for way in further if way not in hints])
+    hints = [calling for form, calling in paired if form.is_sampled][:MOST_HINTS]
+    further = [calling for _, calling in paired if calling not in hints]
+    if clues.takes_usual_input:
+        candidates = Candidates([listed[0], *hints, *listed[1:]], further)
+    else:
+        candidates = Candidates([listed[0], *hints], [*further, *listed[1:]])
+    if switch := clues.fast_switch():
+        candidates = _with_switch_first(candidates, switch)
+    return replace(candidates, writes_files=clues.writes_files and not stated.output_file)
 
 
-def _source_of(program: Program) -> str:
-    """The program's code without its comments."""
-    suffixes = (*program.language.extensions, *HEADERS)
-    others = [place for place in program.files if PurePosixPath(place).suffix.lower() in suffixes]
-    data = b"\n".join(program.files[place] for place in dict.fromkeys([program.main, *others]))
-    comment = _PYTHON_COMMENT if is_python(program) else _C_COMMENT
-    return comment.sub(lambda found: found[1] or " ", data[:LONGEST_SOURCE].decode(errors="replace"))
+def with_output_file(calling: Calling, file: str) -> Calling:
+    return _extended(calling, f" and {file}", replace(calling.interface, output_file=file))
 
 
-def _dialects_for(source: str, conventions: Conventions) -> list[Dialect]:
+def _extended(calling: Calling, words: str, interface: Interface) -> Calling:
+    name = calling.dialect if VIA in calling.dialect else f"{calling.dialect}{VIA}{_STDIN}"
+    return Calling(name + words, interface)
+
+
+def _for_functions(program: Program, clues: Clues, listed: list[Calling], stated: Interface) -> Candidates:
+    """For a program that seems to read nothing."""
+    functions = leetcode_callings(program, stated)
+    if functions:
+        return Candidates([*functions, listed[0]], listed[1:])
+    names = clues.solving_functions()[:2] if is_python(program) else []
+    remedies = [calling for name in names for calling in function_callings(replace(stated, call=name))]
+    return Candidates(listed, [], remedies)
+
+
+def _with_switch_first(candidates: Candidates, switch: str) -> Candidates:
+    """Without the switch, an animation may get through the small probes, and then run out of time."""
+
+    def switched(calling: Calling) -> Calling:
+        interface = replace(calling.interface, args=(*calling.interface.args, switch))
+        return _extended(calling, f", with the argument {switch}", interface)
+
+    further = [way for calling in candidates.further for way in (switched(calling), calling)]
+    return Candidates([*map(switched, candidates.usual)], [*candidates.usual, *further])
+
+
+def _paired(
+    forms: Sequence[_Form], routes: Mapping[str, Interface], stated: Interface
+) -> Iterator[tuple[_Form, Calling]]:
+    """Each form by each route that suits it. A likely form by a rare route is as good as the reverse."""
+    ranked = []
+    for route_rank, (name, route) in enumerate(routes.items(), 1):
+        fitting = [form for form in forms if suits(name, route, form.dialect)]
+        ranked += [(route_rank * form_rank, form, name) for form_rank, form in enumerate(fitting, 1)]
+    for _, form, name in sorted(ranked, key=lambda entry: entry[0])[:MOST_PAIRS]:
+        yield form, _calling(form, name, stated.over(routes[name]))
+
+
+def _calling(form: _Form, route: str, interface: Interface) -> Calling:
+    name = form.dialect.name if route == _STDIN else f"{form.dialect.name}{VIA}{route}"
+    calling = Calling(name, interface)
+    if form.sample:
+        interface = replace(interface, rewrite=form.sample.layout)
+        return _extended(calling, f", laid out like {form.sample.place}", interface)
+    return calling
+
+
+def _forms_for(clues: Clues, samples: Sequence[Sample], conventions: Conventions) -> list[_Form]:
+    """The likeliest first: those of the program's own puzzles, and then the other dialects."""
+    dialects = _dialects_for(clues, conventions)
+    writable = [dialect for dialect in dialects if not dialect.cannot_write(_SAMPLE_BOX)]
+    by_text = {dialect.write_puzzle(_CELLS, _SAMPLE_BOX): dialect for dialect in reversed(writable)}
+    spaced = further_dialects()["spaced(0)"]
+    layouts: dict[Layout, Sample] = {}
+    for sample in samples:
+        if is_usable_name(sample.place):
+            layouts.setdefault(sample.layout, sample)
+    sampled = []
+    for layout, sample in list(layouts.items())[:MOST_LAYOUTS]:
+        text = layout(" ".join(map(str, _CELLS)))
+        tidy = "".join(line.rstrip() + "\n" for line in text.rstrip().splitlines())
+        if tidy in by_text:
+            sampled.append(_Form(by_text[tidy], is_sampled=True))
+        if text not in by_text:  # a program that counts characters needs even the same line ends
+            sampled.append(_Form(spaced, is_sampled=True, sample=sample))
+    shown = {form.dialect for form in sampled if not form.sample}
+    return [*dict.fromkeys(sampled), *(_Form(dialect) for dialect in dialects if dialect not in shown)]
+
+
+def _dialects_for(clues: Clues, conventions: Conventions) -> list[Dialect]:
     """The likeliest first. An unusual blank is tried only if the source spells it out."""
+    further = list(further_dialects().values())
+    spelt = {
+        blank for blank in {dialect.blank for dialect in further} if blank in "0." or clues.spells(blank)
+    }
+    sought = set(filter(clues.looks_for, spelt - {"0", " "}))
+    separators = set(filter(clues.splits_at, ",;"))
+    ranks = {}
+    for rank, dialect in enumerate(further, 1):
+        if dialect.blank in spelt:
+            signs = (dialect.blank in sought) + (dialect.separator in separators)
+            ranks[dialect] = rank / PROMOTION**signs
     listed = {replace(dialect, name="any"): dialect for dialect in conventions.dialects}
     dialects = [
-        listed.get(replace(dialect, name="any"), dialect)
-        for dialect in further_dialects().values()
-        if dialect.blank in "0." or re.search(rf"""(["']|== ?){re.escape(dialect.blank)}(?!\w)""", source)
+        listed.get(replace(dialect, name="any"), dialect) for dialect in sorted(ranks, key=ranks.__getitem__)
     ]
     return list(dict.fromkeys([*dialects, *conventions.dialects]))
-
-
-def _sampled(dialects: list[Dialect], program: Program) -> list[Dialect]:
-    """Those in which one of the program's own files starts with a 9x9 puzzle."""
-    starts = [data[:SAMPLE_BYTES].decode(errors="replace") for data in program.files.values()]
-    sampled = []
-    for dialect in dialects:
-        if not dialect.cannot_write((3, 3)):
-            empty = _shape(dialect.write_puzzle([0] * 81, (3, 3)), dialect.blank)
-            if any(
-                dialect.blank in text and _shape(text, dialect.blank).startswith(empty) for text in starts
-            ):
-                sampled.append(dialect)
-    return sampled
-
-
-def _shape(text: str, blank: str) -> str:
-    """The text with 0 for every cell, and with plain line ends."""
-    return "".join(re.sub(r"\d", "0", line.replace(blank, "0")).rstrip() + "\n" for line in text.splitlines())
-
-
-def _file_ways(source: str) -> Iterator[tuple[str, Interface]]:
-    """For the file names in the source."""
-    found = (str(PurePosixPath(first or second)) for first, second in _FILE_NAME.findall(source))
-    names = [name for name in dict.fromkeys(found) if is_inner_path(name)]
-    outputs = [name for name in names if _NAME_OF_OUTPUT.search(name) and name != OUTPUT_FILE][:1]
-    inputs = [name for name in names if name not in (*outputs, INPUT_FILE, OUTPUT_FILE)][:MOST_FILE_NAMES]
-    for name in inputs:
-        yield name, Interface(input_file=name)
-        yield f"{name} with no last line end", Interface(input_file=name, omits_last_line_end=True)
-    for output in outputs:
-        for name in inputs or [INPUT_FILE]:
-            yield f"{name} and {output}", Interface(input_file=name, output_file=output)
-
-
-def _argument_ways(source: str) -> dict[str, Interface]:
-    ways = {"a file argument": Interface(("{input}",)), "an argument": Interface(("{text}",))}
-    ways["an argument for each row"] = Interface((LINES,))
-    if _OPENS_FILES.search(source):
-        ways["two file arguments"] = Interface(("{input}", "{output}"))
-    for flag in _INPUT_FLAG.findall(source)[:2]:
-        ways[f"{flag} FILE"] = Interface((flag, "{input}"))
-        ways[f"{flag} TEXT"] = Interface((flag, "{text}"))
-    return ways
-
-
-def _suits(way: Interface, dialect: Dialect) -> bool:
-    """Arguments hold a bare grid: all of it in one, or a row in each."""
-    is_bare = not dialect.header + dialect.footer
-    if LINES in way.args:
-        return is_bare and dialect.layout == "rows"
-    if "{text}" in way.args:
-        return is_bare and dialect.layout != "rows" and "\n" not in dialect.separator
-    return not way.omits_last_line_end or dialect.layout == "line"

@@ -176,6 +176,7 @@ _HEADERS = (
     ("count+", "1", 2),
     ("size+", "{size}", 2),
     ("sizes+", "{size} {size}", 4),
+    ("size+size+", "{size}\n{size}", 4),
     ("box+", "{box_rows} {box_columns}", 5),
 )
 _BLANKS = {"0": 0, ".": 1, **dict.fromkeys(("-", "_", "*", "x", "X", "?", "#", "-1", " "), 2)}

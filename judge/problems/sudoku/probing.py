@@ -21,22 +21,25 @@ import numpy as np
 
 from judge.cache import cache_folder
 from judge.digests import digest
+from judge.engine.causes import reported_missing_file
 from judge.languages.driving import assembled
-from judge.languages.executor import CompileError
-from judge.languages.interface import feed_through, output_of
+from judge.languages.executor import ALL_FILES, CompileError
+from judge.languages.interface import answer_file, feed_through, output_of
 from judge.model.case import Feed, Runner
 from judge.model.interface import Calling, Interface
-from judge.problems.sudoku.answers.reading import read_output
+from judge.problems.sudoku.answers.reading import WINDOW, Answer, read_answer, read_output
 from judge.problems.sudoku.answers.strict import format_fault
-from judge.problems.sudoku.candidates import Candidates, candidates_for
+from judge.problems.sudoku.candidates import Candidates, candidates_for, with_output_file
+from judge.problems.sudoku.clues import is_usable_name
 from judge.problems.sudoku.feeding import Conventions, feed_for
 from judge.problems.sudoku.geometry import Geometry, Grid, box_regions, squarest_box
 from judge.problems.sudoku.puzzle import Puzzle, puzzle_on
 from judge.problems.sudoku.rules import check
+from judge.problems.sudoku.samples import SAMPLE_SIZE
 
 if TYPE_CHECKING:
     from judge.model.program import Program
-    from judge.sandbox import Limits, Outcome
+    from judge.sandbox import Capture, Limits, Outcome
 
 log = logging.getLogger(__name__)
 
@@ -46,6 +49,7 @@ USUAL_DIALECTS = 8  # the built-in ones at 9x9
 RETRIES_UNDER_LOAD = 3
 WORST_SLOWDOWN = 30
 MOST_BLANKS = 10
+MOST_WRITTEN_FILES = 5
 SEARCH_BUDGET = 20_000
 METHOD = 1  # raise it when a change to the probes could change what they find
 
@@ -134,10 +138,9 @@ def _recall_or_detect(subject: Subject, runner: Runner, limits: Limits) -> Detec
     # Without a cache, probing is only repeated. The line end shows that an entry was written in full.
     with suppress(OSError, ValueError):
         kept = (cache_folder("dialects") / entry).read_text(encoding="utf-8")
-        for calling in (*candidates.usual, *candidates.further):
-            if kept == f"{calling.dialect}\n":
-                return Detection(calling, passed=True)
-    detection = _Prober(subject, runner, limits).detect(candidates)
+        if kept.endswith("\n") and (calling := candidates.named(kept.removesuffix("\n"))):
+            return Detection(calling, passed=True)
+    detection = _Prober(subject, candidates, runner, limits).detect()
     if detection.passed and detection.conclusive:
         with suppress(OSError):
             (cache_folder("dialects") / entry).write_text(f"{detection.calling.dialect}\n", encoding="utf-8")
@@ -165,8 +168,8 @@ class Detection:
 
 
 class _Prober:
-    def __init__(self, subject: Subject, runner: Runner, limits: Limits) -> None:
-        self.subject, self.runner, self.limits = subject, runner, limits
+    def __init__(self, subject: Subject, candidates: Candidates, runner: Runner, limits: Limits) -> None:
+        self.subject, self.candidates, self.runner, self.limits = subject, candidates, runner, limits
         self.probes = probes_for(subject.geometry)
         self.spare = SPARE
         self.usual = SHORTEST  # grows once the program is seen to start slowly
@@ -174,8 +177,10 @@ class _Prober:
         self.slowdown = 1.0  # clock seconds per second that the program gets, once that has cost a probe
         self.starved = False
         self.outputs: set[tuple[int, ...]] = set()  # the grids that it has printed; () stands for none
+        self.dead_routes: set[Interface] = set()  # it missed a file by these, which no dialect can change
 
-    def detect(self, candidates: Candidates) -> Detection:
+    def detect(self) -> Detection:
+        candidates = self.candidates
         best, most = self._best_of_usual(candidates.usual)
         is_constant = not most.answered and len(self.outputs) == 1 and self._ignores_the_puzzle(best)
         # A program that filled the grid, and mostly rightly, has read the puzzle.
@@ -201,7 +206,7 @@ class _Prober:
             if self.spent + self.usual > SPARE + SHORTEST * USUAL_DIALECTS:
                 return
             try:
-                yield calling, self._weigh(calling, self.usual)
+                yield self._weigh(calling, self.usual)
             except CompileError:  # it can be built only with the driver that was tried first
                 return
 
@@ -217,7 +222,7 @@ class _Prober:
         weighed, errors = [], []
         for calling in filter(self._can_try, callings):
             try:
-                weighed.append((calling, self._weigh(calling, self.usual + self.spare)))
+                weighed.append(self._weigh(calling, self.usual + self.spare))
             except CompileError as error:
                 errors.append(error)
                 continue
@@ -228,24 +233,55 @@ class _Prober:
         return max(weighed, key=lambda pair: pair[1], default=(callings[0], Evidence()))
 
     def _can_try(self, calling: Calling) -> bool:
+        interface, geometry = calling.interface, self.subject.geometry
+        if _route_of(calling) in self.dead_routes or (interface.rewrite and geometry.size != SAMPLE_SIZE):
+            return False
         dialect = self.subject.conventions.dialect(calling.dialect)
-        return bool(self.probes) and not dialect.cannot_write(self.subject.geometry.box)
+        return bool(self.probes) and not dialect.cannot_write(geometry.box)
 
-    def _weigh(self, calling: Calling, seconds: float) -> Evidence:
-        first = self._try(calling, self.probes[0], seconds)
+    def _weigh(self, calling: Calling, seconds: float) -> tuple[Calling, Evidence]:
+        """The calling gains an output file, if the program turns out to put its grid in one."""
+        first, file = self._try(calling, self.probes[0], seconds)
+        if file:
+            calling = with_output_file(calling, file)
+            first, _ = self._try(calling, self.probes[0], self.usual)
         if not first.passed:
-            return first
-        second = self._try(calling, self.probes[1], self.usual + SPARE)
+            return calling, first
+        second, _ = self._try(calling, self.probes[1], self.usual + SPARE)
         if second.passed:
-            return min(first, second)
-        return Evidence(right_cells=first.right_cells + second.right_cells)
+            return calling, min(first, second)
+        return calling, Evidence(right_cells=first.right_cells + second.right_cells)
 
-    def _try(self, calling: Calling, probe: Probe, seconds: float) -> Evidence:
+    def _try(self, calling: Calling, probe: Probe, seconds: float) -> tuple[Evidence, str]:
+        """Also gives the name of a file with a grid, if there is no answer where one is expected."""
+        puzzle, interface = probe.puzzle, calling.interface
+        dialect = self.subject.conventions.dialect(calling.dialect)
+        program = assembled(self.subject.program, interface)
+        feed = feed_through(interface, feed_for(puzzle, dialect), 1)
+        seeks_file = self.candidates.writes_files and not answer_file(interface)
+        if seeks_file:
+            feed = replace(feed, collect=(*feed.collect, ALL_FILES))
+        outcome = self._run(program, feed, seconds)
+        answer, source = read_output(output_of(outcome, interface, dialect.name), puzzle, dialect)
+        evidence = self._evidence(calling, probe, outcome, answer, source)
+        if answer.status not in ("echo", "unreadable"):
+            return evidence, ""
+        missing = reported_missing_file(outcome) if outcome.exit_code else ""
+        # It may have taken the puzzle for a file's name, only because of this dialect.
+        first_word = dialect.write_puzzle(puzzle.cells.ravel().tolist(), puzzle.box).split()[0]
+        if missing and first_word[: puzzle.size] not in missing:
+            self.dead_routes.add(_route_of(calling))
+        if seeks_file and not outcome.exceeded:
+            for name, content in _written_files(outcome, program, feed)[:MOST_WRITTEN_FILES]:
+                if read_answer(content, puzzle, dialect).status == "grid":
+                    return evidence, name
+        return evidence, ""
+
+    def _evidence(
+        self, calling: Calling, probe: Probe, outcome: Outcome, answer: Answer, source: Capture
+    ) -> Evidence:
         puzzle, conventions = probe.puzzle, self.subject.conventions
         dialect = conventions.dialect(calling.dialect)
-        program = assembled(self.subject.program, calling.interface)
-        outcome = self._run(program, feed_through(calling.interface, feed_for(puzzle, dialect), 1), seconds)
-        answer, source = read_output(output_of(outcome, calling.interface, dialect.name), puzzle, dialect)
         ended_well = outcome.exit_code == 0 and outcome.exceeded is None
         cells = answer.cells or []
         self.outputs.add(tuple(cells))
@@ -280,6 +316,20 @@ class _Prober:
             self.spent += unloaded_s
             self.usual = min(max(self.usual, 1.5 * unloaded_s), SHORTEST + SPARE)
         return outcome
+
+
+def _route_of(calling: Calling) -> Interface:
+    return replace(calling.interface, rewrite=None)
+
+
+def _written_files(outcome: Outcome, program: Program, feed: Feed) -> list[tuple[str, Capture]]:
+    """The files that the run has made or changed."""
+    given = {data for data in (*program.files.values(), *feed.files.values()) if isinstance(data, bytes)}
+    return [
+        (name, content)
+        for name, content in outcome.files.items()
+        if is_usable_name(name) and content.size < WINDOW and content.head(content.size) not in given
+    ]
 
 
 @dataclass(frozen=True)

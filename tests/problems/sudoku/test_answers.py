@@ -94,6 +94,7 @@ DECORATIONS = {
     "numpy repr": lambda p, a: repr(a.astype(np.int8)),
     "numpy floats": lambda p, a: str(a.astype(float)),
     "numpy savetxt": lambda p, a: "".join(" ".join(f"{v:.18e}" for v in row) + "\n" for row in a),
+    "underlined": lambda p, a: boxed(a, wall="|", rule="", between="_"),
     "hyphens": lambda p, a: rows(a, "-"),
     "a sentence": lambda p, a: f"The solution is {line(a)}.",
     "a word on the last cell": lambda p, a: packed(a).rstrip() + "Time: 3",

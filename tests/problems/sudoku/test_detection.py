@@ -1,10 +1,12 @@
 """Solvers that do not read a listed dialect on stdin, and what is said of those that fail."""
 
+import json
 import shutil
 
 import pytest
 
 import judge
+from judge.problems.sudoku import probing
 from judge.reports.explaining import one_line_reason
 
 PUZZLE = ".23456789456.8912378912345.234567891567.91234891234567345678912678912.45912345678"
@@ -25,9 +27,15 @@ def judged_source(tmp_path_factory):
     folder = tmp_path_factory.mktemp("puzzles")
     with judge.Judge(jobs=1, time_limit=10) as shared:
 
-        def run(source, name="a.py", puzzle=PUZZLE, **settings):
+        def run(source, name="a.py", puzzle=PUZZLE, beside=None, **settings):
             (folder / "p.txt").write_text(puzzle)
             submission = judge.Submission.from_source(FILL + source if name == "a.py" else source, name)
+            if beside:
+                project = tmp_path_factory.mktemp("project")
+                for place, text in {name: FILL + source, **beside}.items():
+                    (project / place).parent.mkdir(exist_ok=True)
+                    (project / place).write_bytes(text.encode())
+                submission = judge.Submission.from_path(project)
             return shared.submit(submission, folder / "p.txt", **settings).result()[0]
 
         yield run
@@ -39,17 +47,81 @@ def judged_source(tmp_path_factory):
         ("line(0)", "print(fill([int(c) for c in input()]))"),
         ("cells(0)", "print(fill([int(input()) for _ in range(81)]))"),
         ("spaced via a file argument", "import sys\nprint(fill(cells(open(sys.argv[1]).read())))"),
-        ("line(0) via an argument", "import sys\nprint(fill(cells(sys.argv[1])))"),
+        ("line via an argument", "import sys\nprint(fill(cells(sys.argv[1])))"),
         (
             "spaced via in/p.txt and solved.txt",
             "g = fill(cells(open('in/p.txt').read()))\nprint(g, file=open('solved.txt', 'w'))",
         ),
         ("spaced via a file name on stdin", "print(fill(cells(open(input('File: ')).read())))"),
+        ("cells(0) via an argument for each cell", "import sys\nprint(fill([*map(int, sys.argv[1:])]))"),
+        ("spaced via C:\\my\\p.txt", r"print(fill(cells(open('C:\\my\\p.txt').read())))"),
+        (
+            "spaced via a.txt and the other files that it names",
+            "for name in 'a.txt', 'd/b.txt': print(fill(cells(open(name).read())))",
+        ),
+        (
+            "spaced via the argument puzzle.ss and puzzle_done",
+            "import sys\nname = sys.argv[1]\nassert name.endswith('.ss')\n"
+            "print(fill(cells(open(name).read())), file=open(name[:-3] + '_done', 'w'))",
+        ),
+        (
+            "spaced via stdin, with the argument --fast",
+            "import sys, time\ng = cells(sys.stdin.read())\nif '--fast' not in sys.argv: time.sleep(9)\n"
+            "print(fill(g))",
+        ),
     ],
 )
-def test_other_ways_are_detected(dialect, source, judged_source):
+def test_other_ways_are_detected(dialect, source, judged_source, monkeypatch):
     run = judged_source(source)
     assert (run.verdict, run.dialect) == ("AC", dialect)
+    monkeypatch.setattr(probing, "_found", probing._RecentlyUsed())
+    monkeypatch.delattr(probing, "_Prober")  # so the second time, the way must come from the cache
+    assert judged_source(source).dialect == dialect
+
+
+# Not the puzzle that is judged, which is `PUZZLE`.
+OWN_ROWS = [PUZZLE[::-1][at : at + 9] for at in range(0, 81, 9)]
+
+
+@pytest.mark.parametrize(
+    ("dialect", "source", "beside"),
+    [
+        (
+            "spaced(0) via stdin, laid out like a.txt",
+            "assert input() == 'Grid 01'\n"
+            "print(fill(cells(''.join(''.join(input().split('|')[1:4]) for _ in range(9)))))",
+            {"a.txt": "Grid 01\n" + "".join(f"|{r[:3]}|{r[3:6]}|{r[6:]}|\n" for r in OWN_ROWS) * 2},
+        ),
+        (
+            "spaced(0) via in/one.json, laid out like in/one.json",
+            "import json, os\nlevel = 'one'\n"
+            "rows = json.load(open(os.path.dirname(__file__) + f'/in/{level}.json'))['rows']\n"
+            "print(fill([v or 0 for row in rows for v in row]))",
+            {
+                "in/one.json": json.dumps(
+                    {"rows": [[int(c) if c != "." else None for c in r] for r in OWN_ROWS]}
+                )
+            },
+        ),
+        (
+            "packed(.) via the name easy for in/easy.sdk on stdin",
+            "print(fill(cells(open('in/' + input() + '.sdk').read())))",
+            {"in/easy.sdk": "\n".join(OWN_ROWS) + "\n"},
+        ),
+    ],
+)
+def test_a_bundled_puzzle_shows_the_place_and_the_layout(dialect, source, beside, judged_source):
+    run = judged_source(source, beside=beside)
+    assert (run.verdict, run.dialect) == ("AC", dialect)
+
+
+def test_a_right_grid_in_a_file_does_not_hide_a_wrong_one_on_stdout(judged_source):
+    source = (
+        "g = [int(word) for _ in range(9) for word in input().split()]\nprint([v or 1 for v in g])\n"
+        "print(fill(g), file=open('log', 'w'))"
+    )
+    run = judged_source(source)
+    assert (run.verdict, run.dialect) == ("WA", "spaced")
 
 
 @pytest.mark.parametrize(

@@ -29,6 +29,7 @@ _BLANK_MARKS = BLANKS + "·"
 _WORD = re.compile(r"[^\W\d_]{2}")
 _ONLY_NUMBERS = re.compile(rf"(?:\s*+[0-9]{{1,{LONGEST_NUMBER}}}\b)+\s*")
 _TOUCHING_WORD = re.compile("(?<=[0-9A-Z])(?=[A-Z][a-z]{2})")  # "1 7 9Done"
+_UNDERLINE = re.compile("(?<=[0-9A-Za-z])_+(?=[0-9A-Za-z])")
 _PROMPT_END = re.compile("[:=>%]")
 _ARROW = re.compile("(?:-{1,4}|={1,4}|>{1,3})>")
 
@@ -70,7 +71,7 @@ class RowReader:
     def pieces(self, line: str) -> list[Piece]:
         """The rows on a line, or else the lone value at its end."""
         if line.isascii() or not self._reads_look_alikes:
-            return self._rows(line) or self._lone_value(line)
+            return self._rows(line) or self._underlined_row(line) or self._lone_value(line)
         # A bullet or a long dash is decoration if the row is complete without it, and otherwise a blank.
         line = ascii_digits(line)
         return self._rows(line) or self._rows(plain(line)) or self._lone_value(line)
@@ -105,6 +106,13 @@ class RowReader:
         if not found and len(parts) > 1:
             return self._rows_in([line])
         return found
+
+    def _underlined_row(self, line: str) -> list[Piece]:
+        """A row such as `4_5_1|9_3_8|7_2_6`, in which underscores draw the line below it."""
+        if "_" not in line:
+            return []
+        rows = self._rows(_UNDERLINE.sub(" ", line))
+        return [row for row in rows if row.form == ("spaced", self.size) and not row.wordy]
 
     def _lone_value(self, line: str) -> list[Piece]:
         tokens = self._tokens(self._without_separator(line))
