@@ -27,10 +27,10 @@ _READS_STDIN = re.compile(
 _OPENS_FILE = re.compile(r"\bopen\s*\(|\bFile\.|read_?(?:text|file|csv)|loadtxt|genfromtxt", re.IGNORECASE)
 _EXAMPLE = re.compile("example|demo", re.IGNORECASE)
 _PRINTS = re.compile(r"\b(?:print|puts|echo|console\.log|(?:stdout|io)\.write\()")
-_MAY_READ = re.compile(r"stdin|input|scanf|getchar|\bcin\b|System\.in|read|open\s*\(", re.IGNORECASE)
+_MAY_READ = re.compile(r"stdin|input|scanf|getchar|\bcin\b|System\.in|Scanner|read|open\s*\(", re.IGNORECASE)
 _NEEDS_A_SCREEN = re.compile(
     rb"(?m)^[ \t]*(?:import|from|#[ \t]*include|require)\b.{0,20}?"
-    rb"\b(?:[tT]kinter|pygame|PyQt\d|PySide\d|kivy|n?curses|flask|streamlit|javax\.swing|javafx|SFML|SDL2?|gtk)\b"
+    rb"\b(?:[tT]kinter|pygame|cv2|PyQt\d|PySide\d|kivy|n?curses|flask|streamlit|javax\.swing|javafx|SFML|SDL2?|gtk)\b"
 )
 # The test by which a script does something only when it is run, and not when it is imported.
 _GUARD = re.compile(r"^(?:if|unless)\b.*(?:__main__|require\.main|module\.parent|__FILE__)", re.MULTILINE)

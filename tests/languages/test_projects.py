@@ -86,6 +86,10 @@ def test_nothing_comes_from_outside_or_in_disguise(write, languages):
         {"s.py": SOLVER, "window.py": "import s, tkinter, sys\ntkinter.Tk(s.twice(sys.argv[1]))"},
         {"s.py": SOLVER, "game.py": "import pygame\nprint(input())"},
         {"s.demo.py": "import lib\nprint(lib.twice(open('n').read()))", "lib.py": CORE},
+        {
+            "s.java": "class s { public static void main(String[] a) { new Scanner(f); } }",
+            "eye.py": "import cv2\nread()",
+        },
         {"s.lua": "local g = require('grid')\nprint(io.read())", "grid.lua": "print(io.read())"},
     ],
     ids=lambda files: list(files)[1],

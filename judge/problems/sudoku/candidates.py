@@ -7,21 +7,17 @@ from judge.languages.driving import assembled, is_python
 from judge.model.interface import PLAIN, Calling, Interface
 from judge.model.program import Program
 from judge.problems.sudoku.clues import Clues, is_usable_name
-from judge.problems.sudoku.dialects import VIA, Dialect, further_dialects
+from judge.problems.sudoku.dialects import VIA
 from judge.problems.sudoku.feeding import Conventions
+from judge.problems.sudoku.forms import Form, forms_for
 from judge.problems.sudoku.functions import function_callings, leetcode_callings
 from judge.problems.sudoku.routes import routes_for, suits
-from judge.problems.sudoku.samples import Layout, Sample, samples_in
+from judge.problems.sudoku.samples import samples_in
 
 MOST_HINTS = 3
-MOST_LAYOUTS = 3
 MOST_PAIRS = 500  # of a form and a route; each try costs time beyond the program's own
-# How many times further up the list a dialect moves, if the source looks for its blank or its separator.
-PROMOTION = 4
 
 _STDIN = "stdin"
-_SAMPLE_BOX = (3, 3)
-_CELLS = [0, 1, 2] * 27  # any will do, to compare two ways of writing them
 
 
 @dataclass(frozen=True)
@@ -40,25 +36,18 @@ class Candidates:
         return next((calling for calling in callings if calling.dialect == name), None)
 
 
-@dataclass(frozen=True)
-class _Form:
-    dialect: Dialect
-    is_sampled: bool = False  # one of the program's own puzzles is in this form
-    sample: Sample | None = None  # whose layout is used in place of the dialect's
-
-
 def candidates_for(program: Program, conventions: Conventions, stated: Interface) -> Candidates:
     """What is stated is never varied."""
     if stated.call:
         return Candidates(function_callings(stated), [])
     listed = [Calling(dialect.name, stated) for dialect in conventions.dialects]
     clues, samples = Clues(assembled(program, stated)), samples_in(program)
-    forms = _forms_for(clues, samples, conventions)
+    forms = forms_for(clues, samples, conventions)
     if stated.args or stated.input_file or stated.driver:
         callings = [_calling(form, _STDIN, stated) for form in forms]
         return Candidates(listed, [calling for calling in callings if calling not in listed])
 
-    routes = routes_for(clues, samples, program.main)
+    routes = routes_for(clues, samples, program)
     # A program that reads a puzzle itself is judged as a whole, so its function cannot hide a faulty main.
     if not (clues.takes_usual_input or routes):
         return _for_functions(program, clues, listed, stated)
@@ -108,8 +97,8 @@ def _with_switch_first(candidates: Candidates, switch: str) -> Candidates:
 
 
 def _paired(
-    forms: Sequence[_Form], routes: Mapping[str, Interface], stated: Interface
-) -> Iterator[tuple[_Form, Calling]]:
+    forms: Sequence[Form], routes: Mapping[str, Interface], stated: Interface
+) -> Iterator[tuple[Form, Calling]]:
     """Each form by each route that suits it. A likely form by a rare route is as good as the reverse."""
     ranked = []
     for route_rank, (name, route) in enumerate(routes.items(), 1):
@@ -119,52 +108,9 @@ def _paired(
         yield form, _calling(form, name, stated.over(routes[name]))
 
 
-def _calling(form: _Form, route: str, interface: Interface) -> Calling:
+def _calling(form: Form, route: str, interface: Interface) -> Calling:
     name = form.dialect.name if route == _STDIN else f"{form.dialect.name}{VIA}{route}"
     calling = Calling(name, interface)
-    if form.sample:
-        interface = replace(interface, rewrite=form.sample.layout)
-        return _extended(calling, f", laid out like {form.sample.place}", interface)
+    if form.rewrite:
+        return _extended(calling, f", {form.description}", replace(interface, rewrite=form.rewrite))
     return calling
-
-
-def _forms_for(clues: Clues, samples: Sequence[Sample], conventions: Conventions) -> list[_Form]:
-    """The likeliest first: those of the program's own puzzles, and then the other dialects."""
-    dialects = _dialects_for(clues, conventions)
-    writable = [dialect for dialect in dialects if not dialect.cannot_write(_SAMPLE_BOX)]
-    by_text = {dialect.write_puzzle(_CELLS, _SAMPLE_BOX): dialect for dialect in reversed(writable)}
-    spaced = further_dialects()["spaced(0)"]
-    layouts: dict[Layout, Sample] = {}
-    for sample in samples:
-        if is_usable_name(sample.place):
-            layouts.setdefault(sample.layout, sample)
-    sampled = []
-    for layout, sample in list(layouts.items())[:MOST_LAYOUTS]:
-        text = layout(" ".join(map(str, _CELLS)))
-        tidy = "".join(line.rstrip() + "\n" for line in text.rstrip().splitlines())
-        if tidy in by_text:
-            sampled.append(_Form(by_text[tidy], is_sampled=True))
-        if text not in by_text:  # a program that counts characters needs even the same line ends
-            sampled.append(_Form(spaced, is_sampled=True, sample=sample))
-    shown = {form.dialect for form in sampled if not form.sample}
-    return [*dict.fromkeys(sampled), *(_Form(dialect) for dialect in dialects if dialect not in shown)]
-
-
-def _dialects_for(clues: Clues, conventions: Conventions) -> list[Dialect]:
-    """The likeliest first. An unusual blank is tried only if the source spells it out."""
-    further = list(further_dialects().values())
-    spelt = {
-        blank for blank in {dialect.blank for dialect in further} if blank in "0." or clues.spells(blank)
-    }
-    sought = set(filter(clues.looks_for, spelt - {"0", " "}))
-    separators = set(filter(clues.splits_at, ",;"))
-    ranks = {}
-    for rank, dialect in enumerate(further, 1):
-        if dialect.blank in spelt:
-            signs = (dialect.blank in sought) + (dialect.separator in separators)
-            ranks[dialect] = rank / PROMOTION**signs
-    listed = {replace(dialect, name="any"): dialect for dialect in conventions.dialects}
-    dialects = [
-        listed.get(replace(dialect, name="any"), dialect) for dialect in sorted(ranks, key=ranks.__getitem__)
-    ]
-    return list(dict.fromkeys([*dialects, *conventions.dialects]))

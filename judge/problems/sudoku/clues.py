@@ -21,6 +21,9 @@ _READS_ARGUMENTS = re.compile(
     r"(?i:argv\b)(?!\s*(?:\[\s*\])?\s*\)\s*\{)|argparse|\bclick\b|\bargs\s*(?:\[\s*\w|\.|\(\))|os\.Args"
     r"|\bflag\.|getArgs|ParamStr|\barg\s*\[|\bav\s*\[\s*\w|optparse"
 )
+_NUMBER_IN_ARGUMENTS = re.compile(
+    r"(?i:\b(?:ato[il]|stoi|strtol|int|parseInt)\s*\([\w.]*arg[sv]\s*\[)|type=int"
+)
 _OPENS_FILES = re.compile(
     r"(?i:open\w*\s*\(|fstream|read_?(?:file|text|csv|all|to_string))|File\w*\s*[(.]|loadtxt|genfromtxt"
 )
@@ -53,6 +56,7 @@ class Clues:
         is_unreadable = program.language.name == EXECUTABLE
         self.reads_stdin = is_unreadable or bool(_READS_STDIN.search(source))
         self.reads_arguments = is_unreadable or bool(_READS_ARGUMENTS.search(source))
+        self.takes_a_number = bool(_NUMBER_IN_ARGUMENTS.search(source))
         self.opens_files = bool(_OPENS_FILES.search(source))
         self.writes_files = bool(_WRITES_FILES.search(source))
 

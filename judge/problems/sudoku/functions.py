@@ -1,10 +1,11 @@
-"""The ways to call a solver that is a function: that of `--call`, or LeetCode's `solveSudoku`."""
+"""Calling a solver through a driver of ours: the function of `--call`, `solveSudoku`, or Java's `main`."""
 
 import re
 from dataclasses import replace
 from pathlib import Path
 
 from judge.languages.driving import is_python
+from judge.languages.layout import is_java, read_java
 from judge.languages.source_text import bare_code
 from judge.model.interface import Calling, Interface
 from judge.model.program import Program
@@ -58,6 +59,18 @@ def leetcode_callings(program: Program, stated: Interface) -> list[Calling]:
     else:
         return []
     return [Calling(_LEETCODE_DIALECT, interface.over(stated))]
+
+
+def line_by_line_interface(program: Program) -> Interface | None:
+    """For a Java program that makes several Scanners, the first of which would swallow the whole input."""
+    source = program.files[program.main]
+    mains = read_java(source).mains if is_java(program.main) else ()
+    if not mains:
+        return None
+    package = _JAVA_PACKAGE.search(source)
+    values = {"PACKAGE": package[0].decode() if package else "", "CLASS": mains[0].replace("$", ".")}
+    driver = _driver("line_by_line.java", **values)
+    return Interface(driver="JudgeDriver.java", provided={"JudgeDriver.java": driver.encode()})
 
 
 def _python_callings(source: bytes, stated: Interface) -> list[Calling]:

@@ -177,7 +177,7 @@ class _Prober:
         self.slowdown = 1.0  # clock seconds per second that the program gets, once that has cost a probe
         self.starved = False
         self.outputs: set[tuple[int, ...]] = set()  # the grids that it has printed; () stands for none
-        self.dead_routes: set[Interface] = set()  # it missed a file by these, which no dialect can change
+        self.dead_routes: set[Interface] = set()  # it missed a file or did not build, whatever the dialect
 
     def detect(self) -> Detection:
         candidates = self.candidates
@@ -207,8 +207,8 @@ class _Prober:
                 return
             try:
                 yield self._weigh(calling, self.usual)
-            except CompileError:  # it can be built only with the driver that was tried first
-                return
+            except CompileError:  # with or without one of our drivers, unlike in the ways before
+                self.dead_routes.add(_route_of(calling))
 
     def _ignores_the_puzzle(self, calling: Calling) -> bool:
         """For a program whose answer was the same in every dialect."""

@@ -1,4 +1,4 @@
-"""The routes by which a puzzle may reach a program, other than stdin: in a file, or as arguments."""
+"""The routes by which a puzzle may reach a program, other than plain stdin: mostly files and arguments."""
 
 import posixpath
 import re
@@ -8,8 +8,10 @@ from pathlib import PurePosixPath
 
 from judge.languages.interface import INPUT_FILE, LINES, OUTPUT_FILE
 from judge.model.interface import Interface
+from judge.model.program import Program
 from judge.problems.sudoku.clues import Clues, is_usable_name
 from judge.problems.sudoku.dialects import Dialect
+from judge.problems.sudoku.functions import line_by_line_interface
 from judge.problems.sudoku.samples import Sample
 
 MOST_FILE_NAMES = 3
@@ -18,15 +20,16 @@ MOST_FLAGS = 3
 MOST_EXTENSIONS = 2
 
 FOR_EACH_ROW, FOR_EACH_CELL = "an argument for each row", "an argument for each cell"
+LINE_BY_LINE = "stdin, line by line"
 
 Route = tuple[str, Interface]  # with the name that is shown after "via"
 
 _NAME_OF_OUTPUT = re.compile(r"out|(?<!un)solved|solution|result|answer", re.IGNORECASE)
 
 
-def routes_for(clues: Clues, samples: Sequence[Sample], main: str) -> dict[str, Interface]:
+def routes_for(clues: Clues, samples: Sequence[Sample], program: Program) -> dict[str, Interface]:
     """The likeliest first."""
-    bundled = _bundled_inputs(clues, samples, main)
+    bundled = _bundled_inputs(clues, samples, program.main)
     inputs, output = _named_files(clues, bundled)
     fixed = list(_by_fixed_name(inputs))
     routes: list[Route] = []
@@ -35,6 +38,8 @@ def routes_for(clues: Clues, samples: Sequence[Sample], main: str) -> dict[str, 
     routes += fixed
     if clues.reads_stdin and clues.opens_files:
         routes.append(("a file name on stdin", Interface(stdin=f"{INPUT_FILE}\n")))
+    if "System.in" in clues.source and (line_by_line := line_by_line_interface(program)):
+        routes.append((LINE_BY_LINE, line_by_line))
     if clues.reads_arguments:
         routes += _by_arguments(clues)
     if clues.opens_files:
@@ -56,6 +61,8 @@ def suits(name: str, route: Interface, dialect: Dialect) -> bool:
         return is_bare and dialect.layout == "rows"
     if name == FOR_EACH_CELL:
         return is_bare and dialect.separator == "\n"
+    if name == LINE_BY_LINE:  # Java starts slowly, so there is time for only a few
+        return dialect.blank in "0." and (dialect.layout == "rows" or dialect.separator == "\n")
     if "{text}" in route.args:
         return is_bare and dialect.layout != "rows" and "\n" not in dialect.separator
     return not route.omits_last_line_end or (is_bare and dialect.layout == "line")
@@ -103,6 +110,11 @@ def _by_arguments(clues: Clues) -> Iterator[Route]:
             yield f"{flag} FILE", Interface((flag, "{input}"))
         yield f"{flag} TEXT", Interface((flag, "{text}"))
     yield "an argument", Interface(("{text}",))
+    if clues.takes_a_number:
+        name, word = ("FILE", "{input}") if clues.opens_files else ("TEXT", "{text}")
+        for number in ("1", "9"):  # a count of threads or the first method, and the size
+            yield f"{number} {name}", Interface((number, word))
+            yield f"{name} {number}", Interface((word, number))
     if clues.opens_files:
         yield "two file arguments", Interface(("{input}", "{output}"))
     yield FOR_EACH_ROW, Interface((LINES,))

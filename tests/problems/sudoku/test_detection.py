@@ -53,6 +53,12 @@ def judged_source(tmp_path_factory):
             "g = fill(cells(open('in/p.txt').read()))\nprint(g, file=open('solved.txt', 'w'))",
         ),
         ("spaced via a file name on stdin", "print(fill(cells(open(input('File: ')).read())))"),
+        ("line via 1 TEXT", "import sys\nthreads = int(sys.argv[1])\nprint(fill(cells(sys.argv[2])))"),
+        (
+            "spaced(0) via stdin, as a count and triples from 1",
+            "g = [0] * 81\nfor _ in range(int(input())):\n    r, c, v = map(int, input().split())\n"
+            "    g[9 * (r - 1) + c - 1] = v\nprint(fill(g))",
+        ),
         ("cells(0) via an argument for each cell", "import sys\nprint(fill([*map(int, sys.argv[1:])]))"),
         ("spaced via C:\\my\\p.txt", r"print(fill(cells(open('C:\\my\\p.txt').read())))"),
         (
@@ -177,6 +183,20 @@ def test_leetcode_solutions(tool, name, source, judged_source):
         pytest.skip(f"no {tool}")
     run = judged_source(source.replace("@", TYPED_LOOPS), name)
     assert run.verdict == "AC", run.message
+
+
+@pytest.mark.skipif(not shutil.which("javac"), reason="no javac")
+def test_java_may_make_a_scanner_for_each_line(judged_source):
+    source = f"""package p;
+    public class A {{ public static void main(String[] a) {{
+        char[][] b = new char[9][];
+        for (int r = 0; r < 9; r++)
+            b[r] = new java.util.Scanner(System.in).next().replace('0', '.').toCharArray();
+        {TYPED_LOOPS}
+        for (char[] row : b) System.out.println(row);
+    }} }}"""
+    run = judged_source(source, "A.java")
+    assert (run.verdict, run.dialect) == ("AC", "packed(.) via stdin, line by line")
 
 
 def test_a_right_function_does_not_hide_a_wrong_main(judged_source):
