@@ -38,6 +38,8 @@ def routes_for(clues: Clues, samples: Sequence[Sample], program: Program) -> dic
     routes += fixed
     if clues.reads_stdin and clues.opens_files:
         routes.append(("a file name on stdin", Interface(stdin=f"{INPUT_FILE}\n")))
+        if clues.writes_files:
+            routes.append(("two file names on stdin", Interface(stdin=f"{INPUT_FILE}\n{OUTPUT_FILE}\n")))
     if "System.in" in clues.source and (line_by_line := line_by_line_interface(program)):
         routes.append((LINE_BY_LINE, line_by_line))
     if clues.reads_arguments:

@@ -53,6 +53,10 @@ def judged_source(tmp_path_factory):
             "g = fill(cells(open('in/p.txt').read()))\nprint(g, file=open('solved.txt', 'w'))",
         ),
         ("spaced via a file name on stdin", "print(fill(cells(open(input('File: ')).read())))"),
+        (
+            "spaced via two file names on stdin",
+            "print(fill(cells(open(input()).read())), file=open(input(), 'w'))",
+        ),
         ("line via 1 TEXT", "import sys\nthreads = int(sys.argv[1])\nprint(fill(cells(sys.argv[2])))"),
         (
             "spaced(0) via stdin, as a count and triples from 1",
