@@ -11,8 +11,9 @@ from judge.problems.sudoku.dialects import VIA
 from judge.problems.sudoku.feeding import Conventions
 from judge.problems.sudoku.forms import Form, forms_for
 from judge.problems.sudoku.functions import function_callings, leetcode_callings
+from judge.problems.sudoku.geometry import Box
 from judge.problems.sudoku.routes import routes_for, suits
-from judge.problems.sudoku.samples import samples_in
+from judge.problems.sudoku.samples import SAMPLE_BOX, samples_in
 
 MOST_HINTS = 3
 MOST_PAIRS = 500  # of a form and a route; each try costs time beyond the program's own
@@ -36,11 +37,13 @@ class Candidates:
         return next((calling for calling in callings if calling.dialect == name), None)
 
 
-def candidates_for(program: Program, conventions: Conventions, stated: Interface) -> Candidates:
+def candidates_for(program: Program, conventions: Conventions, stated: Interface, box: Box) -> Candidates:
     """What is stated is never varied."""
     if stated.call:
         return Candidates(function_callings(stated), [])
-    listed = [Calling(dialect.name, stated) for dialect in conventions.dialects]
+    default, *others = conventions.dialects
+    writable = [dialect for dialect in others if not dialect.cannot_write(box)]
+    listed = [Calling(dialect.name, stated) for dialect in (default, *writable)]
     clues, samples = Clues(assembled(program, stated)), samples_in(program)
     forms = forms_for(clues, samples, conventions)
     if stated.args or stated.input_file or stated.driver:
@@ -55,10 +58,12 @@ def candidates_for(program: Program, conventions: Conventions, stated: Interface
         routes = {_STDIN: PLAIN, **routes}
     paired = [(form, calling) for form, calling in _paired(forms, routes, stated) if calling not in listed]
     # These come early, since a program that solves its bundled puzzles may use up the time on them.
-    hints = [calling for form, calling in paired if form.is_sampled][:MOST_HINTS]
+    hints = [calling for form, calling in paired if form.is_sampled and box == SAMPLE_BOX][:MOST_HINTS]
     further = [calling for _, calling in paired if calling not in hints]
     if clues.takes_usual_input:
-        candidates = Candidates([listed[0], *hints, *listed[1:]], further)
+        # The last dialects make room for the hints, so that a program that hangs costs no more time.
+        ordered = [listed[0], *hints, *listed[1:]]
+        candidates = Candidates(ordered[: len(listed)], [*ordered[len(listed) :], *further])
     else:
         candidates = Candidates([listed[0], *hints], [*further, *listed[1:]])
     if switch := clues.fast_switch():

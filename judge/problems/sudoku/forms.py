@@ -6,14 +6,13 @@ from dataclasses import dataclass, replace
 from judge.problems.sudoku.clues import Clues, is_usable_name
 from judge.problems.sudoku.dialects import Dialect, further_dialects
 from judge.problems.sudoku.feeding import Conventions
-from judge.problems.sudoku.samples import Layout, Sample
+from judge.problems.sudoku.samples import SAMPLE_BOX, Layout, Sample
 
 MOST_LAYOUTS = 3
 LISTINGS_AFTER = 20  # dialects
 # How many times further up the list a dialect moves, if the source looks for its blank or its separator.
 PROMOTION = 4
 
-_SAMPLE_BOX = (3, 3)
 _CELLS = [0, 1, 2] * 27  # any will do, to compare two ways of writing them
 
 
@@ -61,8 +60,8 @@ _LISTINGS = (
 def forms_for(clues: Clues, samples: Sequence[Sample], conventions: Conventions) -> list[Form]:
     """The likeliest first: those of the program's own puzzles, and then the other dialects."""
     dialects = _dialects_for(clues, conventions)
-    writable = [dialect for dialect in dialects if not dialect.cannot_write(_SAMPLE_BOX)]
-    by_text = {dialect.write_puzzle(_CELLS, _SAMPLE_BOX): dialect for dialect in reversed(writable)}
+    writable = [dialect for dialect in dialects if not dialect.cannot_write(SAMPLE_BOX)]
+    by_text = {dialect.write_puzzle(_CELLS, SAMPLE_BOX): dialect for dialect in reversed(writable)}
     spaced = further_dialects()["spaced(0)"]
     layouts: dict[Layout, Sample] = {}
     for sample in samples:

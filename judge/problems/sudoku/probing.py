@@ -49,7 +49,7 @@ USUAL_DIALECTS = 8  # the built-in ones at 9x9
 RETRIES_UNDER_LOAD = 3
 WORST_SLOWDOWN = 30
 MOST_BLANKS = 10
-MOST_WRITTEN_FILES = 5
+MOST_WRITTEN_FILES = 10
 SEARCH_BUDGET = 20_000
 METHOD = 1  # raise it when a change to the probes could change what they find
 
@@ -133,7 +133,7 @@ def _warning(subject: Subject, detection: Detection) -> str:
 
 
 def _recall_or_detect(subject: Subject, runner: Runner, limits: Limits) -> Detection:
-    candidates = candidates_for(subject.program, subject.conventions, subject.stated)
+    candidates = candidates_for(subject.program, subject.conventions, subject.stated, subject.geometry.box)
     entry = digest(METHOD, *map(repr, subject.key))
     # Without a cache, probing is only repeated. The line end shows that an entry was written in full.
     with suppress(OSError, ValueError):
@@ -176,6 +176,7 @@ class _Prober:
         self.spent = 0.0
         self.slowdown = 1.0  # clock seconds per second that the program gets, once that has cost a probe
         self.starved = False
+        self.seeks_files = candidates.writes_files
         self.outputs: set[tuple[int, ...]] = set()  # the grids that it has printed; () stands for none
         self.dead_routes: set[Interface] = set()  # it missed a file or did not build, whatever the dialect
 
@@ -258,7 +259,7 @@ class _Prober:
         dialect = self.subject.conventions.dialect(calling.dialect)
         program = assembled(self.subject.program, interface)
         feed = feed_through(interface, feed_for(puzzle, dialect), 1)
-        seeks_file = self.candidates.writes_files and not answer_file(interface)
+        seeks_file = self.seeks_files and not answer_file(interface)
         if seeks_file:
             feed = replace(feed, collect=(*feed.collect, ALL_FILES))
         outcome = self._run(program, feed, seconds)
@@ -271,8 +272,11 @@ class _Prober:
         first_word = dialect.write_puzzle(puzzle.cells.ravel().tolist(), puzzle.box).split()[0]
         if missing and first_word[: puzzle.size] not in missing:
             self.dead_routes.add(_route_of(calling))
-        if seeks_file and not outcome.exceeded:
-            for name, content in _written_files(outcome, program, feed)[:MOST_WRITTEN_FILES]:
+        written = _written_files(outcome, program, feed) if seeks_file else []
+        if len(written) > MOST_WRITTEN_FILES:  # these are no answer, and fetching them each time is slow
+            self.seeks_files = False
+        elif not outcome.exceeded:
+            for name, content in written:
                 if read_answer(content, puzzle, dialect).status == "grid":
                     return evidence, name
         return evidence, ""

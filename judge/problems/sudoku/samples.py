@@ -10,6 +10,7 @@ from judge.model.program import Program
 from judge.text import natural_key
 
 SAMPLE_SIZE = 9
+SAMPLE_BOX = (3, 3)
 BYTES_READ = 4000
 MOST_FILES_READ = 200
 LONGEST_HEADER = 3  # lines; a grid that stands lower is an example in a text, which is not part of the input

@@ -10,6 +10,7 @@ from judge.problems.sudoku import probing
 from judge.reports.explaining import one_line_reason
 
 PUZZLE = ".23456789456.8912378912345.234567891567.91234891234567345678912678912.45912345678"
+SOLUTION = "123456789456789123789123456234567891567891234891234567345678912678912345912345678"
 CLASH = "11" + "." * 79
 # Enough for a puzzle in which each blank is decided by its row and its column.
 FILL = """
@@ -123,6 +124,15 @@ OWN_ROWS = [PUZZLE[::-1][at : at + 9] for at in range(0, 81, 9)]
 def test_a_bundled_puzzle_shows_the_place_and_the_layout(dialect, source, beside, judged_source):
     run = judged_source(source, beside=beside)
     assert (run.verdict, run.dialect) == ("AC", dialect)
+
+
+def test_a_bundled_solution_is_not_the_answer_of_a_program_that_wrote_none(judged_source):
+    source = (
+        "g = [int(word) for word in open(0).read().split()]\n"
+        "if g.count(0) > 6: print(fill(g), file=open('done.txt', 'w'))"  # only the probes have so many
+    )
+    run = judged_source(source, beside={"done.txt": SOLUTION})
+    assert (run.verdict, run.dialect) == ("PE", "spaced via stdin and done.txt")
 
 
 def test_a_right_grid_in_a_file_does_not_hide_a_wrong_one_on_stdout(judged_source):

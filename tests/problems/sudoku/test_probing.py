@@ -231,6 +231,32 @@ def test_a_hang_gets_a_fixed_allowance_and_is_not_kept(program, runner, case_of,
     assert len(runner.runs) == 16
 
 
+def test_bundled_puzzles_do_not_add_to_the_allowance(program, runner, case_of, easy, monkeypatch):
+    monkeypatch.setattr(probing, "SHORTEST", 0.02)
+    monkeypatch.setattr(probing, "SPARE", 0)
+    monkeypatch.setattr(probing, "RETRIES_UNDER_LOAD", 0)
+    framed = "".join(f"|{'|'.join(map(str, row))}|\n" for row in easy().cells).encode()
+    hang = program("while True: pass\nopen(sys.argv[1])")
+    case_of(easy()).dialect_for(replace(hang, files={**hang.files, "own.txt": framed}), runner, LIMITS)
+    assert len(runner.runs) == 8
+
+
+def test_a_flood_of_files_is_fetched_only_once(program, executor, case_of, easy, monkeypatch):
+    monkeypatch.setattr(probing, "USUAL_DIALECTS", 0)
+    monkeypatch.setattr(probing, "SPARE", 0.4)  # so that no time is left for further ways
+    fetched = []
+
+    class Watching(Counting):
+        def execute(self, program, feed, limits):
+            outcome = super().execute(program, feed, limits)
+            fetched.append("log49" in outcome.files)
+            return outcome
+
+    flood = program("for n in range(50): print(n, file=open(f'log{n}', 'w'))")
+    case_of(easy()).dialect_for(flood, Watching(executor), LIMITS)
+    assert fetched == [True] + [False] * 7
+
+
 @pytest.mark.parametrize(
     "text",
     [
