@@ -6,7 +6,7 @@ from contextlib import suppress
 from pathlib import PurePosixPath
 
 from judge.errors import JudgeError
-from judge.languages.imports import files_used_by, is_header
+from judge.languages.imports import files_used_by, is_header, suffix_of
 from judge.languages.layout import has_entry_point, is_test
 from judge.languages.notebooks import is_notebook, script_of
 from judge.languages.recognition import recognise
@@ -32,6 +32,7 @@ _NEEDS_A_SCREEN = re.compile(
     rb"(?m)^[ \t]*(?:import|from|#[ \t]*include|require)\b.{0,20}?"
     rb"\b(?:[tT]kinter|pygame|cv2|PyQt\d|PySide\d|kivy|n?curses|flask|streamlit|javax\.swing|javafx|SFML|SDL2?|gtk)\b"
 )
+_READS_IN_NODE = re.compile(rb"""process\.(?:stdin|argv)|["'](?:node:)?(?:fs|readline)[/"']""")
 # The test by which a script does something only when it is run, and not when it is imported.
 _GUARD = re.compile(r"^(?:if|unless)\b.*(?:__main__|require\.main|module\.parent|__FILE__)", re.MULTILINE)
 _DEFINITION = re.compile(r"(?:(?:export|async|local) +)*(?:def|class|function|module|sub) +([\w.]+)")
@@ -83,6 +84,7 @@ def likeliest(
         lambda place: not is_test(place),
         is_named_main,
         lambda place: not _NEEDS_A_SCREEN.search(texts[place]),
+        lambda place: not _belongs_to_a_web_page(place, files),
         lambda place: not is_timing(place),
         lambda place: does_something(place, texts[place]),
         lambda place: not is_notebook(place),
@@ -134,6 +136,12 @@ def code_of(place: str, data: bytes) -> bytes:
     with suppress(JudgeError):  # which is reported if this notebook is the program
         return script_of(place, data)
     return b""
+
+
+def _belongs_to_a_web_page(place: str, files: Mapping[str, bytes]) -> bool:
+    """Whether it is JavaScript for a browser, as in generated documentation or a coverage report."""
+    has_pages = any(suffix_of(name) in (".html", ".htm") for name in files)
+    return suffix_of(place) == ".js" and has_pages and not _READS_IN_NODE.search(files[place])
 
 
 def _is_side_script(place: str, sources: Mapping[str, bytes], uses: Mapping[str, set[str]]) -> bool:

@@ -90,6 +90,12 @@ def test_nothing_comes_from_outside_or_in_disguise(write, languages):
             "s.java": "class s { public static void main(String[] a) { new Scanner(f); } }",
             "eye.py": "import cv2\nread()",
         },
+        {
+            "s.java": 'class s { public static void main(String[] a) { new In("p.txt"); } }',
+            "doc/colours.js": 'highlight("input stdin argv");',
+            "doc/index.html": "",
+        },
+        {"s.js": "console.log(process.argv[2]);", "page.js": "draw(input());", "index.html": ""},
         {"s.lua": "local g = require('grid')\nprint(io.read())", "grid.lua": "print(io.read())"},
     ],
     ids=lambda files: list(files)[1],
