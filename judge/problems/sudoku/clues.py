@@ -22,7 +22,8 @@ _READS_ARGUMENTS = re.compile(
     r"|\bflag\.|getArgs|ParamStr|\barg\s*\[|\bav\s*\[\s*\w|optparse"
 )
 _NUMBER_IN_ARGUMENTS = re.compile(
-    r"(?i:\b(?:ato[il]|stoi|strtol|int|parseInt)\s*\([\w.]*arg[sv]\s*\[)|type=int"
+    r"(?i:\b(?:ato[il]|stoi|strtol|int|parseInt|Number)\s*\([\w.]*arg[sv]\s*\[)|type=int"
+    r"|ARGV\[\d\]\.to_i|(?s:env::args\b.{0,400}?\.parse\b)"
 )
 _OPENS_FILES = re.compile(
     r"(?i:open\w*\s*\(|fstream|read_?(?:file|text|csv|all|to_string))|File\w*\s*[(.]|loadtxt|genfromtxt"

@@ -7,7 +7,7 @@ from dataclasses import replace
 from pathlib import PurePosixPath
 
 from judge.languages.interface import INPUT_FILE, LINES, OUTPUT_FILE
-from judge.model.interface import Interface
+from judge.model.interface import PLAIN, Interface
 from judge.model.program import Program
 from judge.problems.sudoku.clues import Clues, is_usable_name
 from judge.problems.sudoku.dialects import Dialect
@@ -18,6 +18,7 @@ MOST_FILE_NAMES = 3
 MOST_COPIES = 20
 MOST_FLAGS = 3
 MOST_EXTENSIONS = 2
+NUMBERS = ("1", "9")  # as an argument: a count of threads or the first method, and the size
 
 FOR_EACH_ROW, FOR_EACH_CELL = "an argument for each row", "an argument for each cell"
 LINE_BY_LINE = "stdin, line by line"
@@ -42,6 +43,9 @@ def routes_for(clues: Clues, samples: Sequence[Sample], program: Program) -> dic
             routes.append(("two file names on stdin", Interface(stdin=f"{INPUT_FILE}\n{OUTPUT_FILE}\n")))
     if "System.in" in clues.source and (line_by_line := line_by_line_interface(program)):
         routes.append((LINE_BY_LINE, line_by_line))
+    if clues.takes_a_number:  # it may insist on the number, and take the puzzle in another way
+        others = [("stdin", PLAIN)] if clues.takes_usual_input else []
+        routes += _with_a_number([*others, *fixed[:1]])
     if clues.reads_arguments:
         routes += _by_arguments(clues)
     if clues.opens_files:
@@ -106,6 +110,12 @@ def _by_fixed_name(names: Sequence[str]) -> Iterator[Route]:
         yield name, Interface(input_file=name)
 
 
+def _with_a_number(routes: Sequence[Route]) -> Iterator[Route]:
+    for name, route in routes:
+        for number in NUMBERS:
+            yield f"{name}, with the argument {number}", replace(route, args=(number,))
+
+
 def _by_arguments(clues: Clues) -> Iterator[Route]:
     for flag in clues.input_flags()[:MOST_FLAGS]:
         if clues.opens_files:
@@ -114,7 +124,7 @@ def _by_arguments(clues: Clues) -> Iterator[Route]:
     yield "an argument", Interface(("{text}",))
     if clues.takes_a_number:
         name, word = ("FILE", "{input}") if clues.opens_files else ("TEXT", "{text}")
-        for number in ("1", "9"):  # a count of threads or the first method, and the size
+        for number in NUMBERS:
             yield f"{number} {name}", Interface((number, word))
             yield f"{name} {number}", Interface((word, number))
     if clues.opens_files:

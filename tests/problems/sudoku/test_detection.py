@@ -64,6 +64,14 @@ def judged_source(tmp_path_factory):
             "g = [0] * 81\nfor _ in range(int(input())):\n    r, c, v = map(int, input().split())\n"
             "    g[9 * (r - 1) + c - 1] = v\nprint(fill(g))",
         ),
+        (
+            "spaced via stdin, with the argument 1",
+            "import sys\nthreads = int(sys.argv[1])\nprint(fill(cells(sys.stdin.read())))",
+        ),
+        (
+            "spaced via p.txt, with the argument 9",
+            "import sys\nassert int(sys.argv[1]) == 9\nprint(fill(cells(open('p.txt').read())))",
+        ),
         ("cells(0) via an argument for each cell", "import sys\nprint(fill([*map(int, sys.argv[1:])]))"),
         ("spaced via C:\\my\\p.txt", r"print(fill(cells(open('C:\\my\\p.txt').read())))"),
         (
