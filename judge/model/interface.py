@@ -42,7 +42,10 @@ class Interface:
         files = _names_and_contents(self.provided)
         names = self.input_file, self.output_file, self.call, self.driver
         headers = (digest(*_names_and_contents(folder)) for folder in self.include)
-        return digest(repr(self.args), *names, self.stdin, self.caller, *files, *headers, *self.define)
+        compiler = [repr(self.driver_language.compile)] if self.driver_language else []
+        return digest(
+            repr(self.args), *names, self.stdin, self.caller, *files, *headers, *self.define, *compiler
+        )
 
     def provides(self, place: str) -> bool:
         """Whether a provided file replaces the program's file at this relative path."""

@@ -7,6 +7,7 @@ import pytest
 
 import judge
 from judge.config.settings import Settings
+from judge.engine.interfaces import stated_interface
 from judge.engine.plan import Plan, plan_cases
 from judge.errors import JudgeError
 from judge.model.case import Case
@@ -176,6 +177,13 @@ def test_headers_c_and_cpp_go_with_either_driver(driver, declaration, files, twi
     submission = judge.Submission.from_path(tmp_path / "ada")
     [run] = twice.judge.submit(submission, twice.folder, driver=tmp_path / driver).result()
     assert run.verdict == "AC", run.message
+
+
+def test_the_flags_of_the_drivers_language_are_in_the_digest(tmp_path):
+    (tmp_path / "main.cpp").write_text("int main() {}")
+    usual = Settings().updated({"driver": tmp_path / "main.cpp"})
+    changed = usual.updated({"languages": {"cpp": {"compile": "g++ -O0 {sources} -o {binary}"}}})
+    assert stated_interface(usual).digest != stated_interface(changed).digest
 
 
 def test_a_header_needs_a_driver(twice):
