@@ -20,10 +20,13 @@ from judge.languages.project_builds import run_command
 from judge.languages.reading import RUN_FILES
 from judge.languages.recognition import shebang
 from judge.languages.toolchains import MissingToolchain, Tool, find_tool, tool_for
+from judge.languages.wrappers import wrapped
 from judge.model.case import Feed
 from judge.model.program import Program
 from judge.sandbox import Capture, Host, HostFailed, Job, Limits, Outcome
 from judge.sandbox.jobs import Imports
+
+ALL_FILES = "./**/*"  # to collect; spelt so that it names no data file as being in the way of the output
 
 _STDERR_TAIL = 16384  # V8 prints a native stack trace after its message
 _MAX_JOBS = 16  # for each program
@@ -81,7 +84,8 @@ class ProgramExecutor:
             bare = installed.jobs[key] = replace(bare, readable=(folder, *bare.readable, *bytecode))
         env = {**bare.env, **program.environment, **feed.env}
         files = {**_apart_from(feed, installed.data), **feed.files} if installed.data else feed.files
-        return Job(bare.argv + feed.args, limits, feed.stdin, env, bare.readable, files, feed.collect)
+        job = Job(bare.argv + feed.args, limits, feed.stdin, env, bare.readable, files, feed.collect)
+        return wrapped(job, program, str(installed.folder)) if program.wrapper else job
 
     def execute(self, program: Program, feed: Feed, limits: Limits) -> Outcome:
         """Build once and run. Raises CompileError or MissingToolchain."""
@@ -135,12 +139,15 @@ class ProgramExecutor:
             for name, data in files.items():
                 _write_executable(folder / name, data)
             main = folder / program.main
-            links = {place / name for place in (folder, folder / BUILD, main.parent) for name in RUN_FILES}
-            links |= {main.with_name(name) for name in program.run_files if name != main.name}
-            for link in links:
-                if not link.is_dir():
+            links = {
+                place / name: name for place in (folder, folder / BUILD, main.parent) for name in RUN_FILES
+            }
+            links |= {main.parent / name: name for name in program.run_files if name != main.name}
+            for link, name in links.items():
+                if not link.is_dir() and not any(up in links or up.is_file() for up in link.parents):
+                    link.parent.mkdir(parents=True, exist_ok=True)
                     link.unlink(missing_ok=True)
-                    link.symlink_to(self.host.scratch / link.name)
+                    link.symlink_to(self.host.scratch / name)
         except OSError as error:
             message = f"could not copy the program to {self.host.private}: {error.strerror}"
             raise HostFailed(message) from error
@@ -154,7 +161,7 @@ def _data_files(program: Program) -> dict[str, bytes]:
     data, room = {}, _MAX_DATA_BYTES
     for name in sorted(names, key=lambda name: len(program.files[name])):
         room -= len(program.files[name])
-        if room >= 0 and name != program.main:
+        if room >= 0 and name not in (program.main, program.wrapper):
             data[name] = program.files[name]
     nearer = {name.removeprefix(beside): data[name] for name in data if name.startswith(beside)}
     tops = {name.partition("/")[0] for name in nearer}

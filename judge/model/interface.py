@@ -1,10 +1,11 @@
 """How a program is called: its arguments, its files, and any code that is built with it."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 
 from judge.digests import digest
+from judge.model.program import Language
 
 
 @dataclass(frozen=True)
@@ -26,6 +27,12 @@ class Interface:
     # For C and C++: the files of each folder of headers, and the macros.
     include: tuple[Mapping[str, bytes], ...] = field(default=(), repr=False, hash=False)
     define: tuple[str, ...] = field(default=(), repr=False)
+    # Of a driver in C or C++, which may be built with a program in the other one.
+    driver_language: Language | None = field(default=None, repr=False)
+
+    # Only detection sets these.
+    input_copies: tuple[str, ...] = ()  # further files with the content of the input file
+    rewrite: Callable[[str], str] | None = field(default=None, repr=False)  # applied to the input first
 
     def __bool__(self) -> bool:
         return self != PLAIN
@@ -35,7 +42,10 @@ class Interface:
         files = _names_and_contents(self.provided)
         names = self.input_file, self.output_file, self.call, self.driver
         headers = (digest(*_names_and_contents(folder)) for folder in self.include)
-        return digest(repr(self.args), *names, self.stdin, self.caller, *files, *headers, *self.define)
+        compiler = [repr(self.driver_language.compile)] if self.driver_language else []
+        return digest(
+            repr(self.args), *names, self.stdin, self.caller, *files, *headers, *self.define, *compiler
+        )
 
     def provides(self, place: str) -> bool:
         """Whether a provided file replaces the program's file at this relative path."""

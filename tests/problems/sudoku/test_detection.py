@@ -1,12 +1,16 @@
 """Solvers that do not read a listed dialect on stdin, and what is said of those that fail."""
 
+import json
 import shutil
 
 import pytest
 
 import judge
+from judge.problems.sudoku import probing
+from judge.reports.explaining import one_line_reason
 
 PUZZLE = ".23456789456.8912378912345.234567891567.91234891234567345678912678912.45912345678"
+SOLUTION = "123456789456789123789123456234567891567891234891234567345678912678912345912345678"
 CLASH = "11" + "." * 79
 # Enough for a puzzle in which each blank is decided by its row and its column.
 FILL = """
@@ -24,9 +28,15 @@ def judged_source(tmp_path_factory):
     folder = tmp_path_factory.mktemp("puzzles")
     with judge.Judge(jobs=1, time_limit=10) as shared:
 
-        def run(source, name="a.py", puzzle=PUZZLE, **settings):
+        def run(source, name="a.py", puzzle=PUZZLE, beside=None, **settings):
             (folder / "p.txt").write_text(puzzle)
             submission = judge.Submission.from_source(FILL + source if name == "a.py" else source, name)
+            if beside:
+                project = tmp_path_factory.mktemp("project")
+                for place, text in {name: FILL + source, **beside}.items():
+                    (project / place).parent.mkdir(exist_ok=True)
+                    (project / place).write_bytes(text.encode())
+                submission = judge.Submission.from_path(project)
             return shared.submit(submission, folder / "p.txt", **settings).result()[0]
 
         yield run
@@ -38,17 +48,108 @@ def judged_source(tmp_path_factory):
         ("line(0)", "print(fill([int(c) for c in input()]))"),
         ("cells(0)", "print(fill([int(input()) for _ in range(81)]))"),
         ("spaced via a file argument", "import sys\nprint(fill(cells(open(sys.argv[1]).read())))"),
-        ("line(0) via an argument", "import sys\nprint(fill(cells(sys.argv[1])))"),
+        ("line via an argument", "import sys\nprint(fill(cells(sys.argv[1])))"),
         (
             "spaced via in/p.txt and solved.txt",
             "g = fill(cells(open('in/p.txt').read()))\nprint(g, file=open('solved.txt', 'w'))",
         ),
         ("spaced via a file name on stdin", "print(fill(cells(open(input('File: ')).read())))"),
+        (
+            "spaced via two file names on stdin",
+            "print(fill(cells(open(input()).read())), file=open(input(), 'w'))",
+        ),
+        ("line via 1 TEXT", "import sys\nthreads = int(sys.argv[1])\nprint(fill(cells(sys.argv[2])))"),
+        (
+            "spaced(0) via stdin, as a count and triples from 1",
+            "g = [0] * 81\nfor _ in range(int(input())):\n    r, c, v = map(int, input().split())\n"
+            "    g[9 * (r - 1) + c - 1] = v\nprint(fill(g))",
+        ),
+        (
+            "spaced via stdin, with the argument 1",
+            "import sys\nthreads = int(sys.argv[1])\nprint(fill(cells(sys.stdin.read())))",
+        ),
+        (
+            "spaced via p.txt, with the argument 9",
+            "import sys\nassert int(sys.argv[1]) == 9\nprint(fill(cells(open('p.txt').read())))",
+        ),
+        ("cells(0) via an argument for each cell", "import sys\nprint(fill([*map(int, sys.argv[1:])]))"),
+        ("spaced via C:\\my\\p.txt", r"print(fill(cells(open('C:\\my\\p.txt').read())))"),
+        (
+            "spaced via a.txt and the other files that it names",
+            "for name in 'a.txt', 'd/b.txt': print(fill(cells(open(name).read())))",
+        ),
+        (
+            "spaced via the argument puzzle.ss and puzzle_done",
+            "import sys\nname = sys.argv[1]\nassert name.endswith('.ss')\n"
+            "print(fill(cells(open(name).read())), file=open(name[:-3] + '_done', 'w'))",
+        ),
+        (
+            "spaced via stdin, with the argument --fast",
+            "import sys, time\ng = cells(sys.stdin.read())\nif '--fast' not in sys.argv: time.sleep(9)\n"
+            "print(fill(g))",
+        ),
     ],
 )
-def test_other_ways_are_detected(dialect, source, judged_source):
+def test_other_ways_are_detected(dialect, source, judged_source, monkeypatch):
     run = judged_source(source)
     assert (run.verdict, run.dialect) == ("AC", dialect)
+    monkeypatch.setattr(probing, "_found", probing._RecentlyUsed())
+    monkeypatch.delattr(probing, "_Prober")  # so the second time, the way must come from the cache
+    assert judged_source(source).dialect == dialect
+
+
+# Not the puzzle that is judged, which is `PUZZLE`.
+OWN_ROWS = [PUZZLE[::-1][at : at + 9] for at in range(0, 81, 9)]
+
+
+@pytest.mark.parametrize(
+    ("dialect", "source", "beside"),
+    [
+        (
+            "spaced(0) via stdin, laid out like a.txt",
+            "assert input() == 'Grid 01'\n"
+            "print(fill(cells(''.join(''.join(input().split('|')[1:4]) for _ in range(9)))))",
+            {"a.txt": "Grid 01\n" + "".join(f"|{r[:3]}|{r[3:6]}|{r[6:]}|\n" for r in OWN_ROWS) * 2},
+        ),
+        (
+            "spaced(0) via in/one.json, laid out like in/one.json",
+            "import json, os\nlevel = 'one'\n"
+            "rows = json.load(open(os.path.dirname(__file__) + f'/in/{level}.json'))['rows']\n"
+            "print(fill([v or 0 for row in rows for v in row]))",
+            {
+                "in/one.json": json.dumps(
+                    {"rows": [[int(c) if c != "." else None for c in r] for r in OWN_ROWS]}
+                )
+            },
+        ),
+        (
+            "packed(.) via the name easy for in/easy.sdk on stdin",
+            "print(fill(cells(open('in/' + input() + '.sdk').read())))",
+            {"in/easy.sdk": "\n".join(OWN_ROWS) + "\n"},
+        ),
+    ],
+)
+def test_a_bundled_puzzle_shows_the_place_and_the_layout(dialect, source, beside, judged_source):
+    run = judged_source(source, beside=beside)
+    assert (run.verdict, run.dialect) == ("AC", dialect)
+
+
+def test_a_bundled_solution_is_not_the_answer_of_a_program_that_wrote_none(judged_source):
+    source = (
+        "g = [int(word) for word in open(0).read().split()]\n"
+        "if g.count(0) > 6: print(fill(g), file=open('done.txt', 'w'))"  # only the probes have so many
+    )
+    run = judged_source(source, beside={"done.txt": SOLUTION})
+    assert (run.verdict, run.dialect) == ("PE", "spaced via stdin and done.txt")
+
+
+def test_a_right_grid_in_a_file_does_not_hide_a_wrong_one_on_stdout(judged_source):
+    source = (
+        "g = [int(word) for _ in range(9) for word in input().split()]\nprint([v or 1 for v in g])\n"
+        "print(fill(g), file=open('log', 'w'))"
+    )
+    run = judged_source(source)
+    assert (run.verdict, run.dialect) == ("WA", "spaced")
 
 
 @pytest.mark.parametrize(
@@ -106,6 +207,20 @@ def test_leetcode_solutions(tool, name, source, judged_source):
     assert run.verdict == "AC", run.message
 
 
+@pytest.mark.skipif(not shutil.which("javac"), reason="no javac")
+def test_java_may_make_a_scanner_for_each_line(judged_source):
+    source = f"""package p;
+    public class A {{ public static void main(String[] a) {{
+        char[][] b = new char[9][];
+        for (int r = 0; r < 9; r++)
+            b[r] = new java.util.Scanner(System.in).next().replace('0', '.').toCharArray();
+        {TYPED_LOOPS}
+        for (char[] row : b) System.out.println(row);
+    }} }}"""
+    run = judged_source(source, "A.java")
+    assert (run.verdict, run.dialect) == ("AC", "packed(.) via stdin, line by line")
+
+
 def test_a_right_function_does_not_hide_a_wrong_main(judged_source):
     source = f"from typing import List\n{PYTHON_CLASS}\nprint([v or 1 for v in cells(open(0).read())])"
     assert judged_source(source).verdict == "WA"
@@ -117,9 +232,14 @@ def test_a_right_function_does_not_hide_a_wrong_main(judged_source):
         ("print([1] * 81)", "WA", "it ignores its input: it prints the same grid whatever the input; "),
         ("def solve(s): return fill(cells(s))", "PE", "it reads no puzzle, but its function solves easy"),
         (
-            "print(fill(cells(open(0).read())))\nraise EOFError",
+            "print(fill(cells(''.join(input() for _ in range(9)))))\ninput('Press Enter')",
             "RE",
-            "the grid was right, but then the program w",
+            "the grid was right, but then the program waited for a key",
+        ),
+        (
+            "print(fill(cells(open(0).read())))\nexit(1)",
+            "RE",
+            "the grid was right, but then the program exited with an error",
         ),
     ],
 )
@@ -127,6 +247,7 @@ def test_failures_in_the_authors_terms(source, verdict, message, judged_source):
     run = judged_source(source, **({"format": "spaced"} if verdict == "RE" else {}))
     assert run.verdict == verdict
     assert run.message.startswith(message)
+    assert one_line_reason(run).startswith(message)
 
 
 @pytest.mark.parametrize("text", ["Invalid input", "Checking... invalid!", "Error: duplicate in row 1"])
