@@ -20,9 +20,9 @@ _MEMORY_MB = 4096
 class CpuTimeout:
     """Calls the judge's own functions in a child process. Use it in a `with` statement."""
 
-    def __init__(self, *modules: str, cpu_s: float | None = None) -> None:
+    def __init__(self, *modules: str, cpu_s: float = CPU_S) -> None:
         """The modules are imported once, and not in each child."""
-        self._cpu_s = cpu_s or CPU_S
+        self.cpu_s = cpu_s
         self._warm = Warm(f"{__name__}:warm_up", " ".join(modules).encode())
         self._host = Host(confined=False)
 
@@ -34,12 +34,12 @@ class CpuTimeout:
 
     def call(self, function: Callable[..., T], *arguments: Any) -> T:
         """Raises what the function raises, or JudgeError if it overruns."""
-        limits = Limits(self._cpu_s, wall_s=10 * self._cpu_s + 60, memory_mb=_MEMORY_MB, output_mb=_MEMORY_MB)
+        limits = Limits(self.cpu_s, wall_s=10 * self.cpu_s + 60, memory_mb=_MEMORY_MB, output_mb=_MEMORY_MB)
         outcome = self._host.call(Call(self._warm, limits, pickle.dumps((function, arguments))))
         if outcome.exceeded == "memory":
             raise JudgeError(f"reading the files took more than {_MEMORY_MB} MB of memory")
         if outcome.exceeded == "cpu":
-            raise JudgeError(f"reading the files took more than {self._cpu_s:g} s")
+            raise JudgeError(f"reading the files took more than {self.cpu_s:g} s")
         if outcome.reply is None:
             raise RuntimeError(
                 outcome.stderr.tail(400).decode(errors="replace") or "the process did not finish"

@@ -50,12 +50,18 @@ def write():
 
 
 @pytest.fixture(scope="session")
-def intake():
+def reading_timeout():
+    with CpuTimeout(EntryReader.__module__) as timeout:
+        yield timeout
+
+
+@pytest.fixture(scope="session")
+def intake(reading_timeout):
     """Read a class without running it: its submissions by the students' keys."""
-    with Judge() as judge, CpuTimeout(EntryReader.__module__) as timeout:
+    with Judge() as judge:
 
         def read(path, **rubric):
-            submissions = read_class(path, EntryReader(Rubric((), **rubric), judge, timeout))
+            submissions = read_class(path, EntryReader(Rubric((), **rubric), judge, reading_timeout))
             return {work.student.key: work for work in submissions}
 
         yield read

@@ -183,8 +183,8 @@ def test_links_and_pipes_give_nothing(tmp_path, write, intake, zipped):
     assert all("left out" in reasons(work) for key, work in found.items() if key != "ann")
 
 
-def test_a_source_that_takes_too_long_to_read_costs_only_its_owner(download, monkeypatch):
-    monkeypatch.setattr("judge.grading.cpu_timeout.CPU_S", 0.1)
+def test_a_source_that_takes_too_long_to_read_costs_only_its_owner(download, reading_timeout, monkeypatch):
+    monkeypatch.setattr(reading_timeout, "cpu_s", 0.1)
     files = {"ann.py": "".join(f"import m{n}\n" for n in range(50_000)), "bob.py": PROGRAM}
     with ThreadPoolExecutor(1) as thread:  # the guard must not need the main thread
         found = thread.submit(download, files).result()

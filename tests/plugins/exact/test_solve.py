@@ -140,8 +140,9 @@ def test_a_program_is_judged(cli, tmp_path):
 
 @pytest.fixture(scope="module")
 def endless(tmp_path_factory):
-    """A quick puzzle, and then one at the density where large grids are hardest."""
-    puzzles = [judge.Puzzle(grid(UNIQUE)), *judge.generate(36, givens="45%", unique=False)]
+    """A quick puzzle, and then a hard one many times, since a fast machine may solve it in a second."""
+    (hard,) = judge.generate(36, givens="45%", unique=False)
+    puzzles = [judge.Puzzle(grid(UNIQUE)), *[hard] * 30]
     file = tmp_path_factory.mktemp("endless") / "endless.json"
     file.write_text(judge.write_puzzles(puzzles, "json"))
     return file
