@@ -4,6 +4,7 @@ import math
 import threading
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import takewhile
 
 from judge.engine.judge import Judge
 from judge.engine.machine import usable_cores
@@ -131,16 +132,19 @@ class SubmissionJudge:
         self, submission: Submission, cases: Sequence[Case], problem: LoadedProblem, *, stop_early: bool
     ) -> list[Run]:
         """With `stop_early`, they end at the first failure in the order of the cases."""
-        if not stop_early:
-            return self._batch(submission, cases, problem)
+        # The public cases end before any other starts. Runs that overlap can signal to each other, for
+        # example by locking a system file, and a public run could then print a hidden input.
+        first = len(list(takewhile(lambda case: case.name in problem.public, cases)))
+        size = len(cases)
+        if stop_early:
+            first, size = first or self.workers, self.workers * BATCH_PER_WORKER
+        later = [cases[start : start + size] for start in range(first, len(cases), size)]
         runs: list[Run] = []
-        start, size = 0, self.workers
-        while start < len(cases):
-            for run in self._batch(submission, cases[start : start + size], problem):
+        for batch in filter(None, [cases[:first], *later]):
+            for run in self._batch(submission, batch, problem):
                 runs.append(run)
-                if not run.solved:
+                if stop_early and not run.solved:
                     return runs
-            start, size = start + size, self.workers * BATCH_PER_WORKER
         return runs
 
     def _batch(self, submission: Submission, cases: Sequence[Case], problem: LoadedProblem) -> list[Run]:

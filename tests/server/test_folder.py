@@ -78,6 +78,12 @@ def test_only_cases_named_as_samples_are_shown_and_they_are_judged_first(server)
     assert {case.name for case in problem.cases[:2]} == problem.public
 
 
+def test_with_no_samples_nothing_is_public(server):
+    problem = loaded(server, PROBLEM + "samples = 0")
+    assert (problem.public, problem.problem.samples, problem.problem.can_be_tried) == (set(), [], False)
+    assert len(problem.cases) == 3
+
+
 def test_a_number_of_samples_begins_with_the_named_ones(server):
     cases = dict.fromkeys(("large/1", "large/2", "sample/1"), ("1", "1"))
     summary = loaded(server, PROBLEM + "samples = 2", cases=cases).summary

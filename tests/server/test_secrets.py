@@ -1,6 +1,9 @@
 """Nothing of an unreleased problem, a hidden case, a rival's source or a frozen result gets out."""
 
 import re
+import time
+
+import pytest
 
 FROZEN = 'duration = "1:00"\nfreeze = "1:00"\n[[problem]]\ncases = "sum"\n'
 CLOCKS = re.compile(r'data-countdown="\d+">[\d:]+|^\{"time": "[^"]+", "contest_time": "[^"]+"', re.MULTILINE)
@@ -61,6 +64,18 @@ def test_hidden_cases_and_rivals_stay_secret(server):
     assert {judgement["max_run_time"] for judgement in red.read("judgements")} == {None}
     assert red.read("runs") == []
     assert [message["reply_to_id"] for message in blue.read("clarifications")] == [None]
+
+
+@pytest.mark.parametrize("scoring", ["icpc", "points"])
+def test_no_hidden_run_overlaps_a_run_whose_output_the_team_sees(server, programs, scoring):
+    red = server.write(f'scoring = "{scoring}"\n[[problem]]\ncases = "sum"\n').start().client("red")
+    red.judged(programs.right)  # so that the next one starts at once
+    # The sample takes until this moment, and a hidden run that starts before it crashes.
+    program = (
+        f"import time\na, b = map(int, input().split())\nleft = {time.time() + 1} - time.time()\n"
+        "assert a == 2 or left < 0\ntime.sleep(max(left, 0))\nprint(a + b)"
+    )
+    assert red.judged(program)["verdict"] == "AC"
 
 
 def test_a_frozen_result_changes_nothing_that_others_can_read(server, programs, eventually):
