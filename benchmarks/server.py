@@ -29,6 +29,7 @@ LABELS = "ABCDEFGHIJKL"
 CASES = 10
 PASSWORD = "benchmark"
 SUBMITTERS = 4
+TARGET_TEAMS = 500  # the targets are for a contest of this size
 PYTHON = "print(sum(map(int, input().split())))  # %s\n"
 CPP = "#include <iostream>\nint main() { long a, b; std::cin >> a >> b; std::cout << a + b; }  // %s\n"
 
@@ -42,7 +43,7 @@ def write_contest(
     for number in range(CASES):
         (folder / f"sum/{number}.in").write_text(f"{number} 7\n")
         (folder / f"sum/{number}.ans").write_text(f"{number + 7}\n")
-    problems = "".join(f'[[problem]]\nlabel = "{label}"\ncases = "sum"\n' for label in LABELS)
+    problems = "".join(f'[[problem]]\nlabel = "{label}"\ncases = "sum"\nsamples = 1\n' for label in LABELS)
     head = f'start = {times.iso_time(start)}\nduration = "5:00"\nsubmissions_per_minute = 10000\n{rules}\n'
     (folder / "contest.toml").write_text(head + problems)
 
@@ -110,7 +111,13 @@ class Client:
 
 def under_load(teams: int, submissions: int, seconds: float) -> None:
     """Four teams at a time submit without a pause, while the scoreboard is asked for 20 times a second."""
-    is_target = teams == 500
+
+    def show_with_target(what: str, figure: str, target: str, met: bool) -> None:
+        if teams == TARGET_TEAMS:
+            show(what, figure, target, met)
+        else:
+            show(what, figure)
+
     with TemporaryDirectory(prefix="judge-bench-") as temporary:
         folder = Path(temporary, "round")
         write_contest(folder, [f"Team {number}" for number in range(teams)], submissions)
@@ -149,18 +156,10 @@ def under_load(teams: int, submissions: int, seconds: float) -> None:
     for path, taken in latencies.items():
         p95 = statistics.quantiles(taken, n=20)[-1]
         figure = f"{statistics.median(taken):.0f}, {p95:.0f}, {max(taken):.0f} ms"
-        show(
-            f"  {path}: median, p95, most",
-            figure,
-            "p95 under 100 ms" * is_target,
-            p95 < 100 if is_target else None,
-        )
+        show_with_target(f"  {path}: median, p95, most", figure, "p95 under 100 ms", p95 < 100)
     show("  the server's peak resident memory", f"{int(peak_kb[1]) / 1024:.0f} MB")
-    show(
-        "  with its workers and runs, sampled",
-        f"{whole_mb:.0f} MB",
-        "under 300 MB" * is_target,
-        whole_mb < 300 if is_target else None,
+    show_with_target(
+        "  with its workers and runs, sampled", f"{whole_mb:.0f} MB", "under 300 MB", whole_mb < 300
     )
     show("  judged meanwhile", f"{len(judged)} in {seconds:g} s")
 
@@ -213,6 +212,6 @@ def time_to_verdict(rounds: int) -> None:
 if __name__ == "__main__":
     quick = options(__doc__).quick
     time_to_verdict(3 if quick else 9)
-    under_load(500, 5000, 10 if quick else 60)
+    under_load(TARGET_TEAMS, 5000, 10 if quick else 60)
     if not quick:
         under_load(5000, 50_000, 60)

@@ -47,16 +47,12 @@ def cell_text(board: Scoreboard, entry: ProblemScore) -> CellText:
         has_result = entry.minute is not None
         has_something, note = entry.passed > 0, f"{entry.passed} passed"
         note += f" + {entry.pending}?" if entry.pending else ""
-    state = (
-        "pending"
-        if entry.pending
-        else "solved"
-        if entry.solved
-        else "partial"
-        if has_something
-        else "rejected"
-    )
-    return CellText(state, "?" if entry.pending and not has_result else _figure(board, entry.score), note)
+    figure = _figure(board, entry.score)
+    if entry.pending:
+        return CellText("pending", figure if has_result else "?", note)
+    if entry.solved:
+        return CellText("solved", figure, note)
+    return CellText("partial" if has_something else "rejected", figure, note)
 
 
 def plain_rows(board: Scoreboard) -> list[list[str]]:

@@ -37,7 +37,8 @@ class ChangeLog:
     def position_after(self, token: str) -> int | None:
         """None for a token that this server has not given out since it started."""
         with suppress(OverflowError, ValueError):
-            return self._tokens.index(int(token.removesuffix(_PARTIAL), 16)) + (not token.endswith(_PARTIAL))
+            position = self._tokens.index(int(token.removesuffix(_PARTIAL), 16))
+            return position if token.endswith(_PARTIAL) else position + 1
         return None
 
     def tell(self, *audiences: str) -> None:
