@@ -2,6 +2,7 @@
 
 import logging
 import math
+import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
@@ -190,4 +191,8 @@ def _length(value: Any, what: str) -> int:
 
 
 def _moment(text: str) -> int:
-    return moment_of(datetime.fromisoformat(text))
+    padded = re.sub(r"(?<=:)(?=\d(?!\d))", "0", text)  # some PC² feeds have times like 18:00:0.000
+    try:
+        return moment_of(datetime.fromisoformat(padded))
+    except ValueError:
+        raise JudgeError(f"a time must be like 2030-03-01T10:00:00Z, not {text!r:.60}") from None

@@ -114,6 +114,7 @@ def test_a_feed_that_was_cut_off_is_read_up_to_there(tmp_path, caplog):
         ('{"type": "problems"', '{"type" "problems"', "feed:3: not valid JSON"),
         ('"0:11:00"', '"soon"', "the time of submission 1 must be like 1:05:09, not 'soon'"),
         ('"duration": "5:00:00", ', "", "an object lacks 'duration'"),
+        ('"name": "Cup"', '"start_time": "noon"', "a time must be like .*, not 'noon'"),
         ('"type": "contest"', '"type": "awards"', "no contest here"),
     ],
 )
@@ -121,6 +122,12 @@ def test_a_damaged_feed_is_refused_with_its_place(tmp_path, old, new, message):
     (tmp_path / "feed").write_text(feed(old=False).replace(old, new))
     with pytest.raises(JudgeError, match=message):
         rows(tmp_path / "feed")
+
+
+def test_a_time_may_lack_a_leading_zero(tmp_path):
+    start = '"start_time": "1970-01-01T00:1:2.000+0000"'
+    (tmp_path / "feed").write_text(feed(old=True).replace('"name": "Cup"', start))
+    assert score_package(tmp_path / "feed", REGISTRY).start == 62_000
 
 
 def test_the_guides_table_with_a_fraction_and_an_undefined_verdict(tmp_path, root, caplog):
