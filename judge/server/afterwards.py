@@ -11,6 +11,7 @@ from tempfile import TemporaryDirectory
 from judge.config.merge import Layer
 from judge.discovery import configure_keywords
 from judge.errors import JudgeError, unknown
+from judge.languages.imports import is_header, suffix_of
 from judge.model.run import Run, StoredCase, StoredSubmission, compact_json
 from judge.results.confidence import Assessment
 from judge.results.ranking import Confidence, Ranking, Standing, points
@@ -171,6 +172,6 @@ def _named_for_language(view: View, submission: ContestSubmission) -> dict[str, 
     if len(files) > 1 or not (language and language.extensions):
         return files
     ((name, content),) = files.items()
-    if PurePosixPath(name).suffix.lower() in language.extensions:
+    if suffix_of(name) in language.extensions or (is_header(name) and language.name in ("c", "cpp")):
         return files
     return {str(PurePosixPath(name).with_suffix(language.extensions[0])): content}

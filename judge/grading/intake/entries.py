@@ -15,7 +15,15 @@ from judge.grading.intake.course_systems import Upload
 from judge.grading.intake.imports import BY_NAME, outside_imports
 from judge.grading.rubric import Rubric
 from judge.grading.students import Note, Student, StudentWork
-from judge.languages.entry_points import code_of, entry_points, is_expected, is_timing, likeliest
+from judge.languages.entry_points import (
+    code_of,
+    entry_points,
+    is_expected,
+    is_timing,
+    likeliest,
+    outermost_header,
+)
+from judge.languages.imports import is_header
 from judge.languages.layout import has_entry_point, is_java, is_test
 from judge.languages.notebooks import is_notebook
 from judge.languages.reading import SourceFiles, read_program
@@ -112,6 +120,9 @@ class _EntryFinder:
             path: language for path in unpacked.files if (language := language_of(path, self.languages))
         }
         if not sources:
+            headers = {named(path): path.read_bytes() for path in unpacked.files if is_header(path.name)}
+            if header := outermost_header(headers):  # a whole hand-in, where the rubric has a driver
+                return unpacked.folder / header, []
             others = [*map(named, unpacked.files), *unpacked.passed_over]
             raise JudgeError(
                 f"no program in a known language among {_listed(others)}" if others else "no files to grade"
