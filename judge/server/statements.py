@@ -1,22 +1,22 @@
 """Finding a problem's statement, and turning Markdown or HTML into what a page may safely hold."""
 
 import base64
+import glob
 import logging
 import mimetypes
 import re
 from functools import lru_cache
-from html import escape, unescape
+from html import escape
 from pathlib import Path
-from typing import Any
 from urllib.parse import unquote
+from xml.etree import ElementTree
 
 import nh3
-from latex2mathml.converter import convert
 from markdown_it import MarkdownIt
-from mdit_py_plugins.dollarmath import dollarmath_plugin
 from mdit_py_plugins.footnote import footnote_plugin
 
 from judge.errors import JudgeError
+from judge.server.formulas import formulas_plugin, with_bars_kept, with_mathml, without_dollars
 from judge.text import read_text
 
 log = logging.getLogger(__name__)
@@ -40,17 +40,19 @@ _MATHS_ATTRIBUTES = {
     "accent", "columnalign", "display", "displaystyle", "fence", "form", "linethickness", "lspace",
     "mathvariant", "maxsize", "minsize", "movablelimits", "rspace", "scriptlevel", "stretchy", "width",
 }  # fmt: skip
-_POLYGON_MATHS = re.compile(r"(\${6}|\${3})(.+?)\1", re.DOTALL)
 _POLYGON_HEADING = re.compile(r'<div class="section-title">([^<]*)</div>', re.IGNORECASE)
-_TIGHT_FORMULA = re.compile(r"\$(?!\s)[^$]+(?<!\s)\$(?!\d)")
+_FRONT_MATTER = re.compile(r"(?s)---\s*\n[\w-]+:.*?\n---[ \r]*(?:\n|$)")
 _TAGS = nh3.ALLOWED_TAGS | _MATHS_TAGS
 _REMOVED_TAGS = {"script", "style", "title"}
 
 
 def find_statement(folder: Path) -> Path | None:
-    for place in _PLACES:
+    for place in (*_PLACES, glob.escape(folder.name)):
         for suffix in SUFFIXES[:-1]:
-            if found := sorted(folder.glob(place + suffix)):
+            any_case = re.sub(
+                "[A-Za-z]", lambda letter: f"[{letter[0]}{letter[0].swapcase()}]", place + suffix
+            )
+            if found := sorted(folder.glob(any_case)):
                 return found[0]
     return None
 
@@ -61,8 +63,19 @@ def is_pdf(path: Path) -> bool:
 
 def heading_of(path: Path) -> str:
     """The title with which a Markdown statement begins, if it has one."""
-    found = path.suffix.lower() == ".md" and re.match(r"\s*# +(.+)", read_text(path, MAX_BYTES))
-    return _TIGHT_FORMULA.sub(lambda formula: formula[0][1:-1], found[1].strip(" #")) if found else ""
+    title = _title_and_body(read_text(path, MAX_BYTES))[0] if path.suffix.lower() == ".md" else ""
+    return without_dollars(title)
+
+
+def _title_and_body(markdown: str) -> tuple[str, str]:
+    """The title is in a first heading, or else in YAML front matter."""
+    title = ""
+    if front_matter := _FRONT_MATTER.match(markdown):
+        stated = re.search(r"(?m)^title: *(.+)", front_matter[0])
+        title, markdown = stated[1].strip("\"' \r") if stated else "", markdown[front_matter.end() :]
+    if heading := re.match(r"\s*# +(.+)", markdown):
+        title, markdown = heading[1].strip(" #\r"), markdown[heading.end() :]
+    return title, markdown
 
 
 def statement_html(path: Path) -> str:
@@ -78,14 +91,12 @@ def _rendered(path: Path, changed_at: int) -> str:
     text = read_text(path, MAX_BYTES)
     match path.suffix.lower():
         case ".md":
-            html = _from_markdown(re.sub(r"\A\s*# +.+", "", text))  # the page has the title already
+            _, body = _title_and_body(text)  # the page has the title already
+            html = _from_markdown(_with_svg_as_pictures(body, path))
         case ".txt":
             html = f"<pre>{escape(text)}</pre>"
         case _:
-            html = _POLYGON_MATHS.sub(
-                lambda found: _mathml(unescape(found[2]), {"display_mode": len(found[1]) == 6}), text
-            )
-            html = _POLYGON_HEADING.sub(r"<h2>\1</h2>", html)
+            html = _POLYGON_HEADING.sub(r"<h2>\1</h2>", with_mathml(_with_svg_as_pictures(text, path)))
 
     def embed_pictures(tag: str, attribute: str, value: str) -> str | None:
         if (tag, attribute) == ("img", "src"):
@@ -109,17 +120,11 @@ def _rendered(path: Path, changed_at: int) -> str:
 
 def _from_markdown(text: str) -> str:
     markdown = MarkdownIt("commonmark").enable(["table", "strikethrough"]).use(footnote_plugin)
-    markdown.use(
-        dollarmath_plugin, renderer=_mathml, double_inline=True, allow_labels=False, allow_digits=False
-    )
+    markdown.use(formulas_plugin)
     for rule in ("html_inline", "html_block"):
         markdown.add_render_rule(rule, lambda _, tokens, index, *rest: _known_html(tokens[index].content))
 
-    def with_bars_kept(row: re.Match[str]) -> str:
-        """A bar in a formula would end the table's cell."""
-        return _TIGHT_FORMULA.sub(lambda formula: re.sub(r"(?<!\\)\|", r"\\|", formula[0]), row[0])
-
-    return str(markdown.render(re.sub(r"(?m)^\|.*", with_bars_kept, text)))
+    return str(markdown.render(with_bars_kept(text)))
 
 
 def _known_html(html: str) -> str:
@@ -132,12 +137,21 @@ def _known_html(html: str) -> str:
     return re.sub(r"</?([A-Za-z][\w-]*)([^<>]*)>", escaped, html)
 
 
-def _mathml(formula: str, options: dict[str, Any]) -> str:
-    try:
-        known = formula.replace("{aligned}", "{align*}")  # the converter has only the second
-        return convert(known, display="block" if options["display_mode"] else "inline")
-    except Exception:  # the converter raises many kinds, and the formula is still readable as it was typed
-        return f"<code>{escape(formula)}</code>"
+def _with_svg_as_pictures(text: str, path: Path) -> str:
+    """Cleaning would remove a drawing. In an `img`, it is shown and can run no script."""
+
+    def as_picture(found: re.Match[str]) -> str:
+        svg = found[0]
+        if "xmlns=" not in svg.partition(">")[0]:
+            svg = f'<svg xmlns="http://www.w3.org/2000/svg"{svg.removeprefix("<svg")}'
+        try:
+            ElementTree.fromstring(svg)
+        except ElementTree.ParseError as error:
+            log.warning("%s: an <svg> is left out, because it is not valid XML: %s", path, error)
+            return ""
+        return f'<img src="data:image/svg+xml;base64,{base64.b64encode(svg.encode()).decode()}">'
+
+    return re.sub(r"(?s)<svg\b.*?</svg>", as_picture, text)
 
 
 def _picture(folder: Path, source: str) -> str | None:
