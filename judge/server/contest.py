@@ -81,7 +81,7 @@ class LiveContest:
         self._applied = store.applied_rejudgings()
         planned_start = self.config.start or store.noted("first served", times.now())
         adjustments = Adjustments(**store.noted("schedule", {"planned_start": planned_start}))
-        self.schedule = Schedule(self.config, adjustments.for_start(planned_start))
+        self.schedule = Schedule(self.config, adjustments.for_start(planned_start), self.is_leaderboard)
         self.state = self.schedule.state_at(times.now())
         self._log_everything()
 

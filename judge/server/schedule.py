@@ -53,6 +53,7 @@ class Adjustments:
 class Schedule:
     config: ContestConfig
     adjustments: Adjustments
+    has_final: bool = False  # more is judged after the end, so even an early end has something to freeze
 
     @property
     def start(self) -> int:
@@ -71,7 +72,9 @@ class Schedule:
             return None
         if self.adjustments.frozen:
             return min(self.adjustments.frozen, self.end)
-        return None if self.adjustments.ended_early else self.end - self.config.freeze
+        if self.adjustments.ended_early:
+            return self.end if self.has_final else None
+        return self.end - self.config.freeze
 
     def covers(self, moment: int) -> bool:
         return self.start <= moment and (self.end is None or moment < self.end)

@@ -38,6 +38,12 @@ def test_a_contest_that_ends_before_its_freeze_is_not_frozen():
     assert not PLAN.ended_now(1900).state_at(3000).is_revealed
 
 
+def test_a_leaderboard_that_ends_before_its_freeze_still_waits_for_the_thaw():
+    ended = replace(PLAN, has_final=True).ended_now(1500)
+    assert ended.state_at(1500) == State(1000, 1500, 1500)
+    assert ended.thawed_now(1600).state_at(1600).is_revealed
+
+
 def test_a_contest_that_goes_on_after_an_early_end_does_not_freeze_the_past():
     assert PLAN.ended_now(1100).extended(50, 1110).freeze == 1110
 
