@@ -16,6 +16,7 @@ from judge.reports.console import make_console, print_text
 from judge.reports.figures import score, seconds
 from judge.reports.styles import VERDICT_STYLES
 from judge.server.client import ContestClient, saved_login, server_url
+from judge.server.uploads import zipped
 
 log = logging.getLogger(__name__)
 
@@ -64,13 +65,14 @@ def command(
 ) -> int:
     """Submit a program to a live contest, and wait for its verdict. Exits with 1 unless it is solved.
 
-    FILE brings the sources that it uses, or is a folder. The password comes from $JUDGE_PASSWORD or ~/.netrc,
-    or else you are asked for it.
+    FILE brings the sources that it uses, or is a folder or a zip. The password comes from $JUDGE_PASSWORD or
+    ~/.netrc, or else you are asked for it.
     """
-    url, source = server_url(server), read_submitted(program)
+    url = server_url(server)
+    archive, main = _zip_of(program)
     client = ContestClient(url, *_login(url, user), certificate)
     label = client.problem_for(problem, program)
-    id = client.submit(label, source.files, source.main, language, trial=trial)
+    id = client.submit(label, archive, main, language, trial=trial)
     log.info(
         "%s %s to problem %s was received: %s/submissions/%s",
         "Trial" if trial else "Submission",
@@ -85,6 +87,14 @@ def command(
     elif not no_wait:
         _print_feedback(feedback)
     return 0 if no_wait or feedback["solved"] else 1
+
+
+def _zip_of(program: Path) -> tuple[bytes, str | None]:
+    """With the name of the main file, if it is known."""
+    if program.suffix.lower() == ".zip" and program.is_file():
+        return program.read_bytes(), None
+    source = read_submitted(program)
+    return zipped(source.files), source.main
 
 
 def _login(url: str, user: str | None) -> tuple[str, str]:

@@ -19,7 +19,7 @@ def total_headings(board: Scoreboard) -> list[str]:
         return ["Solved", "Penalty"]
     if board.scoring.kind == "leaderboard" and board.rules.ranking:
         heading = board.rules.ranking.heading
-        return ["Passed", heading[:1].upper() + heading[1:]]
+        return _deciding_first(board, "Passed", heading[:1].upper() + heading[1:])
     return ["Score"]
 
 
@@ -27,8 +27,13 @@ def totals(board: Scoreboard, total: TeamScore) -> list[str]:
     if board.scoring.kind == "pass-fail":
         return [str(total.solved), f"{total.penalty:.12g}"]
     if board.scoring.kind == "leaderboard":
-        return [str(total.passed), _figure(board, total.score)]
+        return _deciding_first(board, str(total.passed), _figure(board, total.score))
     return [_figure(board, total.score or 0)]
+
+
+def _deciding_first(board: Scoreboard, passed: str, figure: str) -> list[str]:
+    ranking = board.rules.ranking
+    return [passed, figure] if ranking and ranking.solved_first else [figure, passed]
 
 
 def cell_text(board: Scoreboard, entry: ProblemScore) -> CellText:

@@ -18,7 +18,6 @@ from typing import Any
 from urllib.parse import quote, urlsplit
 
 from judge.errors import JudgeError
-from judge.server.uploads import zipped
 
 log = logging.getLogger(__name__)
 
@@ -105,14 +104,14 @@ class ContestClient:
         raise JudgeError(f"name the problem with --problem; there are {choices}")
 
     def submit(
-        self, problem: str, files: Mapping[str, bytes], main: str | None, language: str | None, *, trial: bool
+        self, problem: str, archive: bytes, main: str | None, language: str | None, *, trial: bool
     ) -> str:
-        """Returns the id of the submission."""
+        """`archive` is a zip of the files. Returns the id of the submission."""
         body = {
             "problem_id": problem,
             "language_id": language or self._language_of(main),
             "entry_point": main,
-            "files": [{"data": base64.b64encode(zipped(files)).decode()}],
+            "files": [{"data": base64.b64encode(archive).decode()}],
         }
         return str(self._call(f"{self._contest}/{'trials' if trial else 'submissions'}", body)["id"])
 

@@ -20,6 +20,7 @@ from judge.errors import JudgeError, blaming
 from judge.model.case import Case, Unsupported, renamed
 from judge.model.run import StoredCase
 from judge.problems.standard.case import FileCase
+from judge.problems.standard.checkers import KattisValidator
 from judge.problems.standard.datafiles import DataFile
 from judge.problems.standard.folders import package_of, polygon_package_of
 from judge.problems.standard.loading import unpacked
@@ -29,7 +30,7 @@ from judge.server import statements
 from judge.server.config import RUN_SETTINGS, ContestConfig, ProblemConfig
 from judge.server.points import WHOLE, Points, points_of
 from judge.server.records import Problem, Sample
-from judge.text import counted, decode, natural_key, shorten
+from judge.text import counted, decode, natural_key, read_text, shorten
 
 log = logging.getLogger(__name__)
 
@@ -107,7 +108,7 @@ def load_problem(contest: ContestConfig, config: ProblemConfig, judge: Judge, ki
             if len(worths) == 1
             else {name: worth for name, worth in worths.items() if name != WHOLE},
             minimised=minimised,
-            samples=[sample for case in samples if (sample := _shown(case))],
+            samples=_exchanges(folder) or [sample for case in samples if (sample := _shown(case))],
             statement=str(statement or ""),
             notes=list(_notes(first)),
             attachments=str(folder / ATTACHMENTS) if folder and (folder / ATTACHMENTS).is_dir() else "",
@@ -236,6 +237,16 @@ def _name(folder: Path | None, statement: Path | None, settings: Settings) -> st
     return heading or (Path(settings.puzzles[0]).stem if settings.puzzles else "")
 
 
+def _exchanges(folder: Path | None) -> list[Sample]:
+    """A Kattis package has these for the samples of an interactive or multi-pass problem."""
+    paths = folder.glob("data/sample/*.interaction") if folder else ()
+    return [
+        Sample(path.stem, read_text(path, LARGEST_SAMPLE), None, is_exchange=True)
+        for path in sorted(paths, key=lambda path: natural_key(path.name))
+        if path.is_file() and path.stat().st_size <= LARGEST_SAMPLE
+    ]
+
+
 def _shown(case: Case) -> Sample | None:
     """None if there is nothing to show: an interactive case's input is only for the interactor."""
     if isinstance(case, FileCase):
@@ -260,10 +271,17 @@ def _text(file: DataFile) -> str:
     return decode(b"".join(file.chunks()))
 
 
+def _passes(case: FileCase) -> int:
+    checkers = (case.rules.interactor, *case.rules.checkers)
+    return max((checker.passes for checker in checkers if isinstance(checker, KattisValidator)), default=1)
+
+
 def _notes(planned: PlannedCase) -> Iterator[str]:
     case, interface = planned.case, planned.interface
     if isinstance(case, FileCase) and case.rules.interactor:
         yield "This problem is interactive. Flush your output after each line."
+    if isinstance(case, FileCase) and _passes(case) > 1:
+        yield f"Your program is started afresh up to {_passes(case)} times on each case."
     if interface.call:
         yield f"Your function {interface.call} is called."
     elif interface.driver:

@@ -43,6 +43,7 @@ class Sample(NamedTuple):
     name: str
     input: str
     answer: str | None
+    is_exchange: bool = False  # `input` holds what both sides of an interaction wrote
 
 
 @dataclass(frozen=True)

@@ -332,7 +332,9 @@ def _warn(contest: LiveContest, listener: socket.socket, address: Address) -> No
     if outside:
         count = counted(len(outside), "stored submission")
         log.warning("the start and the duration in %s leave out %s", contest.config.path.name, count)
-    if contest.state.ended:
+    if contest.state.ended and contest.config.start:
+        log.warning("the contest has ended; see its start and duration in %s", contest.config.path.name)
+    elif contest.state.ended:
         log.warning(
             "the contest has ended; to hold it again, move %s away",
             os.path.relpath(contest.store.path.parent),

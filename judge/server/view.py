@@ -111,6 +111,13 @@ class View:
         own = self.contest.by_username[self.account.username] if self.account else []
         return [submission for submission in reversed(own) if self.may_open(submission)]
 
+    def is_ranked(self, submission: ContestSubmission) -> bool:
+        """Whether it is the one that a leaderboard ranks, or will rank if it compiles."""
+        contest = self.contest
+        if not (contest.is_leaderboard and self.may_open(submission)):
+            return False
+        return contest.last_to_compile(submission.account, submission.problem) is submission
+
     def files(self, submission: ContestSubmission) -> dict[str, bytes]:
         return self.contest.store.files(submission.id) if self.may_open(submission) else {}
 

@@ -59,7 +59,7 @@ STATUSES = {
     f"GET {API}/state": OPEN,
     f"GET {API}/scoreboard": OPEN,
     f"GET {API}/event-feed": OPEN,
-    f"POST {API}/submissions": (401, 400, 400, 403),
+    f"POST {API}/submissions": (401, 400, 400, 400),
     f"POST {API}/trials": (401, 400, 400, 400),
     f"POST {API}/clarifications": (401, 400, 400, 400),
     f"GET {API}/submissions/{{id}}/files": (401, 200, 404, 200),

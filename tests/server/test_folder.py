@@ -12,7 +12,7 @@ from judge.server.accounts import read_accounts
 from judge.server.config import read_config
 from judge.server.problems import load_problem
 from judge.server.reloading import ProblemLoader
-from judge.server.statements import statement_html
+from judge.server.statements import find_statement, heading_of, statement_html
 from judge.server.times import HOUR, MINUTE
 
 PROBLEM = '\n[[problem]]\ncases = "sum"\n'
@@ -76,6 +76,14 @@ def test_only_cases_named_as_samples_are_shown_and_they_are_judged_first(server)
     problem = loaded(server, PROBLEM, cases={name: (name, "0") for name in names})
     assert problem.public == {sample.name for sample in problem.problem.samples} == {"sample-2", "examples/3"}
     assert {case.name for case in problem.cases[:2]} == problem.public
+
+
+def test_a_packages_sample_exchanges_are_shown_in_place_of_its_samples(server):
+    files = {"sum/problem.yaml": "name: Sum", "sum/data/sample/1.interaction": "<2 3\n>5\n"}
+    files["sum/data/secret/1.interaction"] = "<40 2\n>42\n"
+    server.write(PROBLEM, files, {})
+    problem = loaded(server, PROBLEM, cases={"data/sample/1": ("2 3", "5"), "data/secret/1": ("40 2", "42")})
+    assert problem.problem.samples == [("1", "<2 3\n>5\n", None, True)]
 
 
 def test_with_no_samples_nothing_is_public(server):
@@ -174,6 +182,7 @@ def test_a_statement_has_maths_and_its_own_pictures_and_nothing_else(tmp_path):
     [
         ("Use vector<int> here.\n\n<list>\n\nThen go on.", "Use vector<int> here. <list> Then go on."),
         ("If a<b and c>d, stop.", "If a<b and c>d, stop."),
+        (r"Print a\[i\] and `\(x\)`.", r"Print a[i] and \(x\)."),
         ("Pay $5 and then $10.", "Pay $5 and then $10."),
         ("| n | cost |\n|--|--|\n| $|a| + 1$ | $5 |", "n cost |a|+1 $5"),
     ],
@@ -181,6 +190,42 @@ def test_a_statement_has_maths_and_its_own_pictures_and_nothing_else(tmp_path):
 def test_ordinary_text_is_not_lost_as_markup(tmp_path, markdown, shown):
     (tmp_path / "a.md").write_text(markdown)
     assert html.unescape(re.sub("<.*?>", "", statement_html(tmp_path / "a.md"))).split() == shown.split()
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "displays"),
+    [
+        ("a.md", r"Let \(x_1 + y_1\) be \[ \sum_i i \] and \[n^2\].", ["inline", "block", "block"]),
+        ("a.md", "Let\n\n\\[\na_1 * b_1 * c\n\\]\n", ["block"]),
+        ("a.html", r"<p>\(x\), \[y\], $$z$$, $v$ <code>\(w\)</code>", ["inline", "block", "block"]),
+        ("a.html", '<script src="mathjax.js">$a$</script><p>$v$ costs $5 or $6.', ["inline"]),
+    ],
+)
+def test_the_usual_marks_around_a_formula(tmp_path, name, text, displays):
+    (tmp_path / name).write_text(text)
+    assert re.findall(r'<math display="(\w+)"', statement_html(tmp_path / name)) == displays
+
+
+def test_front_matter_gives_the_title_and_a_drawing_becomes_a_picture(tmp_path, caplog):
+    path = tmp_path / "a.md"
+    path.write_bytes(
+        b'---\r\ntitle: "Doubling"\r\n---\r\nSee <svg><script>go()</script></svg><svg x=1></svg>'
+    )
+    assert heading_of(path) == "Doubling"
+    assert re.fullmatch(
+        r'<p>See <img src="data:image/svg\+xml;base64,[\w+/=]+"></p>\s*', statement_html(path)
+    )
+
+    assert "an <svg> is left out" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("name", "is_found"), [("Statement.MD", True), ("pair-sum.pdf", True), ("solution.pdf", False)]
+)
+def test_a_statement_is_found_in_any_case_or_by_its_folders_name(tmp_path, name, is_found):
+    (folder := tmp_path / "pair-sum").mkdir()
+    (folder / name).touch()
+    assert find_statement(folder) == (folder / name if is_found else None)
 
 
 def test_polygons_formulas_become_maths(tmp_path):

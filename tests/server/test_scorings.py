@@ -2,7 +2,9 @@
 
 import json
 import re
+import shutil
 
+import pytest
 from click.testing import CliRunner
 
 from judge.cli import judge as command
@@ -90,6 +92,8 @@ def test_a_class_is_ranked_on_public_cases_and_at_the_end_on_hidden_ones(
         scoring = "leaderboard"
         rank = "points"
         shuffle = false
+        duration = "1:00"
+        freeze = "0:10"
         [[problem]]
         cases = "public.txt"
         hidden = "final.txt"
@@ -107,13 +111,16 @@ def test_a_class_is_ranked_on_public_cases_and_at_the_end_on_hidden_ones(
     assert blue.judged(learned)["verdict"] == "AC"
     assert blue.judged("print(")["verdict"] == "CE"
     assert scores(public.read("scoreboard")["rows"]) == [(1, "blue", 2), (2, "red", 1)]
+    assert re.findall(r'/submissions/(\d)">[^\n]*\s*<b class="note">ranked<', blue.get("/").text) == ["2"]
     assert "final" not in blue.all_it_can_read().replace("finalized", "")
 
     jury.do("/jury/clock", action="end")
     final = [(1, "red", 1), (2, "blue", 0)]
-    eventually(
-        lambda: scores(public.read("scoreboard")["rows"]) == final and len(jury.read("judgements")) == 5
-    )
+    eventually(lambda: scores(jury.read("scoreboard")["rows"]) == final and len(jury.read("judgements")) == 5)
+    assert scores(public.read("scoreboard")["rows"]) == [(1, "blue", 2), (2, "red", 1)]
+    assert "hidden passed" not in blue.all_it_can_read()
+    jury.do("/jury/clock", action="thaw")
+    assert scores(public.read("scoreboard")["rows"]) == final
     assert "0 of 1 hidden passed" in blue.get("/submissions/2").text
     assert puzzles[2][1:] in jury.get("/submissions/2?judging=2").text
     assert puzzles[2][1:] not in blue.all_it_can_read()
@@ -132,6 +139,19 @@ def test_grading_calls_a_program_as_the_contest_did(server, cli):
     assert red.judged("print(")["verdict"] == "CE"
     (student,) = cli("grade", "round:a", "-p", "round/sum", "--json").json["students"]
     assert (student["student"], student["score"]) == ("red", 3)
+
+
+@pytest.mark.skipif(not shutil.which("gcc"), reason="gcc is not installed")
+def test_grading_keeps_the_name_of_a_header(server, cli):
+    driver = (
+        '#include <stdio.h>\n#include "add.h"\n'
+        'int main() { int a, b; scanf("%d %d", &a, &b); printf("%d", add(a, b)); }'
+    )
+    server.write('[[problem]]\ncases = "sum"\ndriver = "driver.c"', {"driver.c": driver}).start()
+    header = {"add.h": "int add(int a, int b) { return a + b; }"}
+    assert server.client("red").judged(header, language_id="c")["verdict"] == "AC"
+    (student,) = cli("grade", "round", "-p", "round/sum", "--json").json["students"]
+    assert student["score"] == 3
 
 
 def test_a_plugin_adds_a_way_to_score(server, programs, root):

@@ -33,6 +33,14 @@ def test_the_starter_contest_over_tls(server, cli, tmp_path, root):
     assert (sent["problem"], sent["verdict"]) == ("B", "AC")
 
 
+def test_the_jury_tests_a_problem_with_a_zip_before_the_start(server, cli, tmp_path, zipped, programs):
+    server.write('start = 2099-01-01T00:00:00Z\n[[problem]]\ncases = "sum"').start()
+    (tmp_path / "Archive.ZIP").write_bytes(zipped({"sum/a.py": programs.right, "__MACOSX/sum/._a.py": "?"}))
+    env = {"JUDGE_SERVER": server.url, "JUDGE_USER": "jury", "JUDGE_PASSWORD": "jury-pw"}
+    assert len(cli("submit", "Archive.ZIP", "--json", env=env).json["runs"]) == 3
+    assert server.client("jury").read("submissions") == []
+
+
 def test_a_second_server_and_a_bad_certificate_are_refused(server, cli):
     assert (
         "not a PEM certificate"

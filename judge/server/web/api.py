@@ -291,7 +291,7 @@ ENDPOINTS = (
     Endpoint("GET", f"{_CONTEST}/state", Access.ANYONE, state),
     Endpoint("GET", f"{_CONTEST}/scoreboard", Access.ANYONE, scoreboard),
     Endpoint("GET", f"{_CONTEST}/event-feed", Access.ANYONE, event_feed),
-    Endpoint("POST", f"{_CONTEST}/submissions", Access.TEAM, submit, takes_upload=True),
+    Endpoint("POST", f"{_CONTEST}/submissions", Access.ACCOUNT, submit, takes_upload=True),
     Endpoint("POST", f"{_CONTEST}/trials", Access.ACCOUNT, try_on_samples, takes_upload=True),
     Endpoint("POST", f"{_CONTEST}/clarifications", Access.ACCOUNT, clarify),
     Endpoint("GET", f"{_CONTEST}/submissions/{{id}}/files", Access.ACCOUNT, files),

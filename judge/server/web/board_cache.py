@@ -39,6 +39,7 @@ class _Rows:
 class WrittenBoard:
     board: Scoreboard
     problem_names: dict[str, str]
+    is_final: bool  # a leaderboard on its hidden cases
     html_rows: _Rows
     json_rows: _Rows
 
@@ -54,9 +55,16 @@ class WrittenBoard:
             f"{self.html_rows.text(board, total, firsts.get(total.team))}</tr>\n"
             for rank, total in board.rows
         )
-        return Markup(
-            f'<table class="board {board.scoring.kind}">{self._heading()}<tbody>\n{rows}</tbody></table>'
-        )
+        top = self._caption() + self._heading()
+        return Markup(f'<table class="board {board.scoring.kind}">{top}<tbody>\n{rows}</tbody></table>')
+
+    def _caption(self) -> Markup:
+        scores = (score for column in self.board.columns for score in column.scores.values())
+        if self.is_final and any(score.pending for score in scores):
+            return Markup(
+                "<caption>The hidden cases are still being judged, so the ranks will change.</caption>"
+            )
+        return Markup()
 
     def _heading(self) -> Markup:
         cells = [Markup('<th class="rank">Rank</th><th class="team">Team</th>')]
@@ -95,7 +103,7 @@ class BoardCache:
         if written is None or written.board is not board:
             rows = (written.html_rows, written.json_rows) if written else (_Rows(_html_row), _Rows(_json_row))
             names = {label: problem.name for label, problem in view.problems.items()}
-            written = self._written[view.outlook] = WrittenBoard(board, names, *rows)
+            written = self._written[view.outlook] = WrittenBoard(board, names, view.outlook.final, *rows)
         return written
 
 

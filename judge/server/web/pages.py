@@ -125,7 +125,7 @@ def _handout(problem: Problem) -> bytes:
     except OSError as error:
         raise JudgeError(f"{error.filename}: {error.strerror}") from None
     for number, sample in enumerate(problem.samples, 1):
-        files[f"tests/{number}.in"] = sample.input.encode()
+        files[f"tests/{number}.{'interaction' if sample.is_exchange else 'in'}"] = sample.input.encode()
         if sample.answer is not None:
             files[f"tests/{number}.ans"] = sample.answer.encode()
     return zipped(files)

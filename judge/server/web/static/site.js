@@ -25,9 +25,10 @@ function showCountdown() {
   for (const clock of document.querySelectorAll("[data-countdown]")) {
     const seconds = Math.max(0, Math.ceil((clock.deadline - Date.now()) / 1000));
     const two = number => String(Math.floor(number)).padStart(2, "0");
-    const days = seconds >= 2 * 86400 ? Math.floor(seconds / 86400) : 0;
-    const hours = Math.floor(seconds / 3600) - 24 * days;
-    clock.textContent = `${days ? `${days} days ` : ""}${hours}:${two(seconds / 60 % 60)}:${two(seconds % 60)}`;
+    const hours = Math.floor(seconds / 3600);
+    clock.textContent = hours >= 48
+      ? `${Math.floor(hours / 24)} d ${hours % 24} h`
+      : `${hours}:${two(seconds / 60 % 60)}:${two(seconds % 60)}`;
   }
 }
 
