@@ -12,6 +12,7 @@ from typing import Any, Self
 
 from judge.sandbox import environment, inherited
 from judge.sandbox.connection import Connection, HostFailed
+from judge.sandbox.hostside.kernel import HAS_MEMFD
 from judge.sandbox.hostside.wire import REPLY_MARK
 from judge.sandbox.jobs import Call, Capture, Dialogue, Job, Limits, Outcome, Side, Warm
 from judge.sandbox.workspace import Streams, Workspace, collect_files, empty_scratch, fill_scratch
@@ -51,7 +52,7 @@ class Host:
             "without": environment.features_to_do_without(),
         }
         self._python = environment.python_paths()
-        self._in_memory = hasattr(os, "memfd_create") and "memfd" not in environment.features_to_do_without()
+        self._in_memory = HAS_MEMFD and "memfd" not in environment.features_to_do_without()
         self._connections: dict[_Key, Connection] = {}  # the least recently used comes first
         self._features: dict[str, int] = {}
         self._lock = threading.Lock()

@@ -3,7 +3,6 @@
 A scratch folder is only emptied, filled or collected from while no run is alive.
 """
 
-import fcntl
 import os
 import re
 import shutil
@@ -17,6 +16,7 @@ from pathlib import Path, PurePosixPath
 from typing import Self
 
 from judge.sandbox.environment import SEARCH_PATH
+from judge.sandbox.hostside import kernel
 from judge.sandbox.jobs import Capture, Data
 
 _KEEPER = 'read -r _; rm -rf -- "$0" || { chmod -R u+rwx "$0"; rm -rf -- "$0"; }'
@@ -105,7 +105,7 @@ class Streams:
 
     def output(self) -> int:
         if self._in_memory:
-            self._fds.append(os.memfd_create("output"))
+            self._fds.append(kernel.memfd_create("output"))
         else:
             fd, name = tempfile.mkstemp(dir=self._folder)
             self._fds.append(fd)
@@ -115,10 +115,10 @@ class Streams:
     def input(self, data: Data) -> int:
         """A read-only copy: the run learns no path, can reopen /dev/stdin, and cannot touch the original."""
         if self._in_memory:
-            fd = os.memfd_create("input", os.MFD_CLOEXEC | os.MFD_ALLOW_SEALING)
+            fd = kernel.memfd_create("input", sealable=True)
             self._fds.append(fd)
             _write_data(fd, data)
-            fcntl.fcntl(fd, fcntl.F_ADD_SEALS, fcntl.F_SEAL_WRITE | fcntl.F_SEAL_GROW | fcntl.F_SEAL_SHRINK)
+            kernel.seal_contents(fd)
             os.lseek(fd, 0, os.SEEK_SET)
         else:
             with tempfile.NamedTemporaryFile(dir=self._folder) as file:

@@ -16,6 +16,7 @@ from judge.sandbox.environment import for_run
 
 pytestmark = pytest.mark.usefixtures("full_sandbox")
 
+MEMFD = "import ctypes; ctypes.CDLL(None).memfd_create(b'a', 0)"
 LIMITS = Limits(cpu_s=60, wall_s=240, memory_mb=1024, stack_mb=64, processes=16)
 PROGRAMS = {
     "python": "library.py",
@@ -53,7 +54,7 @@ def test_a_program_prints_the_same_bare_and_judged(host, tmp_path_factory, langu
     ("code", "words"),
     [
         ("import socket; socket.socket()", "refused socket(): a run has no network"),
-        ("os.memfd_create('a')", "refused memfd_create(): use mmap"),
+        (f"{MEMFD}; os._exit(1)", "refused memfd_create(): use mmap"),
         ("open({outside!r}, 'w')", "it was denied {outside}: a run may read only"),
     ],
 )
@@ -64,5 +65,5 @@ def test_a_refusal_is_named(host, python, tmp_path, code, words):
 
 
 def test_a_refusal_that_the_program_got_over_is_not_named(host, python):
-    outcome = host.run(python("try: os.memfd_create('a')\nexcept OSError: pass\n1 / 0"))
+    outcome = host.run(python(f"{MEMFD}; 1 / 0"))
     assert failure_of(outcome, LIMITS).message.partition("\n")[0] == "exit status 1"

@@ -28,7 +28,7 @@ class Features:
         newest = landlock.version() if offered("landlock", landlock.version) else 0
         self.landlock = next((n for n in range(newest) if f"landlock{n + 1}" in without), newest)
         self.proc = offered("proc", processes.read, os.getpid(), "stat")
-        self.pidfd = offered("pidfd", lambda: os.close(os.pidfd_open(os.getpid())))
+        self.pidfd = offered("pidfd", lambda: os.close(kernel.pidfd_open(os.getpid())))
         self.clocks = offered("clocks", time.clock_gettime, processes.cpu_clock(os.getpid()))
         self.seccomp = offered("seccomp", _in_a_fork, _filter_works, 0)
         self.listener_flags = 0  # not 0 where the kernel can ask the host about a system call

@@ -1,4 +1,4 @@
-"""The kernel's interfaces that Python has no function for."""
+"""The kernel's interfaces that Python has no function for, or that some builds lack, such as conda's."""
 
 from __future__ import annotations
 
@@ -41,6 +41,28 @@ def syscall(number: int, *arguments: object) -> int:
 def prctl(option: int, value: int) -> None:
     if LINUX:
         checked(libc.prctl(option, value, None, None, None))
+
+
+_PIDFD_OPEN = 434
+
+
+def pidfd_open(pid: int) -> int:
+    return syscall(_PIDFD_OPEN, pid, 0)
+
+
+HAS_MEMFD = LINUX and hasattr(libc, "memfd_create")
+_MFD_CLOEXEC, _MFD_ALLOW_SEALING = 1, 2
+_F_ADD_SEALS = 1033
+_F_SEAL_SHRINK, _F_SEAL_GROW, _F_SEAL_WRITE = 2, 4, 8
+
+
+def memfd_create(name: str, *, sealable: bool = False) -> int:
+    flags = _MFD_CLOEXEC | _MFD_ALLOW_SEALING if sealable else _MFD_CLOEXEC
+    return checked(libc.memfd_create(name.encode(), flags))
+
+
+def seal_contents(fd: int) -> None:
+    fcntl.fcntl(fd, _F_ADD_SEALS, _F_SEAL_SHRINK | _F_SEAL_GROW | _F_SEAL_WRITE)
 
 
 def keep_capabilities(kept: int) -> None:

@@ -78,7 +78,7 @@ class Notification:
 
     def borrow_file(self, number: int) -> int:
         """The host's own descriptor for one of the caller's open files."""
-        pidfd = os.pidfd_open(processes.owner_of(self.task))
+        pidfd = kernel.pidfd_open(processes.owner_of(self.task))
         try:
             fd = self.until_answered(kernel.syscall(_PIDFD_GETFD, pidfd, number, 0))
         finally:

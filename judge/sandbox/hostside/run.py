@@ -63,7 +63,7 @@ class Execution:
         self.tree = ProcessTree(pid, self._features, launcher.foreign_pids, alone=launcher.supervised)
         self._sockets = LocalSockets(order.scratch, self._features.landlock)
         self._supervisor = SyscallSupervisor(order, self.tree, self._sockets, launcher.restarter)
-        self._pidfd = os.pidfd_open(pid) if self._features.pidfd else None
+        self._pidfd = kernel.pidfd_open(pid) if self._features.pidfd else None
         self.watched = {self._control.fileno()}
         if self._pidfd:
             self.watched.add(self._pidfd)

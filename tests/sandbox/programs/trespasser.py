@@ -130,7 +130,7 @@ def attempts(targets):
             "kill a group": lambda: os.killpg(pid, 0),
             "tgkill": lambda: checked(libc.syscall(234 if X86 else 131, pid, pid, 0)),
             "sigqueue": lambda: checked(libc.sigqueue(pid, 0, None)),
-            "pidfd": lambda: checked(libc.syscall(424, os.pidfd_open(pid), 0, None, 0)),
+            "pidfd": lambda: checked(libc.syscall(424, checked(libc.syscall(434, pid, 0)), 0, None, 0)),
         },
         "other calls": {
             "F_SETOWN": lambda: fcntl.fcntl(pipe, fcntl.F_SETOWN, pid),
@@ -142,7 +142,7 @@ def attempts(targets):
             "setpgid": lambda: in_a_child(os.setpgrp),
             "outlive the host": lambda: checked(libc.prctl(1, 0, 0, 0, 0)),
             "hide from the host": lambda: in_a_child(lambda: checked(libc.prctl(4, 0, 0, 0, 0))),
-            "memfd": lambda: os.memfd_create("unseen"),
+            "memfd": lambda: checked(libc.memfd_create(b"unseen", 0)),
             "System V memory": lambda: libc.shmctl(checked(libc.shmget(0, 4096, 0o600)), 0, None),
             "ptrace": lambda: in_a_child(lambda: checked(libc.ptrace(0, 0, None, None))),
             "process_vm_readv": lambda: reach_kernel(310, 270),
