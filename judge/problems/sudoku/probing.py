@@ -313,8 +313,9 @@ class _Prober:
             self.slowdown = min(self.slowdown * min(1.3 * needed / max(unloaded_s, 0.01), 6), WORST_SLOWDOWN)
         else:
             self.starved = True
-        if outcome.exceeded in ("cpu", "wall"):
-            self.spent += max(cpu, unloaded_s)
+        # A run that any limit stopped may be an endless loop, so its time is no sign of a slow start.
+        if outcome.exceeded:
+            self.spent += max(cpu, unloaded_s) if outcome.exceeded in ("cpu", "wall") else unloaded_s
             self.spare = max(0.0, self.spare - max(0.0, unloaded_s - self.usual))
         else:
             self.spent += unloaded_s

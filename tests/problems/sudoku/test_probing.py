@@ -231,6 +231,21 @@ def test_a_hang_gets_a_fixed_allowance_and_is_not_kept(program, runner, case_of,
     assert len(runner.runs) == 16
 
 
+@pytest.mark.parametrize("resource", ["output", "memory"])
+def test_a_loop_that_another_limit_stops_does_not_raise_the_allowance(
+    resource, program, executor, case_of, easy
+):
+    class Flooding(Counting):
+        def execute(self, program, feed, limits):
+            outcome = super().execute(program, feed, limits)
+            seconds = min(2, limits.cpu_s)
+            return replace(outcome, exceeded=resource, cpu_s=seconds, wall_s=seconds, waited_s=0)
+
+    runner = Flooding(executor)
+    case_of(easy()).dialect_for(program("input()"), runner, Limits(600, 1200, 512))
+    assert sum(min(2, limits.cpu_s) for limits in runner.runs) == pytest.approx(5.8)
+
+
 def test_bundled_puzzles_do_not_add_to_the_allowance(program, runner, case_of, easy, monkeypatch):
     monkeypatch.setattr(probing, "SHORTEST", 0.02)
     monkeypatch.setattr(probing, "SPARE", 0)
