@@ -17,6 +17,7 @@ from judge.languages.imports import (
     JAVASCRIPT,
     PYTHON,
     folders_above,
+    go_packages,
     imported_by,
     included_paths,
     python_modules,
@@ -162,6 +163,8 @@ class Neighbourhood:
 
     def _list_files(self, place: str, *, deep: bool = False) -> list[Path]:
         path, paths = self._folder / place, []
+        if not Path(os.path.abspath(path)).is_relative_to(self._folder):
+            return []
         if not os.path.isdir(path):
             paths = [path]
         else:
@@ -189,14 +192,23 @@ class Neighbourhood:
                 members = map(self._place, self._files_at(posixpath.dirname(place), deep=True))
                 asked += [member for member in members if member.endswith(".py") and not is_test(member)]
         elif suffix == ".go":
-            for folder, module in self._manifests(place, "go.mod", rb'module\s+"?([^\s"]+)'):
-                for package in re.findall(rb'"' + re.escape(module) + rb'(/[\w./-]+|)"', code):
-                    files = self._files_at(posixpath.normpath(f"./{folder}{package.decode()}"))
-                    asked += [self._place(file) for file in files if re.search(r"(?<!_test)\.go$", file.name)]
+            files = [file for folder in self._go_folders(place, code) for file in self._files_at(folder)]
+            asked += [self._place(file) for file in files if re.search(r"(?<!_test)\.go$", file.name)]
         elif suffix == ".rs":
             for folder, _ in self._manifests(place, "Cargo.toml", rb"(\[package\])"):
                 asked += [name for name in [posixpath.join(folder, "src/lib.rs")] if name in self]
         return asked
+
+    def _go_folders(self, place: str, code: bytes) -> list[str]:
+        """Where the packages that a Go file imports may be."""
+        modules = list(self._manifests(place, "go.mod", rb'module\s+"?([^\s"]+)'))
+        if not modules:
+            return [folder for _, folder in go_packages(place, code)]
+        return [
+            posixpath.normpath(f"./{folder}{package.decode()}")
+            for folder, module in modules
+            for package in re.findall(rb'"' + re.escape(module) + rb'(/[\w./-]+|)"', code)
+        ]
 
     def _manifests(self, place: str, name: str, pattern: bytes) -> Iterator[tuple[str, bytes]]:
         """The folders above a file that have this manifest, each with what the pattern finds in it."""

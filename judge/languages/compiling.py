@@ -10,7 +10,7 @@ from judge.languages.blame import is_machines_fault, is_sources_fault
 from judge.languages.build_cache import Build, cached_build
 from judge.languages.commands import BINARY, BUILD, job_for
 from judge.languages.definitions import built_in_languages
-from judge.languages.imports import is_header, suffix_of
+from judge.languages.imports import go_packages, is_header, suffix_of
 from judge.languages.layout import is_java
 from judge.languages.precompiled import PrecompiledHeader, header_for
 from judge.languages.project_builds import Command, compile_commands
@@ -32,7 +32,6 @@ _OVERRUNS = {
     "scratch": f"wrote more than {LIMITS.scratch_mb} MB",
 }
 
-_RELATIVE_GO_IMPORT = re.compile(rb'(?m)^\s*(?:import\s*\(?\s*)?(?:[\w.]+\s+)?"\.\.?/[\w./-]+"\s*[;)]?\s*$')
 _GO_CACHE = ".gocache"
 _GO_PACKAGES = (
     "bufio bytes container/heap container/list encoding/json errors flag fmt io io/ioutil log math math/big "
@@ -123,13 +122,24 @@ def _compile_job(
 def _with_offline_go_module(job: Job, program: Program) -> Job:
     """Take out of go.mod what an offline or older Go would refuse, though the program may not need it."""
     if "go.mod" not in program.files:
-        # Older projects import their packages by relative paths, which modules do not allow.
-        is_relative = _RELATIVE_GO_IMPORT.search(b"\n".join(program.files[name] for name in program.sources))
-        return replace(job, env={"GO111MODULE": "off", **job.env}) if is_relative else job
+        return _without_go_manifest(job, program)
     manifest = re.sub(rb"(?m)^(go \d+\.\d+)\S*|^toolchain .*", rb"\1", program.files["go.mod"])
     if b"=>" not in manifest and "vendor/modules.txt" not in program.files:
         manifest = re.sub(rb"(?m)^require\s*(?:\([^)]*\)|.*)", b"", manifest)  # often only for the tests
     return replace(job, files={**job.files, "go.mod": manifest})
+
+
+def _without_go_manifest(job: Job, program: Program) -> Job:
+    """Older projects import their packages by relative paths, or by the project's place in GOPATH."""
+    folders = {os.path.dirname(name) for name in program.files if suffix_of(name) == ".go"}
+    packages = (package for name in program.sources for package in go_packages(name, program.files[name]))
+    modules = [module for module, folder in packages if folder in folders]
+    if not modules:
+        return job
+    if "" in modules:  # modules do not allow a relative path
+        return replace(job, env={"GO111MODULE": "off", **job.env})
+    # Go 1.18 is the first with generics, and a go.mod that names no version means 1.16.
+    return replace(job, files={**job.files, "go.mod": f"module {modules[0]}\ngo 1.18\n".encode()})
 
 
 def _with_go_library(job: Job, compiler: str, host: Host) -> Job:

@@ -20,6 +20,12 @@ _IMPORT = re.compile(
     re.MULTILINE,
 )
 _REQUIRE = re.compile(r"""\b(?:require\s*\(|from|import\s*\(?)\s*["'](\.[^"'\n]+)["']""")
+_GO_IMPORTS = re.compile(r'\bimport\s*(?:\([^()]*\)|[\w.]*\s*"[^"\n]*")')
+# The packages of Go's standard library that have others below them.
+_GO_LIBRARY = re.compile(
+    r"(?:archive|compress|container|crypto|database|debug|encoding|go|hash|html|image|index|io|log|math|mime"
+    r"|net|os|path|regexp|runtime|sync|testing|text|time|unicode)/"
+)
 _RUST_MODULE = re.compile(r"\bmod\s+(\w+)\s*;")
 _RUST_PATH = re.compile(r'(?:#\[path\s*=|\binclude!\s*\()\s*"([^"\n]+)"')
 # How most other languages ask for a file: Ruby, Lua, Perl, PHP, Haskell, Pascal, OCaml, Prolog.
@@ -67,6 +73,21 @@ def files_used_by(name: str, files: Mapping[str, bytes]) -> Iterator[tuple[str, 
 def included_paths(source: bytes) -> list[str]:
     """What a C or C++ file includes, in quotes or in angle brackets."""
     return _ANY_INCLUDE.findall(source.decode(errors="replace"))
+
+
+def go_packages(name: str, source: bytes) -> Iterator[tuple[str, str]]:
+    """Each way to read a Go file's imports as a module's name and a folder, the longest folder first.
+
+    This is for a program without a go.mod. A relative import has the module "".
+    """
+    statements = " ".join(_GO_IMPORTS.findall(source.decode(errors="replace")))
+    for path in re.findall(r'"([\w./-]+)"', statements):
+        if path.startswith("."):
+            yield "", posixpath.normpath(posixpath.join(posixpath.dirname(name), path))
+        elif not _GO_LIBRARY.match(path):
+            parts = path.split("/")
+            for at in range(1, len(parts)):
+                yield "/".join(parts[:at]), "/".join(parts[at:])
 
 
 def python_modules(source: bytes) -> list[str]:

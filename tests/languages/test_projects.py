@@ -49,6 +49,10 @@ def loader():
         ({"A.java": "import p.*; class A { B b; C c; }", "B.java": "", "p/C.java": ""}, {"D.java": ""}),
         ({"A.java": "class A { B b; } class B {}"}, {"B.java": "class B {}"}),
         ({"a.go": "func main() { f() }", "b.go": "func f() {}"}, {"c.go": "func f() {}\nfunc main() {}"}),
+        (
+            {"a.go": 'import ("math/rand"; "./b"; "x.org/me/c"; "../d")', "b/b.go": "", "c/c.go": ""},
+            {"rand/r.go": "", "c/c_test.go": "", "d/d.go": ""},
+        ),
         ({"a.rs": "mod b;", "b/mod.rs": "mod c;", "b/c.rs": ""}, {"c.rs": ""}),
         ({"a.js": "require('./b'); require('./tests/1.json')", "b/index.js": ""}, {"tests/1.json": ""}),
         ({"a.rb": "require_relative 'lib/b'", "lib/b.rb": ""}, {"c.rb": ""}),
@@ -128,6 +132,12 @@ def test_the_solver_is_the_entry_point(write, tmp_path, languages, files):
         {
             "old.go": 'package main\nimport (\n"fmt"\n"./w"\n)\nfunc main() { fmt.Print(w.OK) }',
             "w/w.go": 'package w\nconst OK = "ok"',
+        },
+        {
+            "gopath.go": 'package main\nimport ("fmt"; _ "math/bits"; "x.org/me/w")\n'
+            "func main() { fmt.Print(w.OK) }",
+            "w/w.go": 'package w\nconst OK = "ok"',
+            "bits/bits.go": "package bits",
         },
         {"b.c": 'int puts();\nint main() { puts("ok"); }', "speed.c": "#include <benchmark/benchmark.h>"},
     ],
