@@ -9,6 +9,7 @@ from judge.languages.interface import INPUT_FILE
 from judge.model.program import EXECUTABLE, Program
 
 LONGEST_SOURCE = 200_000
+MOST_VARIABLES = 10
 
 _PYTHON_COMMENT = re.compile(r'''#[^\n]*|""".*?"""|\'\'\'.*?\'\'\'|("[^"\n]*"|'[^'\n]*')''', re.DOTALL)
 _C_COMMENT = re.compile(r"""//[^\n]*|/\*.*?\*/|("[^"\n]*"|'[^'\n]*')""", re.DOTALL)
@@ -38,12 +39,14 @@ _FILE_NAME = re.compile(
     re.IGNORECASE,
 )
 # A path from Windows is one too: here, its backslashes and its colon are just part of a name.
-_USABLE_NAME = re.compile(r"(?!/|(?:in|out)put\.txt/|(?:.*/)?\.\.?(?:/|$))[\w./\\: -]{1,200}")
+_USABLE_NAME = re.compile(r"(?!/|(?:in|out)put\.txt/|(?:.*/)?\.\.?(?:/|$))[\w./\\: +#&,'()-]{1,200}")
 _EXTENSION = re.compile(r"""["']\*?(\.[a-z]{2,6})["']""")
 _INPUT_FLAG = re.compile(
-    r"""["'](-[fips]|solve|--(?:file|input|in|puzzle|board|grid|sudoku|path|solve)[\w-]*)["']"""
+    r"""["'](-[fips]|solve|--?(?:file|input|in|puzzle|board|grid|sudoku|path|solve)[\w-]*)["']"""
 )
 _UNDASHED_FLAG = re.compile(r'\bflag\.String\w*\((?:&[\w.]+, *)?"(\w+)"|\bgetopt\w*\([^"\n]*"[\w:]*?([fi]):')
+_ARGUMENT = r"(?i:arg[sv])\[\d\]"
+_NAMED_ARGUMENT = re.compile(rf"\b(\w+) *:?= *[\w.]*{_ARGUMENT}")
 _SLEEPS = re.compile(r"(?i:sleep)\w*\s*[( ]")
 _FAST_SWITCH = re.compile(
     r"""["']((?:--?)?(?:fast|quick|instant|quiet|silent|no[_-]?(?:sleep|delay|wait|anim\w*|visual\w*))|-q)["']"""
@@ -79,6 +82,13 @@ class Clues:
         """The flags and commands that may come before the puzzle."""
         undashed = [f"-{first or second}" for first, second in _UNDASHED_FLAG.findall(self.source)]
         return list(dict.fromkeys([*_INPUT_FLAG.findall(self.source), *undashed]))
+
+    def method_names(self) -> list[str]:
+        """The words that an argument is compared with, as in `if sys.argv[1] == "dfs"`."""
+        variables = list(dict.fromkeys(_NAMED_ARGUMENT.findall(self.source)))[:MOST_VARIABLES]
+        argument = "|".join([_ARGUMENT, *variables])
+        compared = rf"""\b(?:{argument}) *(?:===?|\.equals\w*\() *["']([A-Za-z]\w{{0,30}})["']"""
+        return list(dict.fromkeys(re.findall(compared, self.source)))
 
     def fast_switch(self) -> str:
         """An argument that seems to turn off the pauses of an animation, or ""."""

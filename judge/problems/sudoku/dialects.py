@@ -179,7 +179,7 @@ _HEADERS = (
     ("size+size+", "{size}\n{size}", 4),
     ("box+", "{box_rows} {box_columns}", 5),
 )
-_BLANKS = {"0": 0, ".": 1, **dict.fromkeys(("-", "_", "*", "x", "X", "?", "#", "-1", " "), 2)}
+_BLANKS = {"0": 0, ".": 1, **dict.fromkeys(("-", "_", "*", "x", "X", "?", "#", "-1", " ", ""), 2)}
 _RAREST = 6
 
 
@@ -190,10 +190,18 @@ def further_dialects() -> dict[str, Dialect]:
     for shape, head, blank in product(_SHAPES, _HEADERS, _BLANKS):
         (name, separator, layout, shape_rarity), (prefix, header, header_rarity) = shape, head
         rarity = shape_rarity + header_rarity + _BLANKS[blank]
-        is_writable = blank != " " if separator else len(blank) == 1
         # Without a separator, X is the value 33.
         alphabet = "1-9A-W" if blank == "X" and not separator else ""
-        if is_writable and rarity <= _RAREST:
+        if _can_mark(blank, separator) and rarity <= _RAREST:
             dialect = Dialect(f"{prefix}{name}({blank})", blank, separator, alphabet, header, layout=layout)
             ranked.append((rarity, dialect))
     return {dialect.name: dialect for _, dialect in sorted(ranked, key=lambda pair: pair[0])}
+
+
+def _can_mark(blank: str, separator: str) -> bool:
+    """Whether an empty cell can be seen when it is written like this."""
+    if not separator:
+        return len(blank) == 1
+    if not blank:  # as a spreadsheet saves it
+        return separator in (",", ";")
+    return blank != " "

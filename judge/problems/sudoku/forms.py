@@ -31,21 +31,24 @@ class Listing:
     first: int  # the number of the first row and column
     counted: bool = False
     footer: str = ""
+    separator: str = " "
 
     @property
     def description(self) -> str:
         ending = f", then {self.footer}" if self.footer else ""
-        return f"as {'a count and ' if self.counted else ''}triples from {self.first}{ending}"
+        triples = "triples with commas" if self.separator == "," else "triples"
+        return f"as {'a count and ' if self.counted else ''}{triples} from {self.first}{ending}"
 
     def __call__(self, spaced: str) -> str:
         lines = [
-            f"{row} {column} {value}"
+            self.separator.join([str(row), str(column), value])
             for row, line in enumerate(spaced.splitlines(), self.first)
             for column, value in enumerate(line.split(), self.first)
             if value != "0"
         ]
         header = str(len(lines)) if self.counted else ""
-        return "".join(f"{line}\n" for line in (header, *lines, self.footer) if line)
+        footer = self.footer.replace(" ", self.separator)
+        return "".join(f"{line}\n" for line in (header, *lines, footer) if line)
 
 
 _LISTINGS = (
@@ -77,18 +80,23 @@ def forms_for(clues: Clues, samples: Sequence[Sample], conventions: Conventions)
             sampled.append(Form(spaced, True, layout, f"laid out like {sample.place}"))
     shown = {form.dialect for form in sampled if not form.rewrite}
     others = [Form(dialect) for dialect in dialects if dialect not in shown]
-    listings = [Form(spaced, False, listing, listing.description) for listing in _LISTINGS]
+    listings = [Form(spaced, False, listing, listing.description) for listing in _listings_for(clues)]
     return [*dict.fromkeys(sampled), *others[:LISTINGS_AFTER], *listings, *others[LISTINGS_AFTER:]]
+
+
+def _listings_for(clues: Clues) -> list[Listing]:
+    separators = [",", " "] if clues.splits_at(",") else [" "]
+    return [replace(listing, separator=separator) for separator in separators for listing in _LISTINGS]
 
 
 def _dialects_for(clues: Clues, conventions: Conventions) -> list[Dialect]:
     """The likeliest first. An unusual blank is tried only if the source spells it out."""
     further = list(further_dialects().values())
-    spelt = {
-        blank for blank in {dialect.blank for dialect in further} if blank in "0." or clues.spells(blank)
-    }
-    sought = set(filter(clues.looks_for, spelt - {"0", " "}))
     separators = set(filter(clues.splits_at, ",;"))
+    spelt = {"0", ".", *filter(clues.spells, {dialect.blank for dialect in further} - {""})}
+    if separators:  # then a field may simply be empty
+        spelt.add("")
+    sought = set(filter(clues.looks_for, spelt - {"0", " "}))
     ranks = {}
     for rank, dialect in enumerate(further, 1):
         if dialect.blank in spelt:

@@ -17,6 +17,7 @@ from judge.problems.sudoku.samples import Sample
 MOST_FILE_NAMES = 3
 MOST_COPIES = 20
 MOST_FLAGS = 3
+MOST_METHODS = 2
 MOST_EXTENSIONS = 2
 NUMBERS = ("1", "9")  # as an argument: a count of threads or the first method, and the size
 
@@ -68,7 +69,7 @@ def suits(name: str, route: Interface, dialect: Dialect) -> bool:
     if name == FOR_EACH_CELL:
         return is_bare and dialect.separator == "\n"
     if name == LINE_BY_LINE:  # Java starts slowly, so there is time for only a few
-        return dialect.blank in "0." and (dialect.layout == "rows" or dialect.separator == "\n")
+        return dialect.blank in ("0", ".") and (dialect.layout == "rows" or dialect.separator == "\n")
     if "{text}" in route.args:
         return is_bare and dialect.layout != "rows" and "\n" not in dialect.separator
     return not route.omits_last_line_end or (is_bare and dialect.layout == "line")
@@ -122,13 +123,16 @@ def _by_arguments(clues: Clues) -> Iterator[Route]:
             yield f"{flag} FILE", Interface((flag, "{input}"))
         yield f"{flag} TEXT", Interface((flag, "{text}"))
     yield "an argument", Interface(("{text}",))
-    if clues.takes_a_number:
-        name, word = ("FILE", "{input}") if clues.opens_files else ("TEXT", "{text}")
-        for number in NUMBERS:
-            yield f"{number} {name}", Interface((number, word))
-            yield f"{name} {number}", Interface((word, number))
+    name, word = ("FILE", "{input}") if clues.opens_files else ("TEXT", "{text}")
+    numbers = NUMBERS if clues.takes_a_number else ()
+    for choice in [*numbers, *clues.method_names()[:MOST_METHODS]]:
+        yield f"{choice} {name}", Interface((choice, word))
+        yield f"{name} {choice}", Interface((word, choice))
     if clues.opens_files:
         yield "two file arguments", Interface(("{input}", "{output}"))
+    if clues.opens_files and clues.writes_files:
+        for flag in clues.input_flags()[:MOST_FLAGS]:
+            yield f"{flag} FILE FILE", Interface((flag, "{input}", "{output}"))
     yield FOR_EACH_ROW, Interface((LINES,))
     yield FOR_EACH_CELL, Interface((LINES,))
     yield "a file argument", Interface(("{input}",))  # also if no way of opening a file was recognised

@@ -72,6 +72,26 @@ def judged_source(tmp_path_factory):
             "spaced via p.txt, with the argument 9",
             "import sys\nassert int(sys.argv[1]) == 9\nprint(fill(cells(open('p.txt').read())))",
         ),
+        (
+            "commas() via p.csv",
+            "import csv\nrows = list(csv.reader(open('p.csv')))\nassert len(rows) == 9\n"
+            "print(fill([0 if v == '' else '123456789'.index(v) + 1 for row in rows for v in row]))",
+        ),
+        (
+            "spaced(0) via stdin, as a count and triples with commas from 1",
+            "g = [0] * 81\nfor _ in range(int(input())):\n    r, c, v = map(int, input().split(','))\n"
+            "    g[9 * (r - 1) + c - 1] = v\nprint(fill(g))",
+        ),
+        (
+            "spaced via dfs FILE",
+            "import sys\nmethod = sys.argv[1]\n"
+            "if method == 'dfs': print(fill(cells(open(sys.argv[2]).read())))",
+        ),
+        (
+            "spaced via -file FILE FILE",
+            "import sys\nflag, source, target = sys.argv[1:]\nassert flag == '-file'\n"
+            "print(fill(cells(open(source).read())), file=open(target, 'w'))",
+        ),
         ("cells(0) via an argument for each cell", "import sys\nprint(fill([*map(int, sys.argv[1:])]))"),
         ("spaced via C:\\my\\p.txt", r"print(fill(cells(open('C:\\my\\p.txt').read())))"),
         (
@@ -121,6 +141,11 @@ OWN_ROWS = [PUZZLE[::-1][at : at + 9] for at in range(0, 81, 9)]
                     {"rows": [[int(c) if c != "." else None for c in r] for r in OWN_ROWS]}
                 )
             },
+        ),
+        (
+            "spaced(0) via stdin, laid out like C++ (old)/a.txt",
+            "print(fill(cells(''.join(line[: line.index('!')] for line in open(0)))))",
+            {"C++ (old)/a.txt": "".join(f"{row}!\n" for row in OWN_ROWS)},
         ),
         (
             "packed(.) via the name easy for in/easy.sdk on stdin",
