@@ -83,6 +83,8 @@ DECORATIONS = {
     "a number per line, with counts": lambda p, a: "1\n" + rows(a, "\n") + "3\n",
     "a number per line after a prompt": lambda p, a: "Answer: " + rows(a, "\n") + "steps: 4\n",
     "list": lambda p, a: str(a.tolist()),
+    "list after a bullet": lambda p, a: f"Grid 1\n\t- solved in 0.2 s\n\t- {a.tolist()}\n",
+    "a bullet before each row's list": lambda p, a: "".join(f"* {row}\n" for row in a.tolist()),
     "flat list": lambda p, a: str(a.ravel().tolist()),
     "list of strings": lambda p, a: str(a.astype(str).tolist()),
     "list of packed rows": lambda p, a: str(packed(a).split()),

@@ -31,6 +31,7 @@ _ONLY_NUMBERS = re.compile(rf"(?:\s*+[0-9]{{1,{LONGEST_NUMBER}}}\b)+\s*")
 _TOUCHING_WORD = re.compile("(?<=[0-9A-Z])(?=[A-Z][a-z]{2})")  # "1 7 9Done"
 _UNDERLINE = re.compile("(?<=[0-9A-Za-z])_+(?=[0-9A-Za-z])")
 _PROMPT_END = re.compile("[:=>%]")
+_BULLET_BEFORE_LIST = re.compile(r"^\s*[-*]\s+(?=\[)")  # outside the brackets, it is no blank
 _ARROW = re.compile("(?:-{1,4}|={1,4}|>{1,3})>")
 
 Style = Literal["spaced", "packed", "stream"]
@@ -70,6 +71,7 @@ class RowReader:
 
     def pieces(self, line: str) -> list[Piece]:
         """The rows on a line, or else the lone value at its end."""
+        line = _BULLET_BEFORE_LIST.sub("", line)
         if line.isascii() or not self._reads_look_alikes:
             return self._rows(line) or self._underlined_row(line) or self._lone_value(line)
         # A bullet or a long dash is decoration if the row is complete without it, and otherwise a blank.
