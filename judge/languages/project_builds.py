@@ -28,6 +28,7 @@ Command = tuple[str, ...]
 _PLAIN_PATH = re.compile(r"[^{}:]*")  # braces would be placeholders, and a colon separates paths
 _RESOURCES = re.compile(r"(?:[^{}:]*/)?resources(?=/)")
 _EXTERN_C = re.compile(rb'\bextern\s*"C"')
+_HASKELL_MODULE = re.compile(rb"(?m)^module\s+([A-Z][\w.]*)(?:\s*\(|\s+where\b)")
 # How a tool is told of the folders that hold modules.
 _MODULE_OPTIONS = {"ghc": "-i", "fpc": "-Fu", "perl": "-I", "ruby": "-I"}
 
@@ -47,7 +48,11 @@ def compile_commands(program: Program) -> list[Command]:
         at = command.index("-impl")
         modules = [name for name in _reached(program)[:-1] if _PLAIN_PATH.fullmatch(name)]
         search = [word for name in modules for word in ("-I", posixpath.dirname(f"./{name}"))]
-        return [(*command[:at], *search, *(f"./{name}" for name in modules), *command[at:])]
+        # An interface must be compiled before its module.
+        files = [file for name in modules for file in (f"{name}i", name) if file in program.files]
+        return [(*command[:at], *search, *(f"./{file}" for file in files), *command[at:])]
+    if tool == "ghc" and (module := _HASKELL_MODULE.search(program.files[program.main])):
+        command = (*command, "-main-is", f"{module[1].decode()}.main")  # it need not be named Main
     return [_with_module_folders(program, command)]
 
 

@@ -58,6 +58,16 @@ def test_a_prolog_program_is_started_once(write, output_of, start):
     assert output_of(write({"a.pl": source}), b"21.\n") == "42"
 
 
+@slow
+def test_the_main_module_of_haskell_may_have_any_name(write, output_of):
+    assert output_of(write({"a.hs": "module Grid.Solver (main) where\nmain = print 42"})) == "42"
+
+
+def test_an_ocaml_module_may_have_an_interface(write, output_of):
+    main = write({"a.ml": "let () = print_int Grid.n", "grid.ml": "let n = 42", "grid.mli": "val n : int"})
+    assert output_of(main.parent) == "42"
+
+
 def test_prolog_knows_the_operators_of_a_library(write, output_of):
     source = ":- use_module(library(clpfd)).\nmain :- X + 1 #= 3, writeln(X).\n"
     assert output_of(write({"a.pl": source})) == "2"
