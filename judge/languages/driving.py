@@ -29,6 +29,9 @@ _NEEDED = {
     ".py": r"(?m)^[ \t]*(?:from|import)[ \t]+(\w+)",
     ".js": r"""(?:require\s*\(|from)\s*["']\./([\w-]+)(?:\.js)?["']""",
     ".rs": r"\bmod\s+(\w+)\s*;",
+    ".rb": r"""\brequire_relative[\s(]*["'](?:\./)?([\w-]+)(?:\.rb)?["']""",
+    ".php": r"""\b(?:require|include)(?:_once)?[\s(]*(?:__DIR__\s*\.\s*)?["']\.?/?([\w-]+)\.php["']""",
+    ".lua": r"""\brequire[\s(]*["'](?!(?:coroutine|debug|io|math|os|string|table|utf8)["'])([\w-]+)["']""",
     ".c": r'#\s*include\s*"([\w-]+)\.c"',
     ".cpp": r'#\s*include\s*"([\w-]+)\.cpp"',
 }

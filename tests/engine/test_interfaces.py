@@ -73,6 +73,19 @@ def test_failures_are_explained(source, settings, verdict, message, twice):
     ("tool", "name", "driver", "source"),
     [
         ("sh", "main.py", "from solution import f\nprint(f(int(input())))", "def f(n): return 2 * n"),
+        ("ruby", "main.rb", "require_relative 'solution'\nputs f(gets.to_i)", "def f(n) 2 * n end"),
+        (
+            "php",
+            "main.php",
+            "<?php require __DIR__ . '/solution.php'; echo f((int) fgets(STDIN));",
+            "<?php function f($n) { return 2 * $n; }",
+        ),
+        (
+            "lua",
+            "main.lua",
+            "require 'io'\nrequire 'solution'\nprint(f(io.read('*n')))",
+            "function f(n) return 2 * n end",
+        ),
         (
             "gcc",
             "main.c",
