@@ -4,6 +4,7 @@ import re
 from dataclasses import replace
 
 from judge.config.options import is_inner_path
+from judge.languages.imports import HEADERS, suffix_of
 from judge.languages.interface import answer_file
 from judge.model.case import Feed, Judgement
 from judge.model.interface import Calling
@@ -37,7 +38,7 @@ def with_cause(
     if judgement.verdict not in (Verdict.WA, Verdict.PE, Verdict.RE):
         return judgement
     missing = _missing_file(outcome, program, feed)
-    cause = _about_missing_file(missing, calling) if missing else calling.remark
+    cause = _about_missing_file(missing, calling, program) if missing else calling.remark
     wanted = answer_file(calling.interface)
     if not cause and wanted and wanted not in outcome.files and judgement.verdict is not Verdict.RE:
         printed = "; what it prints is not the answer" if outcome.stdout.size else ""
@@ -66,10 +67,14 @@ def _missing_file(outcome: Outcome, program: Program, feed: Feed) -> str:
     return shorten(next(absent, ""), 200)
 
 
-def _about_missing_file(name: str, calling: Calling) -> str:
+def _about_missing_file(name: str, calling: Calling, program: Program) -> str:
     cause = f"it opened {name}, which is not there"
     if calling.interface.input_file:
         return f"{cause} (the input is in {calling.interface.input_file})"
-    if is_inner_path(name):
-        return f"{cause} (if that is its input, use --input-file {name})"
-    return f"{cause} (a program can open only files in its own folder)"
+    if not is_inner_path(name):
+        return f"{cause} (a program can open only files in its own folder)"
+    remedy = f"if that is its input, use --input-file {name}"
+    # A file that is given alone brings only sources.
+    if all(suffix_of(place) in (*program.language.extensions, *HEADERS) for place in program.files):
+        remedy += "; if it lies beside the program, give the program's folder"
+    return f"{cause} ({remedy})"

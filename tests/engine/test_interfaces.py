@@ -57,6 +57,7 @@ def test_stated_interfaces(source, settings, twice):
     [
         ("print(42)", {"output_file": "a.out"}, "WA", "it did not write a.out; what it prints is not"),
         ("open('a.in')", {}, "RE", "it opened a.in, which is not there (if that is its input, use --input-f"),
+        ("open('table.txt')", {}, "RE", "; if it lies beside the program, give the program's folder)"),
         ("open('C:/a.in')", {}, "RE", "it opened C:/a.in, which is not there (a program can open only"),
         ("print(42)", {"call": "f"}, "RE", "a.py has no function f"),
         ("def f(text): print(42)", {"call": "f"}, "WA", "None"),

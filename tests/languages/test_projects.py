@@ -9,6 +9,7 @@ import pytest
 
 import judge
 from judge.errors import JudgeError
+from judge.languages.executor import CompileError
 from judge.languages.notebooks import script_of
 from judge.languages.reading import read_program, read_source, read_trusted_program
 from judge.model.program import Language
@@ -146,6 +147,15 @@ def test_the_solver_is_the_entry_point(write, tmp_path, languages, files):
 def test_a_project_builds_and_runs(write, output_of, tmp_path, files):
     write(files)
     assert output_of(tmp_path) == "ok"
+
+
+@pytest.mark.parametrize(
+    "files",
+    [{"a.rs": "fn main() { grid::fill(); }"}, {"a.go": 'package main\nimport "x.org/grid"\nfunc main() {}'}],
+)
+def test_a_missing_dependency_is_explained(write, execute, files):
+    with pytest.raises(CompileError, match="the judge downloads no"):
+        execute(write(files))
 
 
 def test_an_include_may_start_above_the_sources(write, languages):
