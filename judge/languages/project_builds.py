@@ -28,6 +28,7 @@ Command = tuple[str, ...]
 _PLAIN_PATH = re.compile(r"[^{}:]*")  # braces would be placeholders, and a colon separates paths
 _RESOURCES = re.compile(r"(?:[^{}:]*/)?resources(?=/)")
 _EXTERN_C = re.compile(rb'\bextern\s*"C"')
+_HASKELL_COMMENT = re.compile(rb"(?s)\{-.*?(?:-\}|\Z)")
 _HASKELL_MODULE = re.compile(rb"(?m)^module\s+([A-Z][\w.]*)(?:\s*\(|\s+where\b)")
 # How a tool is told of the folders that hold modules.
 _MODULE_OPTIONS = {"ghc": "-i", "fpc": "-Fu", "perl": "-I", "ruby": "-I"}
@@ -51,8 +52,10 @@ def compile_commands(program: Program) -> list[Command]:
         # An interface must be compiled before its module.
         files = [file for name in modules for file in (f"{name}i", name) if file in program.files]
         return [(*command[:at], *search, *(f"./{file}" for file in files), *command[at:])]
-    if tool == "ghc" and (module := _HASKELL_MODULE.search(program.files[program.main])):
-        command = (*command, "-main-is", f"{module[1].decode()}.main")  # it need not be named Main
+    if tool == "ghc" and "-main-is" not in command:
+        module = _HASKELL_MODULE.search(_HASKELL_COMMENT.sub(b"", program.files[program.main]))
+        if module:  # it need not be named Main
+            command = (*command, "-main-is", f"{module[1].decode()}.main")
     return [_with_module_folders(program, command)]
 
 

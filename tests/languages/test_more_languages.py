@@ -60,7 +60,8 @@ def test_a_prolog_program_is_started_once(write, output_of, start):
 
 @slow
 def test_the_main_module_of_haskell_may_have_any_name(write, output_of):
-    assert output_of(write({"a.hs": "module Grid.Solver (main) where\nmain = print 42"})) == "42"
+    source = "{-\nmodule Old where\n-}\nmodule Grid.Solver (main) where\nmain = print 42"
+    assert output_of(write({"a.hs": source})) == "42"
 
 
 def test_an_ocaml_module_may_have_an_interface(write, output_of):
