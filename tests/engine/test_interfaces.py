@@ -57,6 +57,7 @@ def test_stated_interfaces(source, settings, twice):
     [
         ("print(42)", {"output_file": "a.out"}, "WA", "it did not write a.out; what it prints is not"),
         ("open('a.in')", {}, "RE", "it opened a.in, which is not there (if that is its input, use --input-f"),
+        ("open('table.txt')", {}, "RE", "; if it lies beside the program, give the program's folder)"),
         ("open('C:/a.in')", {}, "RE", "it opened C:/a.in, which is not there (a program can open only"),
         ("print(42)", {"call": "f"}, "RE", "a.py has no function f"),
         ("def f(text): print(42)", {"call": "f"}, "WA", "None"),
@@ -73,6 +74,19 @@ def test_failures_are_explained(source, settings, verdict, message, twice):
     ("tool", "name", "driver", "source"),
     [
         ("sh", "main.py", "from solution import f\nprint(f(int(input())))", "def f(n): return 2 * n"),
+        ("ruby", "main.rb", "require_relative 'solution'\nputs f(gets.to_i)", "def f(n) 2 * n end"),
+        (
+            "php",
+            "main.php",
+            "<?php require __DIR__ . '/solution.php'; echo f((int) fgets(STDIN));",
+            "<?php function f($n) { return 2 * $n; }",
+        ),
+        (
+            "lua",
+            "main.lua",
+            "require 'io'\nrequire 'solution'\nprint(f(io.read('*n')))",
+            "function f(n) return 2 * n end",
+        ),
         (
             "gcc",
             "main.c",
