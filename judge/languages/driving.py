@@ -14,7 +14,7 @@ from judge.errors import JudgeError
 from judge.languages.commands import BUILD, INCLUDED
 from judge.languages.companions import functions_defined_in
 from judge.languages.executor import CompileError
-from judge.languages.imports import C_AND_CPP, is_header, suffix_of
+from judge.languages.imports import C_AND_CPP, included_paths, is_header, suffix_of
 from judge.languages.reading import SourceFiles, make_program
 from judge.languages.source_text import bare_code, clean_source
 from judge.languages.wrappers import COMMAND_VARIABLE, is_wrapper
@@ -122,7 +122,9 @@ def _with_driver(program: Program, files: dict[str, bytes], interface: Interface
     if len(sources) <= 1 and _is_c_or_cpp(program):
         files[own_main] = _C_MAIN.sub(rb"\1\2submitted_main", files[own_main])
     driven = _remade(program, files, main)
-    missing = _missing_header(driven) if is_header(own_main) else _missing_source(driven, interface.driver)
+    missing = None if is_header(own_main) else _missing_source(driven, interface.driver)
+    if is_header(own_main) or (len(sources) == 1 and _is_c_or_cpp(program)):
+        missing = missing or _missing_header(driven, files[own_main])
     if missing and not interface.provides(own_main):
         files[missing] = files.pop(own_main)
         return _remade(program, files, main)
@@ -155,9 +157,9 @@ def _only_tries_out_headers(place: str, driver: str, files: Mapping[str, bytes])
     return "main" in defined and not defined & needed and bool(functions_defined_in(headers) & in_driver)
 
 
-def _missing_header(driven: Program) -> str | None:
-    """The first header that the driver includes in quotes and does not have."""
-    found = {posixpath.basename(name) for name in driven.files}
+def _missing_header(driven: Program, own_source: bytes) -> str | None:
+    """The first header that the driver includes in quotes and does not have. No file stands in for itself."""
+    found = {posixpath.basename(name) for name in driven.files} | set(included_paths(own_source))
     wanted = re.findall(r'#\s*include\s*"([\w.-]+)"', driven.files[driven.main].decode(errors="replace"))
     return next(
         (_beside_main(driven, name) for name in wanted if is_header(name) and name not in found), None

@@ -178,6 +178,8 @@ ONLY_C = "int f(int new) { return 2 * new; }"
         ("main.cpp", '#include "f.h"', {"f.h": "auto f(auto n) { return 2 * n; }"}),
         ("main.c", '#include "f.h"', {"ada.h": f'#include "a.h"\n{ONLY_C}', "a.h": ""}),
         ("main.c", '#include "f.h"', {"f.h": TWICE_IN_C, "main.c": '#include "f.h"\nint main() { f(1); }'}),
+        ("main.cpp", '#include "f.h"', {"main.cpp": TWICE_IN_C + "\nint main() {}"}),
+        ("main.c", '#include "f.h"', {"mine.c": TWICE_IN_C}),
         ("main.cpp", "int f(int);", {"a.c": TWICE_IN_C + "\nint main() {}"}),
         ("main.cpp", 'extern "C" int f(int);', {"a.c": ONLY_C}),
         ("main.c", "int f(int);", {"a.cpp": "int f(int n) { return int{2} * n; }"}),
