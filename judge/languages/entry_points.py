@@ -33,6 +33,7 @@ _NEEDS_A_SCREEN = re.compile(
     rb"\b(?:[tT]kinter|pygame|cv2|PyQt\d|PySide\d|kivy|n?curses|flask|streamlit|javax\.swing|javafx|SFML|SDL2?|gtk)\b"
 )
 _READS_IN_NODE = re.compile(rb"""process\.(?:stdin|argv)|["'](?:node:)?(?:fs|readline)[/"']""")
+_STARTS_PROLOG = re.compile(rb"(?m)^[ \t]*(?:main\s*:-|:-\s*initialization\b)")
 # The test by which a script does something only when it is run, and not when it is imported.
 _GUARD = re.compile(r"^(?:if|unless)\b.*(?:__main__|require\.main|module\.parent|__FILE__)", re.MULTILINE)
 _DEFINITION = re.compile(r"(?:(?:export|async|local) +)*(?:def|class|function|module|sub) +([\w.]+)")
@@ -86,6 +87,7 @@ def likeliest(
         lambda place: not _NEEDS_A_SCREEN.search(texts[place]),
         lambda place: not _belongs_to_a_web_page(place, files),
         lambda place: not is_timing(place),
+        lambda place: _STARTS_PROLOG.search(texts[place]),
         lambda place: does_something(place, texts[place]),
         lambda place: not is_notebook(place),
         lambda place: _MAY_READ.search(texts[place].decode()),

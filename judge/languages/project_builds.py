@@ -69,7 +69,18 @@ def run_command(program: Program) -> tuple[Command, dict[str, str]]:
         return (*command[:at], ":".join([command[at], *map(_installed, extra)]), *command[at + 1 :]), {}
     if suffix_of(program.main) in PYTHON and "{main}" in command and _PLAIN_PATH.fullmatch(program.main):
         return _python_command(program, command)
+    if posixpath.basename(command[0]) == "swipl" and "-g" in command:
+        at = command.index("-g")
+        goals = [f"ensure_loaded('{_installed(name)}')" for name in _listed_prolog_files(program)]
+        return (*command[:at], *(word for goal in goals for word in ("-g", goal)), *command[at:]), {}
     return _with_module_folders(program, command), {}
+
+
+def _listed_prolog_files(program: Program) -> list[str]:
+    """Kattis loads all the files of a submission, and its example only lists one, as `[kattio].`."""
+    stems = re.findall(r"(?m)^\[(\w+)\]\.", program.files[program.main].decode(errors="replace"))
+    names = (posixpath.join(posixpath.dirname(program.main), f"{stem}.pl") for stem in stems)
+    return [name for name in names if name in program.files and re.fullmatch(r"[\w./-]+", name)]
 
 
 def _reached(program: Program) -> list[str]:

@@ -69,6 +69,13 @@ def test_an_ocaml_module_may_have_an_interface(write, output_of):
     assert output_of(main.parent) == "42"
 
 
+@pytest.mark.parametrize("asking", ["[tokens].\n", ":- use_module(tokens).\n"])
+def test_a_prolog_folder_starts_at_main_and_has_its_modules(write, output_of, asking):
+    module = ":- module(tokens, [next/1]).\nnext(X) :- read(X)."
+    main = write({"sum.pl": f"{asking}main :- next(X), writeln(X).", "tokens.pl": module})
+    assert output_of(main.parent, b"42.\n") == "42"
+
+
 def test_prolog_knows_the_operators_of_a_library(write, output_of):
     source = ":- use_module(library(clpfd)).\nmain :- X + 1 #= 3, writeln(X).\n"
     assert output_of(write({"a.pl": source})) == "2"

@@ -1,5 +1,6 @@
 """Every language inside the real sandbox; programs/README.md describes the tasks."""
 
+import sys
 from dataclasses import replace
 from pathlib import Path
 
@@ -157,7 +158,11 @@ def test_only_a_program_that_uses_openmp_is_built_with_it(write, output_of, name
     [
         ("print 'a'", True),
         ("if 1: print 1, 2", True),
-        ("try: pass\nexcept OSError, error: pass", True),
+        pytest.param(
+            "try: pass\nexcept OSError, error: pass",
+            True,
+            marks=pytest.mark.skipif(sys.version_info >= (3, 14), reason="this is valid syntax again"),
+        ),
         ("raise ValueError, 'a'", True),
         ("x = 10L", True),
         ("x = 1 <> 2", True),
