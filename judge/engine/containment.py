@@ -37,7 +37,7 @@ class Containment:
                 self._recent = (*older[-MAX_RECENT_PATHS:], *new)
                 self.hidden = self._always + self._recent
 
-    def check(self) -> None:
+    def check(self, advice: str = "") -> None:
         """Refuse to go on without a protection that is required, and else warn once of each missing one."""
         if self.mode == "off":
             return
@@ -46,10 +46,8 @@ class Containment:
         except HostFailed as error:
             raise JudgeError(str(error)) from error
         if missing and self.mode == "require":
-            raise JudgeError(
-                f"the sandbox is required, but this machine lacks: {_listed(missing)}. "
-                "Use --sandbox auto to run with what there is"
-            )
+            advice = advice or "Use --sandbox auto to run with what there is"
+            raise JudgeError(f"the sandbox is required, but this machine lacks: {_listed(missing)}. {advice}")
         self.note_missing(missing)
 
     def note_missing(self, missing: Mapping[str, str]) -> None:

@@ -160,9 +160,9 @@ class Judge:
             )
         return found[0]
 
-    def check_sandbox(self) -> None:
+    def check_sandbox(self, advice: str = "") -> None:
         """Refuse now, and not at the first run, if a required protection is missing."""
-        self._containment.check()
+        self._containment.check(advice)
 
     def open_store(self, folder: Path, settings: Settings) -> Recorder:
         recorder = Recorder(folder, settings, self.registry, self._containment)

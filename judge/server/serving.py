@@ -68,7 +68,7 @@ def serve(folder: Path, address: Address, flags: Mapping[str, Any], announce: Ca
         timeout = threads.enter_context(CpuTimeout(uploads.__name__, "pygments.lexers", cpu_s=READING_CPU_S))
         judge = _judge_for(config, store, flags, address)
         stack.callback(judge.close, wait=False)
-        judge.check_sandbox()
+        judge.check_sandbox("Hold the contest on a newer Linux, which may be in a virtual machine")
         with blaming(place_of(config.path, "scoring")):
             kind = judge.registry.scorings.find(config.scoring).kind
         if store.has_submissions():

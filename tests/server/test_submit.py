@@ -49,3 +49,10 @@ def test_a_second_server_and_a_bad_certificate_are_refused(server, cli):
     server.start()
     assert server.url.startswith("http://127.0.0.1:")
     assert "another judge" in cli("serve", "round", "--port", "0", status=2).stderr
+
+
+def test_the_server_does_not_start_without_the_sandbox(server, cli):
+    env = {"JUDGE_SANDBOX_WITHOUT": "landlock"}
+    refusal = cli("serve", server.write().folder, "--port", "0", env=env, status=2, timeout=60).stderr
+    assert "the sandbox is required" in refusal
+    assert "--sandbox" not in refusal  # the server has no such flag
