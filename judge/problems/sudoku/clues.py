@@ -38,6 +38,8 @@ _FILE_NAME = re.compile(
     r"""|(?:open|stream\s+\w+|File|FileReader)\s*\(\s*["']([\w./-]+)["']""",
     re.IGNORECASE,
 )
+# A name with no extension, which is known only by the function that it is given to.
+_LOADED_NAME = re.compile(r"""\b(?i:read|load|parse)\w*\(\s*["']([\w./-]+)["']\s*[,)]""")
 # A path from Windows is one too: here, its backslashes and its colon are just part of a name.
 _USABLE_NAME = re.compile(r"(?!/|(?:in|out)put\.txt/|(?:.*/)?\.\.?(?:/|$))[\w./\\: +#&,'()-]{1,200}")
 _EXTENSION = re.compile(r"""["']\*?(\.[a-z]{2,6})["']""")
@@ -70,7 +72,9 @@ class Clues:
         return self.reads_stdin or INPUT_FILE in self.source
 
     def file_names(self) -> list[str]:
-        spelt = (first or second for first, second in _FILE_NAME.findall(self.source))
+        spelt = [first or second for first, second in _FILE_NAME.findall(self.source)]
+        if self.opens_files and not spelt:
+            spelt = _LOADED_NAME.findall(self.source)
         names = (str(PurePosixPath(name.replace("\\\\", "\\"))) for name in spelt)
         return list(filter(is_usable_name, dict.fromkeys(names)))
 

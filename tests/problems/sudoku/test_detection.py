@@ -92,6 +92,10 @@ def judged_source(tmp_path_factory):
             "import sys\nflag, source, target = sys.argv[1:]\nassert flag == '-file'\n"
             "print(fill(cells(open(source).read())), file=open(target, 'w'))",
         ),
+        (
+            "spaced via grid",
+            "def load_grid(name): return cells(open(name).read())\nprint(fill(load_grid('grid')))",
+        ),
         ("cells(0) via an argument for each cell", "import sys\nprint(fill([*map(int, sys.argv[1:])]))"),
         ("spaced via C:\\my\\p.txt", r"print(fill(cells(open('C:\\my\\p.txt').read())))"),
         (
