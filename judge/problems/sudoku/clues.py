@@ -91,7 +91,9 @@ class Clues:
         """The words that an argument is compared with, as in `if sys.argv[1] == "dfs"`."""
         variables = list(dict.fromkeys(_NAMED_ARGUMENT.findall(self.source)))[:MOST_VARIABLES]
         argument = "|".join([_ARGUMENT, *variables])
-        compared = rf"""\b(?:{argument}) *(?:===?|\.equals\w*\() *["']([A-Za-z]\w{{0,30}})["']"""
+        by_operator = rf"\b(?:{argument})\)? *(?:===?|\.equals\w*\(|\.compare\()"
+        by_function = rf"\bstr(?:n?case|n)?cmp *\( *(?:{argument}) *,"
+        compared = rf"""(?:{by_operator}|{by_function}) *["']([A-Za-z]\w{{0,30}})["']"""
         return list(dict.fromkeys(re.findall(compared, self.source)))
 
     def fast_switch(self) -> str:

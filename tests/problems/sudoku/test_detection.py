@@ -6,7 +6,10 @@ import shutil
 import pytest
 
 import judge
+from judge.languages.definitions import built_in_languages
+from judge.model.program import Program
 from judge.problems.sudoku import probing
+from judge.problems.sudoku.clues import Clues
 from judge.reports.explaining import one_line_reason
 
 PUZZLE = ".23456789456.8912378912345.234567891567.91234891234567345678912678912.45912345678"
@@ -120,6 +123,21 @@ def test_other_ways_are_detected(dialect, source, judged_source, monkeypatch):
     monkeypatch.setattr(probing, "_found", probing._RecentlyUsed())
     monkeypatch.delattr(probing, "_Prober")  # so the second time, the way must come from the cache
     assert judged_source(source).dialect == dialect
+
+
+@pytest.mark.parametrize(
+    "comparison",
+    [
+        'std::string(argv[2]) == "dfs"',
+        'strcmp(argv[2], "dfs") == 0',
+        '!strncmp(argv[1], "dfs", 3)',
+        'std::string(argv[1]).compare("dfs") == 0',
+    ],
+)
+def test_a_method_is_found_however_it_is_compared(comparison):
+    source = f"int main(int argc, char **argv) {{ if ({comparison}) solve(); }}"
+    program = Program("a", built_in_languages()["cpp"], "a.cpp", {"a.cpp": source.encode()})
+    assert Clues(program).method_names() == ["dfs"]
 
 
 # Not the puzzle that is judged, which is `PUZZLE`.
