@@ -81,8 +81,13 @@ def _bundled_inputs(clues: Clues, samples: Sequence[Sample], main: str) -> list[
         return []
     places = [sample.place for sample in samples if not sample.place.lower().endswith(".md")]
     places.sort(key=lambda place: PurePosixPath(place).stem not in clues.source)
-    beside = posixpath.join(posixpath.dirname(main), "")
-    paths = (path for place in places for path in (place.removeprefix(beside), place))
+    # Its author may have started it in the folder of the main file, or in any folder above.
+    paths = (
+        str(PurePosixPath(place).relative_to(folder))
+        for place in places
+        for folder in PurePosixPath(main).parents
+        if PurePosixPath(place).is_relative_to(folder)
+    )
     return list(filter(is_usable_name, dict.fromkeys(paths)))
 
 

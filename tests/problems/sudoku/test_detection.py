@@ -33,13 +33,14 @@ def judged_source(tmp_path_factory):
 
         def run(source, name="a.py", puzzle=PUZZLE, beside=None, **settings):
             (folder / "p.txt").write_text(puzzle)
-            submission = judge.Submission.from_source(FILL + source if name == "a.py" else source, name)
             if beside:
                 project = tmp_path_factory.mktemp("project")
                 for place, text in {name: FILL + source, **beside}.items():
-                    (project / place).parent.mkdir(exist_ok=True)
+                    (project / place).parent.mkdir(parents=True, exist_ok=True)
                     (project / place).write_bytes(text.encode())
                 submission = judge.Submission.from_path(project)
+            else:
+                submission = judge.Submission.from_source(FILL + source if name == "a.py" else source, name)
             return shared.submit(submission, folder / "p.txt", **settings).result()[0]
 
         yield run
@@ -179,6 +180,12 @@ OWN_ROWS = [PUZZLE[::-1][at : at + 9] for at in range(0, 81, 9)]
 def test_a_bundled_puzzle_shows_the_place_and_the_layout(dialect, source, beside, judged_source):
     run = judged_source(source, beside=beside)
     assert (run.verdict, run.dialect) == ("AC", dialect)
+
+
+def test_a_bundled_puzzle_may_be_named_from_a_folder_above_the_main_file(judged_source):
+    source = "import sys\nprint(fill(cells(open('in/' + sys.argv[1]).read())))"
+    run = judged_source(source, "app/src/a.py", beside={"app/in/easy.txt": "\n".join(OWN_ROWS) + "\n"})
+    assert (run.verdict, run.dialect) == ("AC", "packed(.) via the argument easy.txt for in/easy.txt")
 
 
 def test_a_bundled_solution_is_not_the_answer_of_a_program_that_wrote_none(judged_source):
