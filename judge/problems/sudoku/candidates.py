@@ -16,6 +16,7 @@ from judge.problems.sudoku.routes import routes_for, suits
 from judge.problems.sudoku.samples import SAMPLE_BOX, samples_in
 
 MOST_HINTS = 3
+MOST_EARLY_NAMES = 12  # tries with a file's name on stdin, before the dialects
 MOST_PAIRS = 500  # of a form and a route; each try costs time beyond the program's own
 
 _STDIN = "stdin"
@@ -60,7 +61,12 @@ def candidates_for(program: Program, conventions: Conventions, stated: Interface
     # These come early, since a program that solves its bundled puzzles may use up the time on them.
     hints = [calling for form, calling in paired if form.is_sampled and box == SAMPLE_BOX][:MOST_HINTS]
     further = [calling for _, calling in paired if calling not in hints]
-    if clues.takes_usual_input:
+    if clues.asks_for_a_file:
+        # Such a program often asks again until it can open the file, so each dialect would run out of time.
+        by_name = [calling for calling in further if calling.interface.stdin][:MOST_EARLY_NAMES]
+        rest = [calling for calling in further if calling not in by_name]
+        candidates = Candidates([listed[0], *hints], [*by_name, *listed[1:], *rest])
+    elif clues.takes_usual_input:
         # The last dialects make room for the hints, so that a program that hangs costs no more time.
         ordered = [listed[0], *hints, *listed[1:]]
         candidates = Candidates(ordered[: len(listed)], [*ordered[len(listed) :], *further])

@@ -29,6 +29,10 @@ _NUMBER_IN_ARGUMENTS = re.compile(
 _OPENS_FILES = re.compile(
     r"(?i:open\w*\s*\(|fstream|read_?(?:file|text|csv|all|to_string))|File\w*\s*[(.]|loadtxt|genfromtxt"
 )
+_ASKS_FOR_A_FILE = re.compile(
+    r"""(?i)["'][^"'\n]{0,80}\b(?:enter|type|give|provide|which)\b"""
+    r"""(?:(?!output|save)[^"'\n]){0,60}(?:file|path|\.txt|\.csv)"""
+)
 _WRITES_FILES = re.compile(
     r"""["'](?:[wax][bt+]{0,2}|r\+)["']|ofstream|ios\w*::out|(?:File|Print)(?:Writer|(?:Output)?Stream)"""
     r"|(?i:write_?(?:file|text|all)|(?:File|os)(?:\.|::)create|(?:Files?|fs)(?:\.|::)write)|savetxt|to_csv"
@@ -70,6 +74,11 @@ class Clues:
     def takes_usual_input(self) -> bool:
         """Whether it may read the puzzle where every program gets it."""
         return self.reads_stdin or INPUT_FILE in self.source
+
+    @property
+    def asks_for_a_file(self) -> bool:
+        """Whether it has a prompt such as "Enter the name of the file"."""
+        return self.reads_stdin and self.opens_files and bool(_ASKS_FOR_A_FILE.search(self.source))
 
     def file_names(self) -> list[str]:
         spelt = [first or second for first, second in _FILE_NAME.findall(self.source)]

@@ -58,6 +58,8 @@ def routes_for(clues: Clues, samples: Sequence[Sample], program: Program) -> dic
             routes.append((f"{name} and {output}", Interface(input_file=name, output_file=output)))
     if clues.reads_arguments:  # some programs insist on an argument, and then open a fixed name all the same
         routes += [(f"{name} as an argument", replace(route, args=("{input}",))) for name, route in fixed]
+    if clues.asks_for_a_file:
+        routes.sort(key=lambda route: not route[1].stdin)
     return dict(routes)
 
 

@@ -275,6 +275,23 @@ def test_java_may_make_a_scanner_for_each_line(judged_source):
     assert (run.verdict, run.dialect) == ("AC", "packed(.) via stdin, line by line")
 
 
+def test_a_program_that_asks_for_a_file_until_it_gets_one(judged_source, monkeypatch):
+    monkeypatch.setattr(probing, "SPARE", 0.0)  # so that the first hang is short
+    source = (
+        "import os, sys\nprint('Enter the file name')\nname = ''\n"
+        "while not os.path.isfile(name): name = sys.stdin.readline().strip()\n"
+        "print(fill(cells(open(name).read())))"
+    )
+    run = judged_source(source)
+    assert (run.verdict, run.dialect) == ("AC", "spaced via a file name on stdin")
+
+
+def test_a_prompt_for_a_file_does_not_rule_out_a_puzzle_on_stdin(judged_source):
+    source = "print('Enter the rows, or pipe in a file')\nprint(fill([*map(int, open(0).read().split())]))"
+    run = judged_source(source)
+    assert (run.verdict, run.dialect) == ("AC", "spaced")
+
+
 def test_a_right_function_does_not_hide_a_wrong_main(judged_source):
     source = f"from typing import List\n{PYTHON_CLASS}\nprint([v or 1 for v in cells(open(0).read())])"
     assert judged_source(source).verdict == "WA"
