@@ -18,6 +18,7 @@ _TIMING = re.compile(
     r"(?:[_-].*)?",
     re.IGNORECASE,
 )
+_GENERATOR = re.compile(r"(?:.*[_-])?gen(?:[_-].*)?|.*generat(?:e|or).*", re.IGNORECASE)
 _READS_STDIN = re.compile(
     r"\b(?:stdin|scanf|getchar|cin|gets|fileinput|argv|argparse|getLine|getContents|interact|readln|ARGF)\b"
     r"|\b(?:raw_)?input\s*\(|System\.in\b|Console\.(?:Read|In\b)|\bio\.(?:read|lines)\b"
@@ -92,6 +93,7 @@ def likeliest(
         lambda place: not is_notebook(place),
         lambda place: _MAY_READ.search(texts[place].decode()),
         lambda place: _READS_STDIN.search(texts[place].decode()),
+        lambda place: not _GENERATOR.fullmatch(PurePosixPath(place).stem),
     ]
     left = list(candidates)
     for sign in signs:
