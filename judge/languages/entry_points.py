@@ -161,8 +161,10 @@ def _is_side_script(place: str, sources: Mapping[str, bytes], uses: Mapping[str,
     ]
     if is_named_main(place):  # only one that reads nothing at all can be a mere demonstration
         return bool(console_programs) and not (_READS_STDIN.search(reached) or _OPENS_FILE.search(reached))
-    if console_programs and _NEEDS_A_SCREEN.search(sources[place]):
-        return True
+    if _NEEDS_A_SCREEN.search(sources[place]):
+        solves_a_file = any(_opens_a_file_when_run(sources[name]) for name in used)
+        if console_programs or (solves_a_file and not _READS_STDIN.search(reached)):
+            return True
     if is_notebook(place):
         return any(does_something(name, sources[name]) for name in used)
     if any(is_test(place) and not is_test(name) for name in used):
@@ -173,6 +175,12 @@ def _is_side_script(place: str, sources: Mapping[str, bytes], uses: Mapping[str,
     if _READS_STDIN.search(reached):
         return is_timing(place) and any(runs_alone(sources[name]) and not is_timing(name) for name in used)
     return any(runs_alone(sources[name]) or (is_timing(place) and not is_timing(name)) for name in used)
+
+
+def _opens_a_file_when_run(code: bytes) -> bool:
+    """Whether it is a console script that opens a file when it is run, and not only when it is called."""
+    reached = _reached(code, [])
+    return bool(_GUARD.search(reached) and _OPENS_FILE.search(reached)) and not _NEEDS_A_SCREEN.search(code)
 
 
 def _reached(script: bytes, modules: Sequence[bytes]) -> str:

@@ -91,6 +91,10 @@ def test_nothing_comes_from_outside_or_in_disguise(write, languages):
         {"s.py": SOLVER, "window.py": "import s, tkinter, sys\ntkinter.Tk(s.twice(sys.argv[1]))"},
         {"s.py": "print(open('n').read())", "generator.py": "print(1, file=open('n', 'w'))"},
         {"s.py": SOLVER, "gen_cases.py": "import sys\nprint(sys.argv[1])"},
+        {
+            "s.py": CORE + "\nif __name__ == '__main__':\n    print(twice(open('n').read()))",
+            "graphics.py": "import s, tkinter\ntkinter.Tk(s.twice(1))",
+        },
         {"s.py": SOLVER, "game.py": "import pygame\nprint(input())"},
         {"s.demo.py": "import lib\nprint(lib.twice(open('n').read()))", "lib.py": CORE},
         {
