@@ -30,8 +30,8 @@ _OPENS_FILES = re.compile(
     r"(?i:open\w*\s*\(|fstream|read_?(?:file|text|csv|all|to_string))|File\w*\s*[(.]|loadtxt|genfromtxt"
 )
 _ASKS_FOR_A_FILE = re.compile(
-    r"""(?i)["'][^"'\n]{0,80}\b(?:enter|type|give|provide|which)\b"""
-    r"""(?:(?!output|save)[^"'\n]){0,60}(?:file|path|\.txt|\.csv)"""
+    r"""(?i)["'][^"'\n]{0,80}(?:\b|\\[nt])(?:enter|type|give|provide|which)\b"""
+    r"""(?:(?!output|save)[^"'\n]){0,60}(?:file|path|name|\.txt|\.csv)"""
 )
 _WRITES_FILES = re.compile(
     r"""["'](?:[wax][bt+]{0,2}|r\+)["']|ofstream|ios\w*::out|(?:File|Print)(?:Writer|(?:Output)?Stream)"""

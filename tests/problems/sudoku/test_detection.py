@@ -286,6 +286,21 @@ def test_a_program_that_asks_for_a_file_until_it_gets_one(judged_source, monkeyp
     assert (run.verdict, run.dialect) == ("AC", "spaced via a file name on stdin")
 
 
+@pytest.mark.parametrize(
+    ("prompt", "asks"),
+    [
+        ("\nEnter the name of a puzzle: ", True),
+        ("Which board (with .txt)?", True),
+        ("Enter the output file: ", False),
+        ("Error opening the input file", False),
+    ],
+)
+def test_prompts_for_a_file(prompt, asks):
+    source = f"print({prompt!r})\nopen(input())"
+    program = Program("a", built_in_languages()["python"], "a.py", {"a.py": source.encode()})
+    assert Clues(program).asks_for_a_file == asks
+
+
 def test_a_prompt_for_a_file_does_not_rule_out_a_puzzle_on_stdin(judged_source):
     source = "print('Enter the rows, or pipe in a file')\nprint(fill([*map(int, open(0).read().split())]))"
     run = judged_source(source)
