@@ -29,6 +29,10 @@ _NUMBER_IN_ARGUMENTS = re.compile(
 _OPENS_FILES = re.compile(
     r"(?i:open\w*\s*\(|fstream|read_?(?:file|text|csv|all|to_string))|File\w*\s*[(.]|loadtxt|genfromtxt"
 )
+_ASKS_FOR_A_FILE = re.compile(
+    r"""(?i)["'][^"'\n]{0,80}(?:\b|\\[nt])(?:enter|type|give|provide|which)\b"""
+    r"""(?:(?!output|save)[^"'\n]){0,60}(?:file|path|name|\.txt|\.csv)"""
+)
 _WRITES_FILES = re.compile(
     r"""["'](?:[wax][bt+]{0,2}|r\+)["']|ofstream|ios\w*::out|(?:File|Print)(?:Writer|(?:Output)?Stream)"""
     r"|(?i:write_?(?:file|text|all)|(?:File|os)(?:\.|::)create|(?:Files?|fs)(?:\.|::)write)|savetxt|to_csv"
@@ -38,6 +42,8 @@ _FILE_NAME = re.compile(
     r"""|(?:open|stream\s+\w+|File|FileReader)\s*\(\s*["']([\w./-]+)["']""",
     re.IGNORECASE,
 )
+# A name with no extension, which is known only by the function that it is given to.
+_LOADED_NAME = re.compile(r"""\b(?i:read|load|parse)\w*\(\s*["']([\w./-]+)["']\s*[,)]""")
 # A path from Windows is one too: here, its backslashes and its colon are just part of a name.
 _USABLE_NAME = re.compile(r"(?!/|(?:in|out)put\.txt/|(?:.*/)?\.\.?(?:/|$))[\w./\\: +#&,'()-]{1,200}")
 _EXTENSION = re.compile(r"""["']\*?(\.[a-z]{2,6})["']""")
@@ -69,8 +75,15 @@ class Clues:
         """Whether it may read the puzzle where every program gets it."""
         return self.reads_stdin or INPUT_FILE in self.source
 
+    @property
+    def asks_for_a_file(self) -> bool:
+        """Whether it has a prompt such as "Enter the name of the file"."""
+        return self.reads_stdin and self.opens_files and bool(_ASKS_FOR_A_FILE.search(self.source))
+
     def file_names(self) -> list[str]:
-        spelt = (first or second for first, second in _FILE_NAME.findall(self.source))
+        spelt = [first or second for first, second in _FILE_NAME.findall(self.source)]
+        if self.opens_files and not spelt:
+            spelt = _LOADED_NAME.findall(self.source)
         names = (str(PurePosixPath(name.replace("\\\\", "\\"))) for name in spelt)
         return list(filter(is_usable_name, dict.fromkeys(names)))
 
@@ -87,7 +100,9 @@ class Clues:
         """The words that an argument is compared with, as in `if sys.argv[1] == "dfs"`."""
         variables = list(dict.fromkeys(_NAMED_ARGUMENT.findall(self.source)))[:MOST_VARIABLES]
         argument = "|".join([_ARGUMENT, *variables])
-        compared = rf"""\b(?:{argument}) *(?:===?|\.equals\w*\() *["']([A-Za-z]\w{{0,30}})["']"""
+        by_operator = rf"\b(?:{argument})\)? *(?:===?|\.equals\w*\(|\.compare\()"
+        by_function = rf"\bstr(?:n?case|n)?cmp *\( *(?:{argument}) *,"
+        compared = rf"""(?:{by_operator}|{by_function}) *["']([A-Za-z]\w{{0,30}})["']"""
         return list(dict.fromkeys(re.findall(compared, self.source)))
 
     def fast_switch(self) -> str:

@@ -58,6 +58,8 @@ def routes_for(clues: Clues, samples: Sequence[Sample], program: Program) -> dic
             routes.append((f"{name} and {output}", Interface(input_file=name, output_file=output)))
     if clues.reads_arguments:  # some programs insist on an argument, and then open a fixed name all the same
         routes += [(f"{name} as an argument", replace(route, args=("{input}",))) for name, route in fixed]
+    if clues.asks_for_a_file:
+        routes.sort(key=lambda route: not route[1].stdin)
     return dict(routes)
 
 
@@ -81,8 +83,13 @@ def _bundled_inputs(clues: Clues, samples: Sequence[Sample], main: str) -> list[
         return []
     places = [sample.place for sample in samples if not sample.place.lower().endswith(".md")]
     places.sort(key=lambda place: PurePosixPath(place).stem not in clues.source)
-    beside = posixpath.join(posixpath.dirname(main), "")
-    paths = (path for place in places for path in (place.removeprefix(beside), place))
+    # Its author may have started it in the folder of the main file, or in any folder above.
+    paths = (
+        str(PurePosixPath(place).relative_to(folder))
+        for place in places
+        for folder in PurePosixPath(main).parents
+        if PurePosixPath(place).is_relative_to(folder)
+    )
     return list(filter(is_usable_name, dict.fromkeys(paths)))
 
 

@@ -6,7 +6,10 @@ import shutil
 import pytest
 
 import judge
+from judge.languages.definitions import built_in_languages
+from judge.model.program import Program
 from judge.problems.sudoku import probing
+from judge.problems.sudoku.clues import Clues
 from judge.reports.explaining import one_line_reason
 
 PUZZLE = ".23456789456.8912378912345.234567891567.91234891234567345678912678912.45912345678"
@@ -30,13 +33,14 @@ def judged_source(tmp_path_factory):
 
         def run(source, name="a.py", puzzle=PUZZLE, beside=None, **settings):
             (folder / "p.txt").write_text(puzzle)
-            submission = judge.Submission.from_source(FILL + source if name == "a.py" else source, name)
             if beside:
                 project = tmp_path_factory.mktemp("project")
                 for place, text in {name: FILL + source, **beside}.items():
-                    (project / place).parent.mkdir(exist_ok=True)
+                    (project / place).parent.mkdir(parents=True, exist_ok=True)
                     (project / place).write_bytes(text.encode())
                 submission = judge.Submission.from_path(project)
+            else:
+                submission = judge.Submission.from_source(FILL + source if name == "a.py" else source, name)
             return shared.submit(submission, folder / "p.txt", **settings).result()[0]
 
         yield run
@@ -92,6 +96,10 @@ def judged_source(tmp_path_factory):
             "import sys\nflag, source, target = sys.argv[1:]\nassert flag == '-file'\n"
             "print(fill(cells(open(source).read())), file=open(target, 'w'))",
         ),
+        (
+            "spaced via grid",
+            "def load_grid(name): return cells(open(name).read())\nprint(fill(load_grid('grid')))",
+        ),
         ("cells(0) via an argument for each cell", "import sys\nprint(fill([*map(int, sys.argv[1:])]))"),
         ("spaced via C:\\my\\p.txt", r"print(fill(cells(open('C:\\my\\p.txt').read())))"),
         (
@@ -116,6 +124,21 @@ def test_other_ways_are_detected(dialect, source, judged_source, monkeypatch):
     monkeypatch.setattr(probing, "_found", probing._RecentlyUsed())
     monkeypatch.delattr(probing, "_Prober")  # so the second time, the way must come from the cache
     assert judged_source(source).dialect == dialect
+
+
+@pytest.mark.parametrize(
+    "comparison",
+    [
+        'std::string(argv[2]) == "dfs"',
+        'strcmp(argv[2], "dfs") == 0',
+        '!strncmp(argv[1], "dfs", 3)',
+        'std::string(argv[1]).compare("dfs") == 0',
+    ],
+)
+def test_a_method_is_found_however_it_is_compared(comparison):
+    source = f"int main(int argc, char **argv) {{ if ({comparison}) solve(); }}"
+    program = Program("a", built_in_languages()["cpp"], "a.cpp", {"a.cpp": source.encode()})
+    assert Clues(program).method_names() == ["dfs"]
 
 
 # Not the puzzle that is judged, which is `PUZZLE`.
@@ -157,6 +180,12 @@ OWN_ROWS = [PUZZLE[::-1][at : at + 9] for at in range(0, 81, 9)]
 def test_a_bundled_puzzle_shows_the_place_and_the_layout(dialect, source, beside, judged_source):
     run = judged_source(source, beside=beside)
     assert (run.verdict, run.dialect) == ("AC", dialect)
+
+
+def test_a_bundled_puzzle_may_be_named_from_a_folder_above_the_main_file(judged_source):
+    source = "import sys\nprint(fill(cells(open('in/' + sys.argv[1]).read())))"
+    run = judged_source(source, "app/src/a.py", beside={"app/in/easy.txt": "\n".join(OWN_ROWS) + "\n"})
+    assert (run.verdict, run.dialect) == ("AC", "packed(.) via the argument easy.txt for in/easy.txt")
 
 
 def test_a_bundled_solution_is_not_the_answer_of_a_program_that_wrote_none(judged_source):
@@ -244,6 +273,38 @@ def test_java_may_make_a_scanner_for_each_line(judged_source):
     }} }}"""
     run = judged_source(source, "A.java")
     assert (run.verdict, run.dialect) == ("AC", "packed(.) via stdin, line by line")
+
+
+def test_a_program_that_asks_for_a_file_until_it_gets_one(judged_source, monkeypatch):
+    monkeypatch.setattr(probing, "SPARE", 0.0)  # so that the first hang is short
+    source = (
+        "import os, sys\nprint('Enter the file name')\nname = ''\n"
+        "while not os.path.isfile(name): name = sys.stdin.readline().strip()\n"
+        "print(fill(cells(open(name).read())))"
+    )
+    run = judged_source(source)
+    assert (run.verdict, run.dialect) == ("AC", "spaced via a file name on stdin")
+
+
+@pytest.mark.parametrize(
+    ("prompt", "asks"),
+    [
+        ("\nEnter the name of a puzzle: ", True),
+        ("Which board (with .txt)?", True),
+        ("Enter the output file: ", False),
+        ("Error opening the input file", False),
+    ],
+)
+def test_prompts_for_a_file(prompt, asks):
+    source = f"print({prompt!r})\nopen(input())"
+    program = Program("a", built_in_languages()["python"], "a.py", {"a.py": source.encode()})
+    assert Clues(program).asks_for_a_file == asks
+
+
+def test_a_prompt_for_a_file_does_not_rule_out_a_puzzle_on_stdin(judged_source):
+    source = "print('Enter the rows, or pipe in a file')\nprint(fill([*map(int, open(0).read().split())]))"
+    run = judged_source(source)
+    assert (run.verdict, run.dialect) == ("AC", "spaced")
 
 
 def test_a_right_function_does_not_hide_a_wrong_main(judged_source):
