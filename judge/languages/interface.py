@@ -40,6 +40,8 @@ def feed_through(interface: Interface, feed: Feed, seed: int) -> Feed:
             args.append(_PLACEHOLDER.sub(lambda found: values[found[1]], word))
     collect = (re.sub(r"[*?\[]", r"[\g<0>]", output_file),) if output_file else feed.collect
     stdin = interface.stdin.encode() or feed.stdin
+    if interface.replies:
+        stdin = "".join(f"{line}\n" for line in (_as_argument(stdin), *interface.replies)).encode()
     return replace(feed, stdin=stdin, args=(*args, *feed.args), files=files, collect=collect)
 
 

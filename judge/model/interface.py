@@ -32,6 +32,7 @@ class Interface:
 
     # Only detection sets these.
     input_copies: tuple[str, ...] = ()  # further files with the content of the input file
+    replies: tuple[str, ...] = ()  # lines at the end of stdin, for questions such as "Solve another?"
     rewrite: Callable[[str], str] | None = field(default=None, repr=False)  # applied to the input first
 
     def __bool__(self) -> bool:

@@ -20,6 +20,7 @@ MOST_EARLY_NAMES = 12  # tries with a file's name on stdin, before the dialects
 MOST_PAIRS = 500  # of a form and a route; each try costs time beyond the program's own
 
 _STDIN = "stdin"
+_THEN = ", with the replies "
 
 
 @dataclass(frozen=True)
@@ -28,13 +29,16 @@ class Candidates:
     further: list[Calling]  # tried after those, while there is time
     remedies: list[Calling] = field(default_factory=list)  # never used, but suggested if they work
     writes_files: bool = False  # the answer may be in a file whose name only a run will show
+    replies: Sequence[tuple[str, ...]] = ()  # each is tried with the best way, if that does not pass
 
     def named(self, name: str) -> Calling | None:
-        """The candidate that is shown by this name, perhaps `with_output_file`."""
+        """The candidate that is shown by this name, perhaps `with_output_file` and `with_replies`."""
         callings = [*self.usual, *self.further]
-        file = name.rpartition(" and ")[2]
+        file = name.partition(_THEN)[0].rpartition(" and ")[2]
         if self.writes_files and is_usable_name(file):
             callings += [with_output_file(calling, file) for calling in callings]
+        if _THEN in name:
+            callings += [with_replies(calling, replies) for calling in callings for replies in self.replies]
         return next((calling for calling in callings if calling.dialect == name), None)
 
 
@@ -74,11 +78,16 @@ def candidates_for(program: Program, conventions: Conventions, stated: Interface
         candidates = Candidates([listed[0], *hints], [*further, *listed[1:]])
     if switch := clues.fast_switch():
         candidates = _with_switch_first(candidates, switch)
-    return replace(candidates, writes_files=clues.writes_files and not stated.output_file)
+    writes_files = clues.writes_files and not stated.output_file
+    return replace(candidates, writes_files=writes_files, replies=clues.replies())
 
 
 def with_output_file(calling: Calling, file: str) -> Calling:
     return _extended(calling, f" and {file}", replace(calling.interface, output_file=file))
+
+
+def with_replies(calling: Calling, replies: tuple[str, ...]) -> Calling:
+    return _extended(calling, _THEN + " ".join(replies), replace(calling.interface, replies=replies))
 
 
 def _extended(calling: Calling, words: str, interface: Interface) -> Calling:

@@ -53,6 +53,8 @@ _INPUT_FLAG = re.compile(
 _UNDASHED_FLAG = re.compile(r'\bflag\.String\w*\((?:&[\w.]+, *)?"(\w+)"|\bgetopt\w*\([^"\n]*"[\w:]*?([fi]):')
 _ARGUMENT = r"(?i:arg[sv])\[\d\]"
 _NAMED_ARGUMENT = re.compile(rf"\b(\w+) *:?= *[\w.]*{_ARGUMENT}")
+_YES_OR_NO = re.compile(r"""(?i)\b(y|n|yes|no) ?(?:/|\||or) ?(?:y|n|yes|no)\b|["'](y|yes)["']""")
+_QUITTING = re.compile(r"""["'](quit|exit|q)["']""", re.IGNORECASE)
 _SLEEPS = re.compile(r"(?i:sleep)\w*\s*[( ]")
 _FAST_SWITCH = re.compile(
     r"""["']((?:--?)?(?:fast|quick|instant|quiet|silent|no[_-]?(?:sleep|delay|wait|anim\w*|visual\w*))|-q)["']"""
@@ -104,6 +106,20 @@ class Clues:
         by_function = rf"\bstr(?:n?case|n)?cmp *\( *(?:{argument}) *,"
         compared = rf"""(?:{by_operator}|{by_function}) *["']([A-Za-z]\w{{0,30}})["']"""
         return list(dict.fromkeys(re.findall(compared, self.source)))
+
+    def replies(self) -> list[tuple[str, ...]]:
+        """What a user might type after the puzzle: "no" to more, perhaps after "yes" to go on, or "quit"."""
+        if not self.reads_stdin:
+            return []
+        replies: list[tuple[str, ...]] = []
+        if question := _YES_OR_NO.search(self.source):
+            yes, no = ("y", "n") if len(question[1] or question[2]) == 1 else ("yes", "no")
+            if question[0].isupper():
+                yes, no = yes.upper(), no.upper()
+            replies += [(no, no), (yes, no), (no, yes)]
+        if quitting := _QUITTING.search(self.source):
+            replies.append((quitting[1],))
+        return replies
 
     def fast_switch(self) -> str:
         """An argument that seems to turn off the pauses of an animation, or ""."""

@@ -29,7 +29,7 @@ from judge.model.case import Feed, Runner
 from judge.model.interface import Calling, Interface
 from judge.problems.sudoku.answers.reading import WINDOW, Answer, read_answer, read_output
 from judge.problems.sudoku.answers.strict import format_fault
-from judge.problems.sudoku.candidates import Candidates, candidates_for, with_output_file
+from judge.problems.sudoku.candidates import Candidates, candidates_for, with_output_file, with_replies
 from judge.problems.sudoku.clues import is_usable_name
 from judge.problems.sudoku.feeding import Conventions, feed_for
 from judge.problems.sudoku.geometry import Geometry, Grid, box_regions, squarest_box
@@ -192,6 +192,8 @@ class _Prober:
                 best, most, is_constant = calling, evidence, False
             if most.exact:
                 break
+        if most.right_cells and not most.passed and not is_constant:
+            best, most = self._with_its_questions_answered(best) or (best, most)
         if is_constant:
             best = replace(best, remark=IGNORES_INPUT)
         for calling, evidence in self._while_there_is_time([] if most.answered else candidates.remedies):
@@ -210,6 +212,14 @@ class _Prober:
                 yield self._weigh(calling, self.usual)
             except CompileError:  # with or without one of our drivers, unlike in the ways before
                 self.dead_routes.add(_route_of(calling))
+
+    def _with_its_questions_answered(self, calling: Calling) -> tuple[Calling, Evidence] | None:
+        """For a program that has shown the puzzle or its solution, and may then have asked something."""
+        for replies in self.candidates.replies:
+            weighed = self._weigh(with_replies(calling, replies), self.usual)
+            if weighed[1].passed:
+                return weighed
+        return None
 
     def _ignores_the_puzzle(self, calling: Calling) -> bool:
         """For a program whose answer was the same in every dialect."""

@@ -59,6 +59,19 @@ def judged_source(tmp_path_factory):
         ),
         ("spaced via a file name on stdin", "print(fill(cells(open(input('File: ')).read())))"),
         (
+            "line via stdin, with the replies n n",
+            "print(fill(cells(input())))\nwhile input('More? (y/n)') != 'n': pass",
+        ),
+        (
+            "line via stdin, with the replies YES NO",
+            "g = cells(input())\nprint(g)\nassert input('Is that right?') == 'YES'\nprint(fill(g))",
+        ),
+        (
+            "spaced via a file name on stdin and out.dat, with the replies quit",
+            "while (name := input('Enter a file')) != 'quit':\n"
+            "    with open('out.dat', 'w') as out: print(fill(cells(open(name).read())), file=out)",
+        ),
+        (
             "spaced via two file names on stdin",
             "print(fill(cells(open(input()).read())), file=open(input(), 'w'))",
         ),
@@ -305,6 +318,11 @@ def test_a_prompt_for_a_file_does_not_rule_out_a_puzzle_on_stdin(judged_source):
     source = "print('Enter the rows, or pipe in a file')\nprint(fill([*map(int, open(0).read().split())]))"
     run = judged_source(source)
     assert (run.verdict, run.dialect) == ("AC", "spaced")
+
+
+def test_replies_do_not_help_a_wrong_program(judged_source):
+    source = "g = fill(cells(input()))\ng[0] = g[1]\nprint(g)\ninput('Again? [y/n]')"
+    assert judged_source(source).verdict == "RE"
 
 
 def test_a_right_function_does_not_hide_a_wrong_main(judged_source):
