@@ -131,6 +131,17 @@ def test_a_class_is_ranked_on_public_cases_and_at_the_end_on_hidden_ones(
     assert {each["student"]: each["score"] for each in graded["students"]} == {"blue": 2, "red": 1}
 
 
+def test_a_leaderboard_says_that_its_final_ranks_are_not_ready(server, programs, eventually):
+    checker = "def check(input, output, answer):\n    return 1 / (int(answer) - 42) != 0"  # fails on secret/1
+    config = 'scoring = "leaderboard"\n[[problem]]\ncases = "sum"\nchecker = "check.py"'
+    public, red, _, jury = server.write(config, {"check.py": checker}).start().everyone()
+    assert red.judged(programs.right)["verdict"] == "AC"
+    assert "still being judged" not in public.get("/scoreboard").text
+    jury.do("/jury/clock", action="end")
+    eventually(lambda: "The judge failed" in jury.get("/jury").text)
+    assert "still being judged" in public.get("/scoreboard").text
+
+
 def test_grading_calls_a_program_as_the_contest_did(server, cli):
     config = '[[problem]]\ncases = "sum"\ndriver = "driver.py"\ntolerance = 0.01'
     driver = "from answer import add\nprint(add(*map(int, input().split())))"
