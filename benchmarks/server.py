@@ -23,7 +23,7 @@ from judge.server import times
 from judge.server.logins import hash_password
 from judge.server.records import Account, CaseRun, ContestSubmission, Judging
 from judge.server.store import ContestStore
-from judge.server.uploads import zipped
+from judge.text.zips import zipped
 
 LABELS = "ABCDEFGHIJKL"
 CASES = 10

@@ -16,7 +16,7 @@ from judge.reports.console import make_console, print_text
 from judge.reports.figures import score, seconds
 from judge.reports.styles import VERDICT_STYLES
 from judge.server.client import ContestClient, saved_login, server_url
-from judge.server.uploads import zipped
+from judge.text.zips import zipped
 
 log = logging.getLogger(__name__)
 

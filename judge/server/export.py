@@ -7,8 +7,8 @@ from typing import IO, Any
 from judge.results.store import run_values
 from judge.server import times
 from judge.server.api_objects import API_INFORMATION, ApiObjects, event, scoreboard_heading, scoreboard_rows
-from judge.server.uploads import zipped
 from judge.server.view import View
+from judge.text.zips import zipped
 
 # What the API has no place for, and `judge scoreboard` needs for subtasks and leaderboards.
 SCORING_FILE = "sudoku-judge.json"

@@ -133,14 +133,6 @@ def _titles(languages: Mapping[str, Language]) -> str:
     return ", ".join(language.title for language in languages.values())
 
 
-def zipped(files: Mapping[str, bytes]) -> bytes:
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w", zipfile.ZIP_DEFLATED) as archive:
-        for path, content in files.items():
-            archive.writestr(path, content)
-    return buffer.getvalue()
-
-
 def find_code(upload: ProgramUpload, languages: Mapping[str, Language]) -> Program | SourceFiles:
     """The program, or the files of a solver plugin. This reads untrusted source, so it needs a time limit."""
     files, main = upload.files, _stated_main(upload)

@@ -14,7 +14,8 @@ from judge.grading.rubric import Rubric, read_rubric
 from judge.languages.imports import HEADERS
 from judge.problems.standard.folders import package_of
 from judge.problems.standard.package import hidden_files_of
-from judge.starters.wheel import files_under, own_wheel, zipped
+from judge.starters.wheel import files_under, own_wheel
+from judge.text.zips import zipped
 
 _TEMPLATES = Path(__file__).parent
 _FOLDER = "assignment"

@@ -34,7 +34,8 @@ from judge.problems.sudoku.files import write_stream
 from judge.problems.sudoku.sources import puzzle_files
 from judge.registry import Registry
 from judge.solvers.plugins import write_files
-from judge.starters.wheel import files_under, zipped
+from judge.starters.wheel import files_under
+from judge.text.zips import zipped
 
 log = logging.getLogger(__name__)
 

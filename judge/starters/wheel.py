@@ -4,15 +4,14 @@ import base64
 import csv
 import hashlib
 import io
-import stat
-import zipfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from importlib.metadata import distribution
 from pathlib import Path
 
 import judge
 from judge import bundled
 from judge.text.folders import walk
+from judge.text.zips import zipped
 
 _WHEEL = "Wheel-Version: 1.0\nGenerator: sudoku-judge\nRoot-Is-Purelib: true\nTag: py3-none-any\n"
 _MADE_WHILE_RUNNING = (".pyc", ".nbi", ".nbc")
@@ -41,17 +40,6 @@ def files_under(folder: Path, prefix: str) -> Iterator[tuple[str, bytes]]:
     for path in walk(folder, follow_links=True):
         if path.is_file() and path.suffix not in _MADE_WHILE_RUNNING:
             yield f"{prefix}/{path.relative_to(folder).as_posix()}", path.read_bytes()
-
-
-def zipped(files: Mapping[str, bytes]) -> bytes:
-    """Scripts are marked executable. The same files always give the same bytes."""
-    buffer = io.BytesIO()
-    with zipfile.ZipFile(buffer, "w") as archive:
-        for name, data in files.items():
-            info = zipfile.ZipInfo(name)
-            info.external_attr = (stat.S_IFREG | (0o755 if data.startswith(b"#!") else 0o644)) << 16
-            archive.writestr(info, data, zipfile.ZIP_DEFLATED)
-    return buffer.getvalue()
 
 
 def _hash(data: bytes) -> str:

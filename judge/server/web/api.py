@@ -16,10 +16,11 @@ from judge.server import times
 from judge.server.api_objects import API_INFORMATION, VERDICT_NAMES, ApiObjects, Json, scoreboard_heading
 from judge.server.records import ContestSubmission, Problem
 from judge.server.refusal import Refusal, forbidden, not_found
-from judge.server.uploads import checked_upload, zipped
+from judge.server.uploads import checked_upload
 from judge.server.web import streams
 from judge.server.web.rendering import download
 from judge.server.web.site import Access, Endpoint, Visit
+from judge.text.zips import zipped
 
 OBJECTS_PER_TURN = 200
 LONGEST_WAIT_S = 20

@@ -15,12 +15,13 @@ from judge.server import statements
 from judge.server.board_text import cell_text
 from judge.server.records import Account, Clarification, Problem
 from judge.server.refusal import Refusal, not_found
-from judge.server.uploads import ProgramUpload, checked_upload, pasted_file, zipped
+from judge.server.uploads import ProgramUpload, checked_upload, pasted_file
 from judge.server.view import View
 from judge.server.web import streams
 from judge.server.web.rendering import download, page, redirect, static_files, with_cookie
 from judge.server.web.site import Access, Endpoint, Visit
 from judge.text.folders import walk
+from judge.text.zips import zipped
 
 log = logging.getLogger(__name__)
 
