@@ -7,8 +7,19 @@ import pytest
 
 from judge import JudgeError
 from judge.config.settings import Settings
+from judge.problems.sudoku.cells import plain
+from judge.problems.sudoku.formats.model import Unreadable
 from judge.problems.sudoku.formats.reading import read_file
-from judge.problems.sudoku.formats.rows import line_cells
+from judge.problems.sudoku.formats.rows import parse_row, without_comment
+
+
+def line_cells(line):
+    """The cells on a line, each ".", a number or a capital letter. Empty if it is no row and no puzzle."""
+    try:
+        row = parse_row(0, without_comment(plain(line)))
+    except Unreadable:
+        return []
+    return list(row.cells) if row else []
 
 
 def spelling(between=" ", label="", end="", rule="", zero="0", blank="0", cell="{}"):

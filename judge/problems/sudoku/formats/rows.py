@@ -11,7 +11,6 @@ from judge.problems.sudoku.cells import (
     FROM_ONE,
     counts_up,
     is_rule,
-    plain,
     split_label,
     token_pattern,
 )
@@ -59,15 +58,6 @@ class TextRow:
         return (
             self.blank in ("-", "_", "*", ",") and self.cells.count(".") == len(self.cells) and not self.label
         )
-
-
-def line_cells(line: str) -> list[str]:
-    """The cells on a line, each ".", a number or a capital letter. Empty if it is no row and no puzzle."""
-    try:
-        row = parse_row(0, without_comment(plain(line)))
-    except Unreadable:
-        return []
-    return list(row.cells) if row else []
 
 
 def without_comment(text: str) -> str:
